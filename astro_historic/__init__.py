@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from .analysis._compare import compare, compare_pair
     from .analysis._day_numbers import day_numbers, star_constants
     from .analysis._rereduce import rereduce
-    from .analysis.calibration._calibrate import calibrate_catalogue
+    from .analysis.catalogues.calibration._calibrate import calibrate_catalogue
     from .analysis.solar_system._offsets import rereduce_offsets
     from .analysis.solar_system._residuals import observed_minus_computed
     from .conventions._sites import site
@@ -76,7 +76,7 @@ else:
             ".analysis._compare": "compare compare_pair",
             ".analysis._day_numbers": "day_numbers star_constants",
             ".analysis._rereduce": "rereduce",
-            ".analysis.calibration._calibrate": "calibrate_catalogue",
+            ".analysis.catalogues.calibration._calibrate": "calibrate_catalogue",
             ".analysis.solar_system._offsets": "rereduce_offsets",
             ".analysis.solar_system._residuals": "observed_minus_computed",
             ".conventions._sites": "site",

@@ -29,8 +29,8 @@ from astropy.time import Time
 from astro_historic import OutOfRangeWarning, Reduction, calibrate_catalogue
 from astro_historic._core.arrays import ARCSEC
 from astro_historic._core.vectors import east_and_north
-from astro_historic._observing.reference import hipparcos
-from astro_historic.analysis.calibration._rows import Rows
+from astro_historic._stars.reference import hipparcos
+from astro_historic.analysis.catalogues.calibration._rows import Rows
 from astro_historic.models._reduction import CATALOGUES, school_of
 from astro_historic.models.chain._stages import MeanStage
 

@@ -20,6 +20,8 @@ LAYERS = (
         "analysis",
         "instruments",
         "_observing",
+        "_stars",
+        "_tables",
         "frames",
         "models",
         "units",

@@ -9,11 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
-from .blocks import Block, current_block
 from .public import public
+from .wording import name_rows
 
 T = TypeVar("T")
-_ROWS_NAMED = 8
 
 
 @public()
@@ -74,25 +73,15 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def name_rows(bad: Any) -> str:
-    """Say where a boolean array is true: 'row 3', 'rows 0, 4 and 9', ..."""
-    bad = np.atleast_1d(bad)
-    count = np.count_nonzero(bad)
-    first = np.argwhere(bad)[:_ROWS_NAMED]
-    block = current_block.get(Block())
-    if -block.axis <= bad.ndim:
-        first[:, block.axis] += block.rows.start or 0
-    names = [str(i[0] if bad.ndim == 1 else tuple(i)) for i in first.tolist()]
-    if count == 1:
-        return f"row {names[0]}"
-    last = f"{count - len(names)} more" if count > len(names) else names.pop()
-    return f"rows {', '.join(names)} and {last}"
+def about_rows(bad: Any, message: str) -> str:
+    """Put before a message the rows where ``bad`` is true, unless it is one value."""
+    return name_rows(bad) + ": " + message if np.ndim(bad) else message
 
 
 def refuse(bad: Any, message: str) -> None:
     """Raise a ValueError that names the rows where ``bad`` is true, if any."""
     if np.any(bad):
-        raise ValueError(f"{name_rows(bad)}: {message}" if np.ndim(bad) else message)
+        raise ValueError(about_rows(bad, message))
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -1,1 +1,1 @@
-"""What the instruments and the analyses share: tables in and out, stars and pairs."""
+"""What instruments and analysis share: pairs, bodies, clocks and altitudes."""

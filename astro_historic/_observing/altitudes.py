@@ -6,10 +6,10 @@ from astropy.coordinates import EarthLocation
 
 from .._core.arrays import Array
 from .._core.messages import refuse
+from .._tables.input_table import InputTable
 from ..models._site import Site
 from ..models.refraction._base import Air, Refraction
 from .bodies import semidiameter
-from .input_table import InputTable
 
 
 def zenith_distance_of(latitude: Array, hour_angle: Array, dec: Array) -> Array:

@@ -9,11 +9,11 @@ import numpy as np
 from astropy.table import QTable
 
 from .._core.arrays import Array, in_arcsec, masked_where_nan, plain, wrap
+from .._core.checks import listed
 from .._core.messages import refuse
-from .checks import listed
-from .groups import Groups
-from .input_table import InputTable, labels
-from .output_table import insert_columns
+from .._tables.groups import Groups
+from .._tables.input_table import InputTable, labels
+from .._tables.output_table import insert_columns
 
 # The scatter of a few repeats is a poor measure of their error, and a poor weight. So
 # the scatter of the whole table counts beside it, as this many spare readings.
@@ -24,19 +24,12 @@ _ALSO = {"separation": "distance", "position_angle": "angle"}
 
 def error_column(table: InputTable, *names: str) -> str | None:
     """Find the column that holds the error of the first of ``names`` to have one."""
-    spellings = (s for name in names for s in (f"error_{name}", f"{name}_error"))
-    return next((spelling for spelling in spellings if spelling in table), None)
+    return next(filter(None, (table.find(f"error_{name}") for name in names)), None)
 
 
 def _not_negative(errors: Array, name: str) -> Array:
     refuse(errors < 0, f"{name} is negative")
     return errors
-
-
-def stated_errors(table: InputTable, measure: str) -> Array | None:
-    """Give the errors of a measure such as "separation" in radians, if stated."""
-    name = error_column(table, measure, _ALSO.get(measure, measure))
-    return None if name is None else _not_negative(table.numbers(name, u.rad), name)
 
 
 def _filled(stated: Array | None, found: Any) -> Array:

@@ -15,6 +15,7 @@ from astropy.time import Time
 from .._core.arrays import Array, wrap
 from .._core.messages import refuse
 from .._core.vectors import angles_of
+from .._stars.motion import FAR_AU, moved
 from ..conventions.dates._timescales import later, terrestrial_time
 from ..frames._body_velocity import SOLAR_SYSTEM_AU
 from ..frames._classes import HistoricApparent, HistoricHADec
@@ -22,7 +23,6 @@ from ..frames._representations import unpack
 from ..models._reduction import Reduction
 from ..models.chain._stages import Place
 from .bodies import Choice, Ephemeris, body_names, seen_place
-from .stars import FAR_AU, moved
 
 Target: TypeAlias = SkyCoord | str | Sequence[SkyCoord | str]
 T = TypeVar("T")

@@ -1,10 +1,10 @@
 """Old reductions against new, and the old books' methods."""
 
-from .calibration._result import CatalogueCalibration
 from .catalogues._constants import fit_constants
 from .catalogues._difference import fit_catalogue_difference
 from .catalogues._places import nutation_table, reduce_places
 from .catalogues._proper_motion import ProperMotionFit, fit_proper_motion
+from .catalogues.calibration._result import CatalogueCalibration
 from .double_stars._measures import average_double_stars, to_orbitize
 from .double_stars._position_angle import precess_position_angle
 from .double_stars._visual_orbit import VisualOrbit

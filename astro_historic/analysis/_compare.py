@@ -15,7 +15,7 @@ from .._core.arrays import ARCSEC, Array, wrap
 from .._core.messages import OutOfRangeWarning
 from .._core.vectors import east_and_north
 from .._observing.pairs.geometry import Pair
-from .._observing.provenance import recorded
+from .._tables.provenance import recorded
 from .._version import __version__
 from ..frames._classes import HistoricHADec
 from ..frames._representations import unpack

@@ -5,7 +5,7 @@ import numpy as np
 from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.time import Time
 
-from .._observing.stars import has_motion
+from .._stars.motion import has_motion
 from ..conventions.dates._clocks import SPEEDS
 from ..conventions.dates._timescales import nominal_jd
 from ..frames._classes import HistoricHADec

@@ -11,7 +11,7 @@ from astropy.time import Time
 
 from .._core.arrays import ARCSEC, Array
 from .._core.messages import refuse
-from .._observing.provenance import recorded
+from .._tables.provenance import recorded
 from ..conventions.dates._timescales import (
     as_time,
     besselian_jd,

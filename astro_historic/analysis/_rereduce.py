@@ -10,7 +10,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from .._core.arrays import ARCSEC, Array
 from .._core.messages import PartialReductionWarning, warn
-from .._observing.provenance import recorded
+from .._tables.provenance import recorded
 from ..conventions.dates._timescales import besselian_jd, besselian_year, nominal_jd
 from ..frames._classes import HistoricAltAz, ObservedFrame
 from ..frames._motion import warn_if_unmoved

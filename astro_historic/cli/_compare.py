@@ -11,6 +11,7 @@ from astropy.time import Time
 
 from ..analysis._compare import compare, terms_at_work
 from ..analysis._culmination import at_date, next_culmination
+from ..conventions._sites import as_sites
 from ..frames._classes import HistoricAltAz
 from ..models._reduction import Reduction
 from ..plot._comparison import error_budget
@@ -102,7 +103,7 @@ def _print(budget: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     target = figure_target(arguments)
-    star, location = _options.star(arguments.star), _options.location(arguments.site)
+    star, location = _options.star(arguments.star), as_sites(arguments.site)
     reduction = _options.reduction_or_default(arguments)
     against = Reduction.get(arguments.against)
     if not np.isfinite(arguments.pressure + arguments.temperature):

@@ -14,9 +14,9 @@ from astropy.table import QTable
 from .._core.messages import (
     OutOfRangeWarning,
     PartialReductionWarning,
-    name_rows,
     quoted,
 )
+from .._core.wording import name_rows
 from ._input import list_cells
 from ._messages import Progress, report, say
 

@@ -11,11 +11,11 @@ import numpy as np
 from astropy.table import QTable
 
 from ..conventions._figures import TranscriptionError
+from ..conventions._sites import as_sites
 from ..conventions.dates._clocks import DAY_STARTS
 from ..io.reading._options import Options
 from ..io.reading._read import SkippedRowsWarning, transcribe
 from ._messages import list_cells, report, say
-from ._options import lon_lat
 
 _COLUMN = re.compile(r"(?:(\d)/)?(\d+)(?:-(\d+))?(?::(.+))?")
 _PASSED_ON = (
@@ -132,8 +132,8 @@ def _time_options(arguments: argparse.Namespace) -> dict[str, Any]:
         "date_order",
     )
     options = {name: getattr(arguments, name) for name in names}
-    if arguments.site and (place := lon_lat(arguments.site)) is not None:
-        options["site"] = place
+    if arguments.site and "," in arguments.site:
+        options["site"] = as_sites(arguments.site)
     for name, unit in (("clock_error", u.s), ("clock_rate", u.s / u.day)):
         if getattr(arguments, name) is not None:
             options[name] = getattr(arguments, name) * unit

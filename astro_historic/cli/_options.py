@@ -7,11 +7,10 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import EarthLocation, SkyCoord
+from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
 from ..conventions._figures import simplify
-from ..conventions._sites import site
 from ..conventions.angles._text import read_angles
 from ..datasets._stars import bright_star
 from ..io.reading._read import read_table
@@ -104,18 +103,6 @@ def star(text: str) -> SkyCoord:
             f"{text!r} is not a place such as '17h56m36s +51d29m20s': {problems[0]}"
         )
     return SkyCoord(ra * u.deg, dec * u.deg)
-
-
-def lon_lat(text: str) -> EarthLocation | None:
-    """Read 'LON,LAT' in degrees, if the text is that."""
-    match = re.fullmatch(r"\s*([-+]?[\d.]+)\s*,\s*([-+]?[\d.]+)\s*", text)
-    return EarthLocation.from_geodetic(*map(float, match.groups())) if match else None
-
-
-def location(text: str) -> EarthLocation:
-    """Read an observatory's name, or 'LON,LAT'."""
-    given = lon_lat(text)
-    return site(text) if given is None else given
 
 
 def add_reference_option(parser: Any) -> None:

@@ -19,7 +19,7 @@ from ..conventions.dates._timescales import nominal_jd
 from ..plot import body_residuals
 from ._input import add_reading_options, read_input
 from ._messages import counted, report, say
-from ._options import add_reduction_options, chosen_reduction, location, year
+from ._options import add_reduction_options, chosen_reduction, year
 from ._output import (
     add_figure_options,
     add_table_options,
@@ -189,7 +189,7 @@ def _run(arguments: argparse.Namespace) -> None:
         given,
         _body(arguments, table),
         limb=arguments.limb,
-        location=location(arguments.seen_from) if arguments.seen_from else None,
+        location=arguments.seen_from or None,
         ephemeris=arguments.ephemeris,
     )
     if not has_own:

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Callable
 from functools import cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -155,16 +154,37 @@ def geocentric_metres(location: EarthLocation) -> Array:
     return np.stack([axis.to_value(u.m) for axis in location.geocentric], axis=-1)
 
 
-def one_for_each(
-    names: Any, read: Callable[[str], EarthLocation] = site
-) -> EarthLocation:
-    """Give the sites of a column of names, or one site if they are all the same."""
-    distinct, rows = np.unique(as_text(names), return_inverse=True)
-    sites = [read(name) for name in distinct.tolist()]
+def as_sites(location: Any, name: str = "location") -> EarthLocation:
+    """Return the sites for an EarthLocation, a name, a code or 'LON,LAT' in degrees.
+
+    A column of names gives a site for each row, or one if they are all the same.
+    """
+    if isinstance(location, EarthLocation):
+        return location
+    if getattr(location, "unit", None) or np.asarray(location).dtype.kind not in "USi":
+        raise TypeError(
+            f"{name} must be an EarthLocation or an observatory's name, such as 'Bonn'"
+        )
+    distinct, rows = np.unique(as_text(location), return_inverse=True)
+    sites = [_site_or_coordinates(text) for text in distinct.tolist()]
     if len(sites) == 1:
         return sites[0]
     metres = np.array([geocentric_metres(each) for each in sites])
     return EarthLocation.from_geocentric(*metres[rows].T, unit=u.m)
+
+
+def one_site(location: Any, name: str = "location") -> EarthLocation:
+    """Do as `as_sites` does, and refuse anything but one site."""
+    location = as_sites(location, name)
+    if not location.isscalar:
+        raise TypeError(f"{name} must be one EarthLocation or one observatory's name")
+    return location
+
+
+def _site_or_coordinates(text: str) -> EarthLocation:
+    if found := re.fullmatch(r"([-+]?[\d.]+)\s*,\s*([-+]?[\d.]+)", text):
+        return EarthLocation.from_geodetic(*map(float, found.groups()))
+    return site(text)
 
 
 def _code_at(metres: Array, asked_for: str | None) -> str:

@@ -2,7 +2,7 @@
 
 from astropy.coordinates import SkyCoord
 
-from .._observing.reference import named_stars
+from .._stars.reference import named_stars
 
 
 def bright_star(name: str | int) -> SkyCoord:

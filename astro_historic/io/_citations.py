@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from astropy.coordinates import SkyCoord
 
 from .._core.messages import look_up
-from .._observing.provenance import models_of, reductions_in, tables_of
+from .._tables.provenance import models_of, reductions_in, tables_of
 from .._version import __version__
 from ..models._reduction import Reduction
 from ..models._registry import THEORIES, get

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.arrays import Array, plain
 from .._core.messages import look_up
-from ..analysis.calibration._result import CatalogueCalibration
+from ..analysis.catalogues.calibration._result import CatalogueCalibration
 from ..models._reduction import Reduction
 from ._style import BLUE, VERMILION, current_axes
 

@@ -9,7 +9,7 @@ from astropy.table import QTable
 
 from .._core.arrays import Array, as_text
 from .._core.messages import look_up
-from .._observing.input_table import InputTable
+from .._tables.input_table import InputTable
 from ..instruments.meridian.logbook._columns import star_names
 from ._style import BLUE, RED, current_axes
 

@@ -6,8 +6,8 @@ import astropy.units as u
 import numpy as np
 
 from .._core.arrays import ARCMIN, Array, as_text, one_number, plain
+from .._core.checks import check_kind
 from .._core.vectors import axes_at, normalized
-from .._observing.checks import check_kind
 from ..analysis.networks._fit import NetworkFit
 from ..frames._representations import unpack
 from ._style import BLUE, RED, current_axes

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.arrays import plain
 from .._core.least_squares import Fit
-from .._observing.input_table import InputTable
+from .._tables.input_table import InputTable
 from ..conventions.dates._timescales import besselian_year, nominal_jd
 from ..models.aberration._theories import earth_state
 from ._style import current_axes

@@ -5,7 +5,7 @@ from astropy.table import QTable
 from matplotlib.figure import Figure
 
 from astro_historic import HistoricMean, calibrate_catalogue, plot
-from astro_historic._observing.reference import hipparcos
+from astro_historic._stars.reference import hipparcos
 
 
 @pytest.fixture(scope="module")

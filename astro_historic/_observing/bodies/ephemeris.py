@@ -12,7 +12,8 @@ from astropy.coordinates import solar_system_ephemeris
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import Array
-from ..._core.messages import OutOfRangeWarning, name_rows, pip_install, refuse, warn
+from ..._core.messages import OutOfRangeWarning, pip_install, refuse, warn
+from ..._core.wording import name_rows
 
 Choice: TypeAlias = "str | PathLike[str] | Ephemeris | None"
 
@@ -185,7 +186,7 @@ class Ephemeris:
         if sizes:
             theory += f", which from 1700 to 1900 is off by up to {sizes}"
         if self._segments:
-            where = f"{name_rows(rows)}: " if rows.ndim else ""
+            where = name_rows(rows) + ": " if rows.ndim else ""
             warn(
                 f"{where}DE440 covers {self._years} only, so {theory}; check "
                 "the date, or name a longer kernel",

@@ -11,11 +11,11 @@ from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord, SkyOffsetFr
 from ..._core.arrays import Array, as_text, mask_of
 from ..._core.messages import quoted, refuse
 from ..._core.vectors import split
+from ..._tables.provenance import recorded
 from ...frames._classes import DATED_FRAMES
 from ...frames._representations import Unpacked, pack
 from ...frames._route import Route, attributes_of
 from ...models.chain._stages import Place
-from ..provenance import recorded
 from .ephemeris import BODIES, Choice, Ephemeris
 
 

@@ -9,8 +9,8 @@ from astropy.table import MaskedColumn
 
 from ..._core.arrays import Array
 from ..._core.messages import refuse
-from ...conventions._sites import geocentric_metres, observatory_codes, one_for_each
-from ..input_table import InputTable
+from ..._tables.input_table import InputTable
+from ...conventions._sites import as_sites, geocentric_metres, observatory_codes
 
 # The Minor Planet Center's code for an observer who gives coordinates
 ROVING = "247"
@@ -56,7 +56,7 @@ def sites_of(table: InputTable) -> EarthLocation | None:
         if (location := stated_location(table)) is not None:
             metres[:] = geocentric_metres(location)
     if is_named.any():
-        metres[is_named] = geocentric_metres(one_for_each(names[is_named]))
+        metres[is_named] = geocentric_metres(as_sites(names[is_named]))
     elif location is None:
         return None
     refuse(np.isnan(metres[:, 0]), "the site is missing")

@@ -17,14 +17,14 @@ from ..._core.arrays import (
     masked_where_nan,
     wrap,
 )
+from ..._core.checks import listed
 from ..._core.vectors import normalized, vector
+from ..._tables.groups import Groups
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import mean_coord
+from ..._tables.provenance import recorded
 from ...conventions.dates._timescales import nominal_jd
 from ...frames._representations import unpack
-from ..checks import listed
-from ..groups import Groups
-from ..input_table import InputTable
-from ..output_table import mean_coord
-from ..provenance import recorded
 from .geometry import Pair, pair_at
 
 

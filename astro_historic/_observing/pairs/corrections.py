@@ -12,12 +12,12 @@ from ..._core.arrays import Array, wrap
 from ..._core.blocks import Block
 from ..._core.messages import ProperMotionWarning, refuse, warn
 from ..._core.vectors import dot, rotated, unrotated
+from ..._stars.motion import has_motion, moved
+from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricMean
 from ...frames._motion import _EQUINOX_YEARS, warn_if_unmoved
 from ...frames._representations import unpack
 from ...models.chain._stages import MeanStage, ObservedStage
-from ..input_table import InputTable
-from ..stars import has_motion, moved
 from .geometry import Pair, pair_with
 
 # From the observer down to the catalogue. A pair is "at" a step before it is undone.

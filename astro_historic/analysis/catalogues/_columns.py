@@ -10,16 +10,13 @@ from typing import Any
 import astropy.units as u
 import erfa
 import numpy as np
-from astropy.coordinates import Angle, SkyCoord
+from astropy.coordinates import SkyCoord
 
 from ..._core.arrays import ARCSEC, Array, plain, wrap
 from ..._core.messages import refuse
-from ..._core.text import each_distinct
 from ..._core.vectors import column, displaced, east_and_north
-from ..._observing.clock_correction import RAD_PER_S
-from ..._observing.input_table import InputTable, flags, weights_of
-from ..._observing.stars import has_motion, moved_to
-from ...conventions.angles._text import minutes_or_seconds, parse_angle
+from ..._stars.motion import has_motion, moved_to
+from ..._tables.input_table import InputTable, flags, weights_of
 from ...conventions.dates._epochs import FK5_YEAR, unambiguous, years_of
 from ...conventions.dates._timescales import besselian_jd
 from ...models._reduction import Reduction
@@ -29,28 +26,6 @@ COORDINATES = ("ra", "dec")
 MOTIONS = ("pm_ra_cosdec", "pm_dec")
 # Two places of one star are never so far apart.
 FARTHEST_ARCSEC = 600
-
-
-def _right_ascension(cell: str) -> Angle:
-    """Read '0.3s' or '2 min' as time, which astropy would take for arc."""
-    short = minutes_or_seconds(cell)
-    return parse_angle(short) if short else Angle(cell)
-
-
-def angles_in(table: InputTable, name: str) -> Array:
-    """Give a column of angles, which may be text, with NaN if empty or absent."""
-    if name not in table or table.table[name].dtype.kind not in "US":
-        return table.numbers(name, u.rad)
-    text, radians = table.text(name), np.full(len(table), np.nan)
-    read = _right_ascension if name in ("ra", "ra_correction") else Angle
-    try:
-        radians[text != ""] = each_distinct(lambda c: read(c).rad, text[text != ""])
-    except (ValueError, u.UnitsError) as error:
-        raise ValueError(
-            f"the column {name!r} must be angles, or text with units such as "
-            "'9h22m06.3s' or '52d24m07s'; parse_angle reads other forms"
-        ) from error
-    return radians
 
 
 def nutation_per_arcsec(reduction: Reduction, jd: Array) -> tuple[Array, Array]:
@@ -77,12 +52,7 @@ def as_catalogued(star: SkyCoord, jd: Array, reduction: Reduction) -> Array:
 
 def correction_in(table: InputTable, coordinate: str) -> Array:
     """Give a systematic correction; that in right ascension may be a time."""
-    name = f"{coordinate}_correction"
-    if name == "ra_correction" and name in table:
-        unit = getattr(table.table[name], "unit", None)
-        if unit is not None and unit.is_equivalent(u.s):
-            return table.numbers(name, u.s, 0) * RAD_PER_S
-    return np.nan_to_num(angles_in(table, name))
+    return table.numbers(f"{coordinate}_correction", u.rad, 0)
 
 
 class CatalogueColumns:
@@ -108,7 +78,7 @@ class CatalogueColumns:
         self.epoch = besselian_jd(years_of(table.table["epoch"], "epoch"))
         self._e_terms = flags(table, "e_terms", blank=years < FK5_YEAR)
         self.axes = Tie(self.reduction).matrix(self.equinox)
-        self._angles = np.array([angles_in(table, name) for name in COORDINATES])
+        self._angles = np.array([table.numbers(name, u.rad) for name in COORDINATES])
         refuse(np.abs(self._angles[1]) > np.pi / 2, "dec must lie between -90° and 90°")
         self.given = dict(zip(COORDINATES, np.isfinite(self._angles), strict=True))
 

@@ -12,14 +12,13 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from ..._core.arrays import ARCSEC, Array, plain, wrap
+from ..._core.checks import chosen, listed
 from ..._core.least_squares import Fit, as_angles, least_squares, residual_column
 from ..._core.messages import look_up, quoted, refuse
-from ..._observing.checks import chosen, listed
-from ..._observing.errors import stated_errors
-from ..._observing.input_table import InputTable, weights_of
-from ..._observing.output_table import before_input
-from ..._observing.provenance import recorded
-from ..._observing.stars import one_star
+from ..._stars.arguments import one_star
+from ..._tables.input_table import InputTable, weights_of
+from ..._tables.output_table import before_input
+from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date, unambiguous
 from ...conventions.dates._timescales import nominal_jd
 from ...frames._classes import HistoricMean
@@ -28,7 +27,7 @@ from ...models.aberration._base import Aberration
 from ...models.aberration._theories import earth_state
 from ...models.chain._stages import ApparentStage, MeanStage
 from . import _series
-from ._columns import FARTHEST_ARCSEC, angles_in, nutation_shift
+from ._columns import FARTHEST_ARCSEC, nutation_shift
 
 _UNKNOWNS = ("nutation", "aberration", "parallax", "proper_motion", "temperature")
 _DECLINATIONS = ("apparent_dec", "mean_dec")
@@ -108,7 +107,7 @@ def _expected(
         own = star._replace(seen=star.seen[rows])
         others = [dates.path(those[each[rows][0]], rows) for each, those in stars]
         if measure == "position_angle":
-            angles = angles_in(table, measure)[rows]
+            angles = table.numbers(measure, u.rad)[rows]
             yield label, rows, _series.position_angle(own, others[0], dates, angles)
         elif measure == "separation":
             yield label, rows, _series.separation(own, others[0], dates)
@@ -263,12 +262,14 @@ def fit_constants(
     earth = earth_state(jd)[1]["p"]
     if "temperature" in unknowns:
         table.require(["temperature"], "the term in temperature")
-        used = sum(weights_of(table, angles_in(table, name)) for name in measured) > 0
+        used = (
+            sum(weights_of(table, table.numbers(name, u.rad)) for name in measured) > 0
+        )
         celsius = table.celsius_of(used)
 
     equations = _Equations(len(measured), len(table))
     for index, column in enumerate(measured):
-        observed = angles_in(table, column)
+        observed = table.numbers(column, u.rad)
         for label, rows, found in _expected(table, column, path, reference, dates):
             where, own = (index, rows), f"_{label}" if label else ""
             before, at_epoch, after = found.track / ARCSEC
@@ -303,7 +304,7 @@ def _solved(
 ) -> Fit:
     """Weigh and solve the equations, and give each row its working."""
     weights = np.array([weights_of(table, excess) for excess in equations.excess])
-    stated = [stated_errors(table, name) for name in measured]
+    stated = [table.errors(name) for name in measured]
     errors = np.array([np.full(len(table), np.nan) if e is None else e for e in stated])
     errors *= equations.lever / ARCSEC
     if (known := errors > 0).any():

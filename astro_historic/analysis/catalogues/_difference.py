@@ -13,9 +13,9 @@ from ..._core.arrays import ARCSEC, Array, as_text, in_arcsec, masked_where_nan,
 from ..._core.least_squares import Fit, least_squares
 from ..._core.messages import ProperMotionWarning, look_up, quoted, refuse, warn
 from ..._core.vectors import column, displaced
-from ..._observing.input_table import InputTable, labels
-from ..._observing.output_table import with_working
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable, labels
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import FK5_YEAR, unambiguous, years_of
 from ...models._reduction import Reduction
 from ._columns import (

@@ -10,9 +10,9 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from ..._core.arrays import Array, in_arcsec, masked_where_nan, plain, wrap
-from ..._observing.output_table import before_input
-from ..._observing.provenance import recorded
-from ..._observing.stars import one_star
+from ..._stars.arguments import one_star
+from ..._tables.output_table import before_input
+from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date, unambiguous
 from ...conventions.dates._timescales import besselian_jd, besselian_year
 from ...models._reduction import Reduction

@@ -20,10 +20,11 @@ from ..._core.least_squares import (
 from ..._core.messages import quoted, refuse
 from ..._core.public import public
 from ..._core.vectors import column, east_and_north
-from ..._observing.input_table import InputTable, labels
-from ..._observing.output_table import with_working
-from ..._observing.provenance import recorded
-from ..._observing.stars import has_motion, moved_to, one_star
+from ..._stars.arguments import one_star
+from ..._stars.motion import has_motion, moved_to
+from ..._tables.input_table import InputTable, labels
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date, unambiguous
 from ...conventions.dates._timescales import nominal_jd
 from ...frames._classes import HistoricMean

@@ -10,11 +10,11 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ..._core.arrays import ARCSEC, Array, wrap
+from ..._core.checks import check_kind
 from ..._core.messages import refuse
 from ..._core.vectors import column, east_and_north, normalized
-from ..._observing.checks import check_kind
-from ..._observing.input_table import InputTable
-from ..._observing.stars import has_motion, moved_to
+from ..._stars.motion import has_motion, moved_to
+from ..._tables.input_table import InputTable
 from ...models.chain._stages import ApparentStage, MeanStage, Place
 
 # Places of comparison stars that lie closer than this are those of one star.

@@ -18,12 +18,12 @@ from ..._core.arrays import (
     masked_where_nan,
     plain,
 )
+from ..._core.checks import listed, one_a_row
 from ..._core.messages import quoted, refuse
-from ..._observing.checks import listed, one_a_row
-from ..._observing.groups import Groups
-from ..._observing.input_table import InputTable, flags, labels, weights_of
-from ..._observing.provenance import recorded
-from ..._observing.stars import one_star
+from ..._stars.arguments import one_star
+from ..._tables.groups import Groups
+from ..._tables.input_table import InputTable, flags, labels, weights_of
+from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import years_of
 from ...conventions.dates._timescales import besselian_jd
 from ._position_angle import precess_position_angle

@@ -9,10 +9,10 @@ from astropy.coordinates import ICRS, Angle, SkyCoord
 from astropy.time import Time
 
 from ..._core.arrays import Array, in_degrees, masked_where_nan, plain
+from ..._core.checks import check_kind
 from ..._core.vectors import column
-from ..._observing.checks import check_kind
 from ..._observing.pairs.geometry import Pair, pair_at
-from ..._observing.stars import moved
+from ..._stars.motion import moved
 from ...conventions.dates._epochs import as_dates
 from ...frames._classes import HistoricMean
 from ...frames._representations import Unpacked, pack, unpack

@@ -9,8 +9,8 @@ from astropy.coordinates import EarthLocation
 from ..._core.arrays import Array, one_number
 from ..._core.messages import quoted, refuse
 from ..._observing.altitudes import Refractions, to_centre
-from ..._observing.input_table import InputTable, weights_of, words
 from ..._observing.targets import Targets
+from ..._tables.input_table import InputTable, weights_of, words
 
 # The zenith distance is the first number plus the second times the reading.
 MEASURES = {

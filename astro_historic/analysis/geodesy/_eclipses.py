@@ -9,8 +9,8 @@ from astropy.table import QTable
 
 from ..._core.least_squares import Fit, least_squares
 from ..._core.messages import refuse
-from ..._observing.input_table import InputTable
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable
+from ..._tables.provenance import recorded
 from ...conventions.dates._timescales import Instants
 from ._stations import Origin, Stations
 

@@ -10,12 +10,12 @@ from ..._core.arrays import Array, wrap
 from ..._core.least_squares import Fit, least_squares
 from ..._core.messages import refuse
 from ..._observing.altitudes import zenith_distance_of
-from ..._observing.checks import one_site
 from ..._observing.clock_correction import SIDEREAL_RAD_PER_S, Timepiece, daily_gain
-from ..._observing.input_table import InputTable, weights_of
-from ..._observing.output_table import with_working
-from ..._observing.provenance import recorded
 from ..._observing.targets import Target, Targets, later
+from ..._tables.input_table import InputTable, weights_of
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...models._reduction import Reduction
 from ._altitudes import MEASURES, measure
 
@@ -109,7 +109,8 @@ def fit_equal_altitudes(
     >>> print(f"{fit['clock_correction']:.1f}")
     550.4 s
     """
-    table, latitude = InputTable(readings), one_site(location).lat.rad
+    location = one_site(location)
+    table, latitude = InputTable(readings), location.lat.rad
     gain, reduction = daily_gain(clock_rate, clock_epoch), Reduction.get(reduction)
     weights = weights_of(table)
     read = table.times("time_1", local=True), table.times("time_2", local=True)

@@ -13,12 +13,12 @@ from ..._core.least_squares import Fit, as_angles, least_squares
 from ..._core.messages import refuse
 from ..._core.vectors import direction_of
 from ..._observing.altitudes import zenith_distance_of
-from ..._observing.checks import one_site
-from ..._observing.input_table import InputTable, culminations, weights_of
-from ..._observing.output_table import mean_coord, with_working
-from ..._observing.provenance import recorded
-from ..._observing.stars import one_star
 from ..._observing.targets import Target, Targets, later
+from ..._stars.arguments import one_star
+from ..._tables.input_table import InputTable, culminations, weights_of
+from ..._tables.output_table import mean_coord, with_working
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...frames._classes import HistoricApparent, HistoricMean
 from ...models._reduction import Reduction
 from ._altitudes import measure
@@ -221,8 +221,10 @@ def fit_declination(
     -10d10m49.4s
     """
     table = InputTable(readings)
-    sights = Targets(one_star(target, "target"), table.times(local=True), reduction)
-    worked = _work(table, sights, one_site(location), index_error)
+    star = target if isinstance(target, str) else one_star(target, "target")
+    sights = Targets(star, table.times(local=True), reduction)
+    location = one_site(location)
+    worked = _work(table, sights, location, index_error)
     if sights.is_near.any():
         raise ValueError("target must be one star, not a body of the solar system")
     offset = _third_side(location.lat.rad, worked, worked.dec) - worked.dec

@@ -11,8 +11,8 @@ from ..._core.arrays import Array
 from ..._core.messages import refuse
 from ..._core.vectors import direction_of, length, rotated
 from ..._observing.bodies import EARTH_RADIUS_AU, MOON_OVER_EARTH
-from ..._observing.input_table import InputTable
 from ..._observing.targets import Targets, in_tt, later
+from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricApparentEcliptic
 from ...models._reduction import Reduction
 

@@ -9,16 +9,16 @@ from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
 from ..._core.arrays import ARCSEC, Array, masked_where_nan, one_number, wrap
+from ..._core.checks import chosen
 from ..._core.least_squares import Fit, nonlinear_least_squares
 from ..._core.messages import look_up, refuse
 from ..._core.vectors import angles_of, direction_of, dot, scaled, split
 from ..._observing.bodies import EARTH_RADIUS_AU
-from ..._observing.checks import chosen
 from ..._observing.clock_correction import RAD_PER_S, SIDEREAL_RAD_PER_S
-from ..._observing.input_table import InputTable, words
-from ..._observing.provenance import recorded
-from ..._observing.stars import one_star
 from ..._observing.targets import Targets, later
+from ..._stars.arguments import one_star
+from ..._tables.input_table import InputTable, words
+from ..._tables.provenance import recorded
 from ...frames._classes import HistoricApparent
 from ...models._reduction import Reduction
 from ...models.chain._stages import ObservedStage

@@ -9,12 +9,12 @@ from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
 from ..._core.arrays import Array, one_number, wrap
+from ..._core.checks import SECOND, listed, unit_of_seconds
 from ..._core.least_squares import Fit, as_angles
 from ..._core.messages import look_up, quoted, refuse
-from ..._observing.checks import SECOND, listed, unit_of_seconds
 from ..._observing.clock_correction import RAD_PER_S
-from ..._observing.input_table import InputTable, labels, weights_of
-from ..._observing.output_table import with_working
+from ..._tables.input_table import InputTable, labels, weights_of
+from ..._tables.output_table import with_working
 from ...conventions._sites import site
 
 Origin = str | Mapping[str, u.Quantity]

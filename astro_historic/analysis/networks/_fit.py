@@ -11,12 +11,12 @@ from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import ARCSEC, Array
+from ..._core.checks import chosen
 from ..._core.least_squares import Fit, residual_column
 from ..._core.messages import ProperMotionWarning, warn
 from ..._core.public import public
-from ..._observing.checks import chosen
-from ..._observing.output_table import before_input
-from ..._observing.provenance import recorded
+from ..._tables.output_table import before_input
+from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date
 from ...conventions.dates._timescales import besselian_year, nominal_jd
 from ...frames._classes import HistoricMean

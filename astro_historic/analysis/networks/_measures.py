@@ -13,9 +13,8 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import ARCSEC, Array
 from ..._core.messages import quoted, refuse, warn
-from ..._observing.errors import stated_errors
-from ..._observing.input_table import InputTable, labels, weights_of
 from ..._observing.pairs.geometry import pair_at
+from ..._tables.input_table import InputTable, labels, weights_of
 from ...conventions.dates._epochs import years_of
 from ...conventions.dates._timescales import besselian_jd
 from ...frames._classes import HistoricMean
@@ -57,10 +56,10 @@ class Measures(InputTable):
         self.weights = np.stack([self._weights(kind) for kind in (0, 1)])
         if not self.weights.any():
             raise ValueError("every measure is empty or has the weight 0")
-        stated = [stated_errors(self, kind) for kind in _KINDS]
+        stated = [self.errors(kind) for kind in _KINDS]
         errors = [np.full(len(self), np.nan) if e is None else e for e in stated]
-        self.errors = np.where(np.greater(errors, 0), errors, np.nan)
-        self.has_errors = bool(np.isfinite(self.errors[self.weights > 0]).any())
+        self.stated = np.where(np.greater(errors, 0), errors, np.nan)
+        self.has_errors = bool(np.isfinite(self.stated[self.weights > 0]).any())
 
     def _weights(self, kind: int) -> Array:
         names = ["weight", *[name for name in _WEIGHTS[kind] if name in self][:1]]
@@ -72,7 +71,7 @@ class Measures(InputTable):
         weights = self.weights[self.given]
         if not self.has_errors:
             return weights
-        variance = (self.errors[self.given] * lever / ARCSEC) ** 2
+        variance = (self.stated[self.given] * lever / ARCSEC) ** 2
         usual = np.nanmean(variance[weights > 0])
         return weights / np.where(np.isnan(variance), usual, variance)
 

@@ -10,11 +10,11 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from ..._core.arrays import ARCSEC, Array, as_text, in_arcsec, masked_where_nan, plain
+from ..._core.checks import check_kind
 from ..._core.messages import refuse
 from ..._core.vectors import axes_at, dot, scaled
-from ..._observing.checks import check_kind
-from ..._observing.input_table import InputTable, labels
-from ..._observing.stars import has_motion, moved_to
+from ..._stars.motion import has_motion, moved_to
+from ..._tables.input_table import InputTable, labels
 from ...conventions.dates._timescales import nominal_jd
 from ...frames._representations import Motion, Unpacked, pack, unpack
 from ...models.chain._stages import Place

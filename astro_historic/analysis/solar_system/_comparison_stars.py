@@ -8,10 +8,11 @@ from astropy.table import MaskedColumn
 from astropy.time import Time
 
 from ..._core.arrays import ARCSEC, Array
-from ..._core.messages import PartialReductionWarning, name_rows, warn
+from ..._core.messages import PartialReductionWarning, warn
 from ..._core.vectors import column
-from ..._observing.reference import Reference
-from ..._observing.stars import FAR_AU, has_motion, moved
+from ..._core.wording import name_rows
+from ..._stars.motion import FAR_AU, has_motion, moved
+from ..._stars.reference import Reference
 from ...conventions.dates._epochs import years_of
 from ...models.chain._stages import Place
 
@@ -65,7 +66,7 @@ def _epochs(star: SkyCoord, dates: Array) -> list[Array]:
 def _warn_of(rows: Array, why: str) -> None:
     if rows.any():
         warn(
-            f"{name_rows(rows)}: {why}, so it keeps its old place and has no match",
+            name_rows(rows) + f": {why}, so it keeps its old place and has no match",
             PartialReductionWarning,
         )
 

@@ -10,17 +10,17 @@ from astropy.coordinates import ICRS, BaseCoordinateFrame, EarthLocation, SkyCoo
 from astropy.table import QTable
 
 from ..._core.arrays import Array, as_text, in_arcsec, masked_where_nan, wrap
+from ..._core.checks import check_kind
 from ..._core.messages import PartialReductionWarning, look_up, refuse, warn
 from ..._core.vectors import dot, east_and_north, rotated, unrotated
 from ..._observing.bodies.site_columns import site_columns
-from ..._observing.checks import check_kind, unit_of_seconds
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import before_input, mean_coord
 from ..._observing.pairs.geometry import pair_at
-from ..._observing.provenance import models_of, note, recorded
-from ..._observing.reference import as_reference, named_stars
-from ...conventions._sites import one_for_each
-from ...conventions.angles._text import read_angles
+from ..._stars.arguments import as_stars
+from ..._stars.reference import as_reference
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import before_input, mean_coord
+from ..._tables.provenance import models_of, note, recorded
+from ...conventions._sites import as_sites
 from ...frames._classes import HistoricApparent, HistoricMean
 from ...frames._representations import unpack
 from ...models._reduction import Reduction
@@ -30,28 +30,6 @@ from ._comparison_stars import ComparisonStars, comparison_stars
 _FRAMES = dict.fromkeys(["apparent", "observed", "mean"])
 # No eyepiece spans this much declination, nor is a star waited for so long.
 _MOST_DEC_DEG, _MOST_RA_DEG = 10, 60
-
-
-def _radians(table: InputTable, name: str) -> Array:
-    """Give a column of angles, times or text, NaN where it is empty."""
-    cells = table.table[name]
-    if cells.dtype.kind in "USOT":
-        texts = as_text(cells)
-        # Primes in a right ascension may be of arc or of time.
-        has_marks = "ra" not in name.split("_") and all(
-            text.strip("+-−.,: 0123456789") for text in texts[texts != ""].tolist()
-        )
-        degrees, problems = read_angles(texts.tolist(), u.deg if has_marks else None)
-        bad = np.isin(np.arange(len(texts)), list(problems)) & (texts != "")
-        refuse(bad, f"{name} must be an angle with its unit, such as -1m23.4s or 45s")
-        return np.where(texts == "", np.nan, np.radians(degrees))
-    if (
-        "ra" in name.split("_")
-        and unit_of_seconds(cells) is u.s
-        and cells.unit is not None
-    ):
-        return table.numbers(name, u.hour) * np.pi / 12
-    return table.numbers(name, u.rad)
 
 
 def _table(offsets: Any) -> InputTable:
@@ -77,15 +55,7 @@ def _table(offsets: Any) -> InputTable:
 
 def _stars(star: Any, table: InputTable) -> SkyCoord:
     """Check the old places; an apparent one without a date is for the row's."""
-    if not isinstance(star, SkyCoord):
-        is_frame = isinstance(star, BaseCoordinateFrame)
-        if is_frame or (
-            isinstance(star, list | tuple) and isinstance(star[0], SkyCoord)
-        ):
-            star = SkyCoord(star)
-        elif np.asarray(star).dtype.kind in "USi":
-            star = named_stars(np.ravel(star))
-    check_kind(star, SkyCoord, "star")
+    star = as_stars(star)
     if star.shape not in ((), (1,), (len(table),)):
         raise ValueError(
             f"star must be one place or one for each of the {len(table)} rows, "
@@ -180,7 +150,11 @@ def _from_places(table: InputTable, star: SkyCoord, frame: Any) -> tuple[Any, ..
     else:
         if frame == "observed":
             raise ValueError("frame='observed' needs offsets, and not places")
-        ra, dec, printed = _radians(table, "ra"), _radians(table, "dec"), frame
+        ra, dec, printed = (
+            table.numbers("ra", u.rad),
+            table.numbers("dec", u.rad),
+            frame,
+        )
         if frame == "apparent":
             reduction = star.reduction or "bessel"
             printed = HistoricApparent(obstime=table.time, reduction=reduction)
@@ -251,7 +225,9 @@ def _errors(table: InputTable, stars: ComparisonStars, cos_dec: Array) -> dict:
                 table.numbers(f"error_{axis}", u.rad), star
             )
         elif (name := f"d_{axis}_error") in table:
-            columns[f"error_{axis}"] = np.hypot(_radians(table, name) * factor, star)
+            columns[f"error_{axis}"] = np.hypot(
+                table.numbers(name, u.rad) * factor, star
+            )
     return columns
 
 
@@ -327,8 +303,7 @@ def rereduce_offsets(
     17702 4 arcsec 058
     """
     table = _table(offsets)
-    if not isinstance(location, EarthLocation):
-        location = one_for_each(location)
+    location = as_sites(location)
     if location.shape not in ((), (len(table),)):
         raise ValueError("location must be one site, or one for each row")
     star, reference = _stars(star, table), as_reference(reference)
@@ -338,7 +313,7 @@ def rereduce_offsets(
             first, second, frame = _from_places(table, star, frame)
         else:
             table.require(measures, "the offsets (Δα itself, not Δα cos δ)")
-            first, second = (_radians(table, name) for name in measures)
+            first, second = (table.numbers(name, u.rad) for name in measures)
         axes = _Axes(frame, table, location)
         stars = comparison_stars(star, table.time, reference)
         origin = axes.there(axes.sky.add_parallax(stars.new).direction)

@@ -20,6 +20,7 @@ from astropy.table import QTable, Table
 from astropy.time import Time
 
 from ..._core.arrays import ARCMIN, ARCSEC, Array, in_arcsec, masked_where_nan, wrap
+from ..._core.checks import check_kind
 from ..._core.least_squares import STANDARD_OVER_MEDIAN
 from ..._core.messages import refuse
 from ..._core.vectors import angles_of, direction_of
@@ -33,11 +34,10 @@ from ..._observing.bodies import (
     semidiameter,
 )
 from ..._observing.bodies.site_columns import sites_of
-from ..._observing.checks import check_kind
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import before_input
-from ..._observing.provenance import recorded
-from ...conventions._sites import one_for_each
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import before_input
+from ..._tables.provenance import recorded
+from ...conventions._sites import as_sites
 from ...conventions.dates._timescales import nominal_jd, unconverted
 from ...frames._body_velocity import SOLAR_SYSTEM_AU
 from ...frames._classes import (
@@ -155,10 +155,7 @@ def _observer(coord: SkyCoord, time: Time, location: Any) -> BaseCoordinateFrame
     shared = {"obstime": time, "reduction": coord.reduction or "modern"}
     if location is None and not is_observed:
         return HistoricApparent(**shared)
-    if np.asarray(location).dtype.kind in "USi":
-        location = one_for_each(location)
-    check_kind(location, EarthLocation, "location")
-    return HistoricHADec(location=location, **shared)
+    return HistoricHADec(location=as_sites(location), **shared)
 
 
 def _sides(limb: Any, frame: BaseCoordinateFrame, rows: int) -> tuple[Array, Array]:

@@ -12,8 +12,8 @@ from astropy.table import QTable
 
 from ..._core.arrays import plain
 from ..._core.messages import quoted
-from ...analysis.calibration._calibrate import calibrate_catalogue
-from ...analysis.calibration._result import CatalogueCalibration
+from ...analysis.catalogues.calibration._calibrate import calibrate_catalogue
+from ...analysis.catalogues.calibration._result import CatalogueCalibration
 from ...io.reading._headings import column_name
 from ...io.reading.formats._catalogues import layout_of
 from ...models._stored import reduction_record

@@ -12,7 +12,7 @@ from astropy.time import Time
 
 from ..._core.arrays import ARCSEC
 from ..._core.vectors import direction_of
-from ..._observing.reference import Reference, as_reference, common_name
+from ..._stars.reference import Reference, as_reference, common_name
 from ...conventions._figures import simplify
 from ...conventions.angles._text import read_angles
 from ...conventions.dates._epochs import FK5_YEAR, years_of

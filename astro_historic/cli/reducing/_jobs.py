@@ -9,7 +9,7 @@ import astropy.units as u
 from astropy.table import QTable
 
 from ..._observing.errors import repeat_columns
-from ..._observing.input_table import InputTable
+from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricMean
 from ...instruments import (
     Heliometer,

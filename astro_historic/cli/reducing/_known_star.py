@@ -8,7 +8,7 @@ from astropy.time import Time
 
 from ..._core.arrays import as_text
 from ..._core.messages import refuse
-from ..._observing.reference import named_stars
+from ..._stars.reference import named_stars
 from ...analysis._culmination import at_date
 from ...frames._classes import HistoricMean
 from .. import _options

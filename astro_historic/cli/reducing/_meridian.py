@@ -11,7 +11,7 @@ import numpy as np
 from astropy.table import QTable
 
 from ..._core.messages import pip_install
-from ..._observing.reference import as_reference
+from ..._stars.reference import as_reference
 from ...conventions._figures import TranscriptionError
 from ...frames._classes import HistoricMean
 from ...instruments.meridian._circle import MeridianCircle

@@ -10,10 +10,10 @@ from astropy.table import QTable
 
 from ..._core.arrays import as_text
 from ..._core.messages import refuse
-from ..._observing.input_table import InputTable
-from ..._observing.reference import as_reference
+from ..._stars.reference import as_reference
+from ..._tables.input_table import InputTable
 from ...analysis.solar_system._offsets import measured_columns, rereduce_offsets
-from ...conventions._sites import one_for_each
+from ...conventions._sites import as_sites
 from ...frames._classes import HistoricMean
 from .. import _options
 from .._file_rows import reduce_rows, say_unused
@@ -73,9 +73,9 @@ def add_to(commands: Any) -> None:
 
 def _location(text: str | None, rows: QTable) -> EarthLocation:
     if text is not None:
-        return _options.location(text)
+        return as_sites(text)
     refuse(as_text(rows["observatory"]) == "", "observatory is missing")
-    return one_for_each(rows["observatory"], _options.location)
+    return as_sites(rows["observatory"])
 
 
 def _observatory(arguments: argparse.Namespace, table: QTable) -> str | None:
@@ -115,7 +115,7 @@ def _is_result(table: QTable) -> bool:
 
 def _read(arguments: argparse.Namespace, progress: Progress) -> tuple[QTable, Any]:
     """Read the table; with ``--site observatory``, each row's time is local."""
-    usual = arguments.observatory and _options.location(arguments.observatory)
+    usual = arguments.observatory and as_sites(arguments.observatory)
     if arguments.site != "observatory":
         return read_input(arguments, usual_site=usual, progress=progress.advance)
     if arguments.clock not in (None, "mean"):

@@ -7,7 +7,7 @@ from typing import Any
 
 from astropy.table import QTable
 
-from ..._observing.reference import as_reference
+from ..._stars.reference import as_reference
 from ...analysis.solar_system._offsets import rereduce_offsets
 from ...frames._classes import HistoricMean
 from ...instruments import Heliometer, MeridianCircle

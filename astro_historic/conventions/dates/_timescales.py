@@ -19,7 +19,8 @@ from astropy.utils import iers
 from ..._core.arrays import Array, compact, mask_of, plain
 from ..._core.blocks import Block, blockwise
 from ..._core.bundled import bundled_table
-from ..._core.messages import OutOfRangeWarning, name_rows, refuse, warn
+from ..._core.messages import OutOfRangeWarning, refuse, warn
+from ..._core.wording import name_rows
 
 _JD_1962 = 2437665.5
 # The days before 1962 that ERFA makes longer or shorter, for a step of UTC in seconds
@@ -336,7 +337,7 @@ class Instants:
         beyond = self._merge(False, status == iers.TIME_BEYOND_IERS_RANGE)
         if beyond.any():
             warn(
-                f"{name_rows(beyond)}: the time is after the end of the IERS table, "
+                name_rows(beyond) + ": the time is after the end of the IERS table, "
                 "so UT1 and polar motion may be off by arcseconds",
                 OutOfRangeWarning,
             )

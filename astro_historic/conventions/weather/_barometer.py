@@ -9,7 +9,8 @@ from astropy.units.imperial import deg_F, inch
 from astropy.utils.masked import Masked
 
 from ..._core.arrays import Array, mask_of, plain
-from ..._core.messages import name_rows, refuse
+from ..._core.messages import refuse
+from ..._core.wording import name_rows
 from .._figures import Figures, Texts, TranscriptionError, is_text
 from .._units import deg_Re, paris_foot, paris_inch, paris_line, toise
 from ._text import (
@@ -99,7 +100,7 @@ class Gauge(NamedTuple):
     def refuse(self, numbers: Array, unit: u.UnitBase, name: str) -> None:
         """Refuse impossible readings."""
         if np.any(bad := self.impossible(numbers, unit)):
-            place = f"{name_rows(bad)}: " if numbers.ndim else ""
+            place = name_rows(bad) + ": " if numbers.ndim else ""
             advice = self.advice(numbers[bad][:1], unit)[0]
             raise TranscriptionError(f"{place}{name}: {advice}")
 

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 import astropy.units as u
 import numpy as np
 
+from ..._core.checks import check_kind
 from ..._core.least_squares import Fit
 from ..._core.messages import quoted
-from ..._observing.checks import check_kind
 from ..heliometer._heliometer import Heliometer
 from ..meridian._transit import TransitInstrument
 from ..micrometers._base import TimedMicrometer

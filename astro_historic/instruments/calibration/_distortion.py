@@ -6,9 +6,9 @@ from astropy.table import QTable
 
 from ..._core.arrays import one_number
 from ..._core.least_squares import Fit, least_squares
-from ..._observing.input_table import InputTable, weights_of
-from ..._observing.output_table import with_working
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable, weights_of
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
 
 
 @recorded("Bessel 1841")

@@ -5,13 +5,13 @@ import numpy as np
 from astropy.table import QTable
 
 from ..._core.arrays import ARCMIN, plain, wrap
+from ..._core.checks import check_kind
 from ..._core.least_squares import Fit, least_squares, without_noise
 from ..._core.messages import refuse
-from ..._observing.checks import check_kind
-from ..._observing.input_table import InputTable, place_of, weights_of, words
-from ..._observing.output_table import with_working
 from ..._observing.pairs.geometry import half_sum
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable, place_of, weights_of, words
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
 from ...models._site import Site
 from ..mounting._equatorial import direction
 from ..mounting._mounting import Mounting, Pointing

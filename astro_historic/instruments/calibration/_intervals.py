@@ -11,9 +11,9 @@ from astropy.table import QTable
 from ..._core.arrays import ARCMIN, Array, plain, wrap
 from ..._core.least_squares import Fit, least_squares, without_noise
 from ..._core.messages import look_up, refuse
-from ..._observing.input_table import InputTable, flags, groups, weights_of, within
-from ..._observing.output_table import with_working
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable, flags, groups, weights_of, within
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
 from ..parts._parts import Screw
 
 _APPROXIMATE = {"rigorous": False, "bessel": True}

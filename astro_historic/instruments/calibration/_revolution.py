@@ -8,12 +8,12 @@ import numpy as np
 from astropy.table import QTable
 
 from ..._core.arrays import Array, one_number
+from ..._core.checks import check_kind, one_a_row
 from ..._core.least_squares import Fit, least_squares, nonlinear_least_squares
 from ..._core.messages import refuse
-from ..._observing.checks import check_kind, one_a_row
-from ..._observing.input_table import InputTable, groups, weights_of, within
-from ..._observing.output_table import with_working
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable, groups, weights_of, within
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
 from ..parts._parts import Scale, Screw
 from ..parts._screw_readings import Slides
 from ..parts._setting import method_named, pending_after

@@ -12,11 +12,11 @@ from astropy.table import QTable
 from ..._core.arrays import ARCSEC, Array, one_number, wrap
 from ..._core.least_squares import Fit, least_squares
 from ..._core.messages import refuse
-from ..._observing.input_table import InputTable, weights_of
-from ..._observing.output_table import with_working
 from ..._observing.pairs.geometry import pair_with
-from ..._observing.provenance import recorded
-from ..._observing.stars import one_star
+from ..._stars.arguments import one_star
+from ..._tables.input_table import InputTable, weights_of
+from ..._tables.output_table import with_working
+from ..._tables.provenance import recorded
 from ...frames._representations import unpack
 
 # The bends of the chain depend a little on the revolution itself.

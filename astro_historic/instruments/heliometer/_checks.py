@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..._core.arrays import ARCSEC, Array
-from ..._core.messages import OutOfRangeWarning, name_rows, refuse, warn
+from ..._core.messages import OutOfRangeWarning, refuse, warn
+from ..._core.wording import name_rows
 from ..._observing.errors import repeat_columns
-from ..._observing.input_table import InputTable
+from ..._tables.input_table import InputTable
 from ..parts._screw_readings import Slides
 
 # Beyond these a slip of the pen is the likelier cause. They are our choice.
@@ -67,7 +68,7 @@ def warn_of_slips(table: InputTable, slides: Slides, tilt: Array) -> None:
     """Point out settings that do not agree as two opposite ones should."""
     if np.any(askew := tilt > _LARGEST_TILT_ARCSEC * ARCSEC):
         warn(
-            f"{name_rows(askew)}: circle_1 and circle_2 differ so much that the "
+            name_rows(askew) + ": circle_1 and circle_2 differ so much that the "
             "separation grows by over an arcsecond; is one miscopied?",
             OutOfRangeWarning,
         )
@@ -79,7 +80,7 @@ def warn_of_slips(table: InputTable, slides: Slides, tilt: Array) -> None:
     middle = (first.value + second.value) / 2
     if np.any(astray := np.abs(middle - gauge.centre) > _LARGEST_OFFSET_REVOLUTIONS):
         warn(
-            f"{name_rows(astray)}: the mean of {stem}_1 and {stem}_2 is over a {step} "
+            name_rows(astray) + f": the mean of {stem}_1 and {stem}_2 is over a {step} "
             f"from {gauge.centre:g}, where the images coincide; is one miscopied?",
             OutOfRangeWarning,
         )

@@ -13,10 +13,9 @@ from ..._observing.errors import (
     Setting,
     error_of_halves,
     repeat_columns,
-    stated_errors,
 )
-from ..._observing.input_table import InputTable, sides_of
 from ..._observing.pairs.geometry import Pair, half_sum, pair_at, pair_with
+from ..._tables.input_table import InputTable, sides_of
 from ...models._site import Site
 from ..mounting._mounting import Mounting, Pointing
 from ..parts._dated import dated_error
@@ -86,7 +85,7 @@ class Orientation(NamedTuple):
         """
         nothing, names = np.zeros(len(readings)), ("circle_1", "circle_2")
         lacking = [name for name in names if not repeat_columns(readings, name)]
-        error, settings = stated_errors(readings, "position_angle"), []
+        error, settings = readings.errors("position_angle"), []
         if len(lacking) == 2 or ("angle" in readings and names[0] in lacking):
             raw, opening = readings.numbers("angle", u.rad), nothing
             oriented = np.isfinite(raw)

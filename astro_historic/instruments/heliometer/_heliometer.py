@@ -51,12 +51,13 @@ from ..._core.arrays import Array, in_degrees
 from ..._core.messages import look_up
 from ..._core.public import public
 from ..._observing.errors import add_errors
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import blank_readings, result_table, with_readings
 from ..._observing.pairs.corrections import STEPS, PairCorrections
 from ..._observing.pairs.formulas import bessel_formulas
 from ..._observing.pairs.geometry import Pair
-from ..._observing.provenance import recorded
+from ..._observing.pairs.result import result_table
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import blank_readings, with_readings
+from ..._tables.provenance import recorded
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
 from ..mounting._mounting import Mounting

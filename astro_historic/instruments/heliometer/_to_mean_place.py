@@ -6,11 +6,12 @@ import numpy as np
 
 from ..._core.arrays import ARCSEC, Array
 from ..._core.blocks import Block, blockwise
-from ..._core.messages import OutOfRangeWarning, name_rows, warn
+from ..._core.messages import OutOfRangeWarning, warn
 from ..._core.vectors import column, vector
-from ..._observing.output_table import Outcome
+from ..._core.wording import name_rows
 from ..._observing.pairs.corrections import STEPS, PairCorrections
 from ..._observing.pairs.geometry import Pair, pair_at
+from ..._observing.pairs.result import Outcome
 from ..mounting._mounting import Pointing
 from ._circle_readings import MOUNTING_TERMS, CircleAngles, Orientation
 
@@ -23,7 +24,7 @@ def _warn_of_another_star(rows: Array, expected: Array, measured: Array) -> None
     """Point out an approximate place too poor to give the direction of the pair."""
     if np.any(far := rows & (abs(expected - measured) > 0.1 * measured + 10 * ARCSEC)):
         warn(
-            f"{name_rows(far)}: the target is not at the measured distance from the "
+            name_rows(far) + ": the target is not at the measured distance from the "
             "reference, so the refraction may be for a wrong direction; is it "
             "another star?",
             OutOfRangeWarning,

@@ -11,7 +11,7 @@ import astropy.units as u
 import numpy as np
 
 from ..._core.arrays import Array, one_number, plain
-from ..._observing.checks import unit_of_seconds
+from ..._core.checks import unit_of_seconds
 
 LARGEST_ERROR_S = 1200
 NEVER_CROSSES = "so near to the pole, the star never crosses the wire"

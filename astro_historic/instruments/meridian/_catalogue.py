@@ -10,11 +10,12 @@ from astropy.table import QTable
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import ARCSEC, Array, in_arcsec, masked_where_nan, wrap
-from ..._core.messages import name_rows, warn
+from ..._core.messages import warn
 from ..._core.vectors import angles_of, direction_of
-from ..._observing.groups import Groups, median_angle
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import mean_coord
+from ..._core.wording import name_rows
+from ..._tables.groups import Groups, median_angle
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import mean_coord
 from ...conventions.dates._timescales import besselian_year, nominal_jd
 from ...frames._representations import unpack
 from .logbook._columns import body_and_limb, hip_numbers, is_named, star_names
@@ -134,7 +135,7 @@ def catalogue_of(results: Sequence[Any]) -> QTable:
             columns["magnitude"] = groups.mean(rows["magnitude"])
     if strays.any():
         warn(
-            f"{name_rows(strays)}: the place disagrees with the others of that name, "
+            name_rows(strays) + ": the place disagrees with the others of that name, "
             "and is left out of the catalogue",
             AstropyUserWarning,
         )

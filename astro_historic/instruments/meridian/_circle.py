@@ -12,12 +12,13 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from ..._core.arrays import ARCMIN, one_number
+from ..._core.checks import listed
 from ..._core.messages import look_up
 from ..._core.public import public
 from ..._observing.bodies import Choice
-from ..._observing.checks import listed, one_site
 from ..._observing.clock_correction import daily_gain
-from ..._observing.provenance import recorded
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...conventions.dates._clocks import SPEEDS
 from ...conventions.dates._historic_time import daily_rate
 from ...frames._classes import HistoricMean
@@ -154,7 +155,7 @@ class MeridianCircle:
     division: u.Quantity | None = None
 
     def __post_init__(self) -> None:
-        one_site(self.location)
+        object.__setattr__(self, "location", one_site(self.location))
         if self.clock is None and self.reads is None:
             raise TypeError("give the instrument its clock, what it reads, or both")
         if self.clock is not None:

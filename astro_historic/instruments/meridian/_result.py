@@ -10,8 +10,8 @@ from astropy.table import QTable
 from ..._core.arrays import ARCSEC, Array, in_arcsec, in_degrees, masked_where_nan, wrap
 from ..._core.vectors import direction_of
 from ..._observing.clock_correction import RAD_PER_S, universal
-from ..._observing.groups import Groups
-from ..._observing.output_table import before_input, mean_coord
+from ..._tables.groups import Groups
+from ..._tables.output_table import before_input, mean_coord
 from ..._version import __version__
 from ...frames._classes import HistoricApparent, HistoricMean
 from .solving._verdict import Verdict, nan_except

@@ -19,9 +19,9 @@ from ..._observing.clock_correction import (
     clock_readings,
     daily_gain,
 )
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import blank_readings
 from ..._observing.targets import in_tt, later
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import blank_readings
 from ...models._reduction import Reduction
 from ._axis import NEVER_CROSSES
 from .logbook._columns import Logbook, star_names

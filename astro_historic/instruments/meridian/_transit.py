@@ -11,20 +11,21 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from ..._core.arrays import Array, plain, wrap
+from ..._core.checks import check_kind, chosen
 from ..._core.least_squares import Fit, least_squares, nonlinear_least_squares
 from ..._core.messages import look_up, quoted, refuse
 from ..._core.public import public
-from ..._observing.checks import check_kind, chosen, one_site
 from ..._observing.clock_correction import (
     RAD_PER_S,
     Timepiece,
     clock_readings,
     daily_gain,
 )
-from ..._observing.input_table import InputTable, culminations, weights_of, words
-from ..._observing.output_table import before_input, blank_readings, with_working
-from ..._observing.provenance import recorded
 from ..._observing.targets import Target, Targets, later
+from ..._tables.input_table import InputTable, culminations, weights_of, words
+from ..._tables.output_table import before_input, blank_readings, with_working
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...conventions.dates._clocks import SPEEDS
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
@@ -110,7 +111,7 @@ class TransitInstrument:
     formulas: str = "rigorous"
 
     def __post_init__(self) -> None:
-        one_site(self.location)
+        object.__setattr__(self, "location", one_site(self.location))
         look_up("clock", self.clock, SPEEDS)
         look_up("formulas", self.formulas, _FORMULAS)
         self._numbers()

@@ -14,10 +14,10 @@ from astropy.time import Time
 from ..._core.arrays import Array, one_number, plain
 from ..._core.messages import look_up, refuse
 from ..._core.vectors import column, displaced
-from ..._observing.checks import one_site
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import blank_readings, with_readings
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import blank_readings, with_readings
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
 from ._comparison import LEVER_RAD, Comparison, by_formula, through_air, without_air
@@ -37,7 +37,7 @@ class TimedMicrometer(ABC):
     _NO_SOLUTION: ClassVar[str] = "no place of the target fits these timings"
 
     def __post_init__(self) -> None:
-        one_site(self.location)
+        object.__setattr__(self, "location", one_site(self.location))
 
     @property
     @abstractmethod

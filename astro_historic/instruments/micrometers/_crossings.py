@@ -10,11 +10,11 @@ from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
 from ..._core.arrays import Array, mask_of
+from ..._core.checks import one_a_row
 from ..._core.messages import refuse
 from ..._core.vectors import column, displaced, east_and_north
-from ..._observing.checks import one_a_row
-from ..._observing.input_table import InputTable
 from ..._observing.pairs.corrections import PairCorrections
+from ..._tables.input_table import InputTable
 from ...conventions.dates._timescales import Instants
 from ...frames._classes import HistoricMean
 from ...models.chain._stages import ObservedStage

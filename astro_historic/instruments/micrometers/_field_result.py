@@ -9,11 +9,12 @@ from astropy.table import QTable
 
 from ..._core.arrays import Array, in_arcsec, in_degrees, masked_where_nan, wrap
 from ..._core.vectors import column
-from ..._observing.output_table import insert_columns, result_table
 from ..._observing.pairs.averages import offsets_of
 from ..._observing.pairs.corrections import STEPS
 from ..._observing.pairs.formulas import bessel_formulas
 from ..._observing.pairs.geometry import Pair
+from ..._observing.pairs.result import result_table
+from ..._tables.output_table import insert_columns
 from ...conventions.dates._timescales import besselian_year, nominal_jd
 from ...frames._classes import HistoricMean
 from ._comparison import LEVER_RAD, Comparison

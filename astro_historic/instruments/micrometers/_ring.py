@@ -6,10 +6,11 @@ import astropy.units as u
 import numpy as np
 
 from ..._core.arrays import Array, plain
-from ..._core.messages import OutOfRangeWarning, name_rows, refuse, warn
+from ..._core.messages import OutOfRangeWarning, refuse, warn
 from ..._core.public import public
 from ..._core.vectors import column
-from ..._observing.input_table import InputTable, words
+from ..._core.wording import name_rows
+from ..._tables.input_table import InputTable, words
 from ._base import TimedMicrometer
 from ._comparison import Comparison, through_air
 from ._crossings import ROLES, Crossings, Night, mean_where
@@ -127,7 +128,7 @@ class RingMicrometer(TimedMicrometer):
         central = (out < _CENTRAL * reach).any(axis=0) & ~solved.failed
         if central.any():
             warn(
-                f"{name_rows(central)}: a body passed within a tenth of the radius of "
+                name_rows(central) + ": a body passed within a tenth of the radius of "
                 "the centre, so that the declination is weak; see measure_error",
                 OutOfRangeWarning,
             )

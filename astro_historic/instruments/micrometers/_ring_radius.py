@@ -12,10 +12,10 @@ from ..._core.arrays import ARCSEC, Array
 from ..._core.least_squares import Fit, nonlinear_least_squares, residual_column
 from ..._core.messages import refuse
 from ..._core.vectors import column, normalized
-from ..._observing.checks import one_site
-from ..._observing.input_table import InputTable, weights_of
-from ..._observing.output_table import before_input
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable, weights_of
+from ..._tables.output_table import before_input
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
 from ._crossings import ROLES, Crossings, mean_where
@@ -69,7 +69,7 @@ def fit_ring(
     >>> print(f"{fit_ring(readings, one, other, site('bonn'))['radius']:.3f}")
     900.000 arcsec
     """
-    one_site(location)
+    location = one_site(location)
     table, circles = InputTable(readings), 0
     while f"reference_in_{circles + 1}" in table:
         circles += 1

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._core.arrays import Array
+from ..._core.checks import check_kind
 from ..._core.messages import look_up, refuse
 from ..._core.public import public
 from ..._core.vectors import column, invert
-from ..._observing.checks import check_kind
 from ..parts._parts import Scale, Screw
 from ..parts._screw_readings import FAULTLESS_SCREW
 from ._base import TimedMicrometer

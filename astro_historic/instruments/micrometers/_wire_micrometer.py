@@ -11,16 +11,18 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from ..._core.arrays import Array, in_arcsec, in_degrees, plain, wrap
+from ..._core.checks import check_kind
 from ..._core.messages import look_up, refuse
 from ..._core.public import public
 from ..._core.vectors import invert
-from ..._observing.checks import check_kind, one_site
-from ..._observing.errors import Setting, add_errors, repeat_columns, stated_errors
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import blank_readings, result_table, with_readings
+from ..._observing.errors import Setting, add_errors, repeat_columns
 from ..._observing.pairs.corrections import STEPS
 from ..._observing.pairs.geometry import Pair, pair_with
-from ..._observing.provenance import recorded
+from ..._observing.pairs.result import result_table
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import blank_readings, with_readings
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...conventions.dates._timescales import as_time
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
@@ -76,7 +78,7 @@ class WireMicrometer:
     circle: PositionCircle = field(default_factory=PositionCircle)
 
     def __post_init__(self) -> None:
-        one_site(self.location)
+        object.__setattr__(self, "location", one_site(self.location))
         check_kind(self.screw, Screw, "screw")
         check_kind(self.circle, PositionCircle, "circle")
         if self.scale is not None:
@@ -181,9 +183,9 @@ class WireMicrometer:
             result = result_table(table, pair, frame, separations, angles, found)
             angle_error = _circle(table).error if _has_circle(table) else None
             if angle_error is None:
-                angle_error = stated_errors(table, "position_angle")
+                angle_error = table.errors("position_angle")
             if self.scale is None:
-                add_errors(result, stated_errors(table, "separation"), angle_error)
+                add_errors(result, table.errors("separation"), angle_error)
             else:
                 add_errors(result, self._slides.error(table), angle_error)
             return add_differences(result, pair, {})

@@ -11,6 +11,7 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.table import QTable
 
 from ..._core.arrays import ARCSEC, Array
+from ..._core.checks import SECOND, check_kind, chosen, unit_of_seconds
 from ..._core.least_squares import (
     Fit,
     least_squares,
@@ -20,10 +21,10 @@ from ..._core.least_squares import (
 )
 from ..._core.messages import refuse
 from ..._core.vectors import east_and_north
-from ..._observing.checks import SECOND, check_kind, chosen, one_site, unit_of_seconds
-from ..._observing.input_table import InputTable, groups, place_of, weights_of, within
-from ..._observing.output_table import before_input, with_working
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable, groups, place_of, weights_of, within
+from ..._tables.output_table import before_input, with_working
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...models._reduction import Reduction
 from ...models._site import Site
 from ..parts._parts import no_angle

@@ -12,10 +12,10 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.utils.masked import Masked
 
 from ..._core.arrays import Array, plain
+from ..._core.checks import check_kind
 from ..._core.messages import refuse
 from ..._core.vectors import column, invert, normalized, vector
-from ..._observing.checks import check_kind
-from ..._observing.input_table import InputTable
+from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricHADec
 from ...models._reduction import Reduction
 from ...models._site import Site

@@ -15,11 +15,11 @@ from ..._core.blocks import Block
 from ..._core.messages import refuse
 from ..._core.public import public
 from ..._core.vectors import dot, normalized, scaled, split, vector
-from ..._observing.checks import one_site
-from ..._observing.input_table import InputTable
-from ..._observing.output_table import before_input, blank_readings
 from ..._observing.pairs.geometry import bearing
-from ..._observing.provenance import recorded
+from ..._tables.input_table import InputTable
+from ..._tables.output_table import before_input, blank_readings
+from ..._tables.provenance import recorded
+from ...conventions._sites import one_site
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
 from ..parts._dated import DatedAngle
@@ -83,7 +83,7 @@ class Mounting:
     declination_index: u.Quantity = field(default_factory=no_angle)
 
     def __post_init__(self) -> None:
-        one_site(self.location)
+        object.__setattr__(self, "location", one_site(self.location))
         check_angles(self, *POLE)
         for name in ("twist", *ERRORS):
             if name not in POLE:

@@ -8,9 +8,10 @@ import numpy as np
 from astropy.time import Time
 
 from ..._core.arrays import Array, one_number, plain
-from ..._core.messages import OutOfRangeWarning, name_rows, refuse, warn
+from ..._core.messages import OutOfRangeWarning, refuse, warn
 from ..._core.public import public
-from ..._observing.input_table import InputTable
+from ..._core.wording import name_rows
+from ..._tables.input_table import InputTable
 from ...conventions.dates._timescales import nominal_jd
 
 
@@ -76,7 +77,7 @@ def angle_at(angle: u.Quantity | DatedAngle, jd: Array, own: Array, name: str) -
             across = wanted & np.r_[False, jumps, False][np.searchsorted(dates, jd)]
             if across.any():
                 warn(
-                    f"{name_rows(across)}: {name} changed by more than {angle.jump} "
+                    name_rows(across) + f": {name} changed by more than {angle.jump} "
                     "between the determinations on either side of this date, so the "
                     f"interpolated value is doubtful; a column {name!r} overrides it",
                     OutOfRangeWarning,

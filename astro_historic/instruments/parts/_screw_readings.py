@@ -13,7 +13,7 @@ from ..._observing.errors import (
     error_of_halves,
     repeat_columns,
 )
-from ..._observing.input_table import InputTable
+from ..._tables.input_table import InputTable
 from ._parts import Gauge, Scale, Screw
 from ._setting import Method
 

@@ -12,9 +12,9 @@ from astropy.time import Time
 
 from ..._core.arrays import Array, masked_where_nan
 from ..._core.columns import column_with_blanks
-from ..._core.messages import name_rows
 from ..._core.text import each_distinct
-from ..._observing.output_table import mean_coord
+from ..._core.wording import name_rows
+from ..._tables.output_table import mean_coord
 from ...conventions._figures import TranscriptionError
 from ._to_fields import IDENTITY, NAMED, OPTICAL
 

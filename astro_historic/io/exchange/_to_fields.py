@@ -12,10 +12,11 @@ from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import Array
-from ..._core.messages import name_rows, quoted, refuse, warn
+from ..._core.messages import quoted, refuse, warn
 from ..._core.text import each_distinct
+from ..._core.wording import name_rows
 from ..._observing.bodies.site_columns import ROVING, site_names, stated_location
-from ..._observing.input_table import InputTable
+from ..._tables.input_table import InputTable
 from ...conventions._sites import observatory_codes, site
 from ...conventions.dates._timescales import (
     _JD_1962,
@@ -179,7 +180,7 @@ def _remarks(table: InputTable, names: Array) -> Array:
         remarks = np.char.add(np.char.add(note, joint), remarks)
     if (long := np.char.str_len(remarks) > _LONGEST_REMARK).any():
         warn(
-            f"{name_rows(long)}: the remarks are cut to the {_LONGEST_REMARK} "
+            name_rows(long) + f": the remarks are cut to the {_LONGEST_REMARK} "
             "characters that ADES allows",
             AstropyUserWarning,
         )
@@ -235,7 +236,7 @@ def fields_of(places: QTable, also: str) -> Fields:
     if not placed.any():
         raise ValueError("no row has a place")
     if not placed.all():
-        warn(f"{name_rows(~placed)}: left out for want of a place", AstropyUserWarning)
+        warn(name_rows(~placed) + ": left out for want of a place", AstropyUserWarning)
     whole = {
         n: np.broadcast_to(cells, len(table))[placed] for n, cells in fields.items()
     }

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._core.messages import name_rows
+from ..._core.wording import name_rows
 from ...conventions._figures import TranscriptionError, simplify
 from ._headings import (
     Heading,

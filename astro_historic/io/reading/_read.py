@@ -10,8 +10,9 @@ from astropy.table import QTable
 from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
-from ..._core.messages import look_up, name_rows, quoted, warn
+from ..._core.messages import look_up, quoted, warn
 from ..._core.public import public
+from ..._core.wording import name_rows
 from ...conventions._figures import TranscriptionError, listing
 from ...conventions.dates._timescales import without_offset
 from ._assemble import Problems, assemble

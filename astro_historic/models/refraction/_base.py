@@ -10,8 +10,9 @@ from astropy.utils.masked import Masked
 
 from ..._core.arrays import ARCSEC, Array, compact, mask_of, plain
 from ..._core.blocks import Block, blockwise
-from ..._core.messages import OutOfRangeWarning, name_rows, refuse, warn
+from ..._core.messages import OutOfRangeWarning, refuse, warn
 from ..._core.public import public
+from ..._core.wording import name_rows
 from ...conventions.weather._barometer import check_air_temperature
 from .._base import Model
 from .._site import Site
@@ -190,7 +191,7 @@ class Refraction(Model, ABC):
             return
         beyond = given & lost & np.isfinite(air.pressure_hpa + air.temperature_deg_c)
         if beyond.any():
-            rows = f"{name_rows(beyond)}: " if beyond.ndim else ""
+            rows = name_rows(beyond) + ": " if beyond.ndim else ""
             warn(
                 f"{rows}the refraction model {self.name!r} ends at an apparent zenith "
                 f"distance of {self.limit.to_value(u.deg):g}°; lower places are NaN",

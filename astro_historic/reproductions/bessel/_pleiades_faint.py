@@ -8,9 +8,9 @@ import astropy.units as u
 import numpy as np
 from astropy.coordinates import Angle
 
-from ..._observing.groups import Groups
 from ..._observing.pairs.averages import average_measures
 from ..._observing.pairs.differences import to_differences
+from ..._tables.groups import Groups
 from ...datasets import load
 from .._figure import REPEAT, ROW, Figure
 from .._pleiades import EMENDED, reduced_measures

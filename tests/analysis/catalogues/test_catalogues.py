@@ -214,7 +214,7 @@ def test_a_long_baseline_brings_kokides_to_hipparcos():
         ({"nutation_constant": 0.2 * u.arcsec}, {}, "whole constant"),
         ({"dec_correction": 0.2}, {}, "'dec_correction' needs a unit"),
         ({"equinox": [1855, *EQUINOXES[1:]]}, {"modern": None}, "row 0: .* the others"),
-        ({"dec": "52 25 49"}, {}, "'dec' must be angles, or text with units"),
+        ({"dec": "52.43"}, {}, "'dec' holds '52.43', .* no unit"),
         ({"equinox": [*EQUINOXES[:6], 2000]}, {}, "row 6: .* such as 'J2000'"),
         ({}, {"equinox": 2000}, "such as 'J2000'"),
         ({}, {"equinox": "MDCCCXL"}, "equinox must be a Time, a year"),

@@ -33,5 +33,5 @@ def test_a_column_of_empty_cells_corrects_nothing():
 
 
 def test_unreadable_seconds_are_not_taken_for_arc():
-    with pytest.raises(ValueError, match="'ra_correction' must be angles"):
+    with pytest.raises(ValueError, match="'ra_correction' holds '3e-1s'"):
         shift("ra", ["3e-1s"])

@@ -130,7 +130,7 @@ def test_what_only_the_sun_or_only_a_star_can_have():
     spica["limb"] = "upper"
     with pytest.raises(ValueError, match="a limb needs"):
         fit_latitude(spica, datasets.bright_star("Spica"), DORPAT)
-    with pytest.raises(TypeError, match="target must be a SkyCoord"):
+    with pytest.raises(ValueError, match="not a body of the solar system"):
         fit_declination(datasets.load("struve_sun_1813"), "sun", DORPAT)
 
 

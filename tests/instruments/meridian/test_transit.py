@@ -124,7 +124,7 @@ def test_a_forgotten_lower_culmination_is_named(transit, readings):
         ({"azimuth": 3.0}, "azimuth needs a unit"),
         ({"clock_rate": 2 * u.s / u.day}, "needs clock_epoch"),
         ({"clock": "solar"}, "unknown clock"),
-        ({"location": "dorpat"}, "one EarthLocation"),
+        ({"location": ["dorpat", "bonn"]}, "one EarthLocation"),
     ],
 )
 def test_a_bad_instrument(changes, message):

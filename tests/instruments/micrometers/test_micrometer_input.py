@@ -163,7 +163,7 @@ def test_bad_options(options, error, message):
     [
         (RING, {"radius": -1 * u.arcmin}, "radius must be"),
         (RING, {"radius": 900}, "radius needs a unit"),
-        (RING, {"location": "bonn"}, "one EarthLocation"),
+        (RING, {"location": ["bonn", "cape"]}, "one EarthLocation"),
         (NET, {"wire_angles": [0, 180] * u.deg}, "not parallel"),
         (NET, {"wire_offsets": [0, 1] * u.arcmin}, "one length"),
         (TRANSIT, {"screw_towards": "up"}, "unknown screw_towards"),

@@ -10,11 +10,10 @@ import erfa
 import numpy as np
 from astropy.time import Time
 
-from ...._core.arrays import Array, as_text, mask_of, plain
+from ...._core.arrays import Array, as_text, mask_of
 from ...._core.messages import PartialReductionWarning, quoted, refuse, warn
 from ...._observing.bodies import BODIES, limb_of, limb_signs
-from ...._observing.input_table import InputTable, labels, weights_of, words
-from ....conventions.angles._text import parse_angle
+from ...._tables.input_table import InputTable, labels, weights_of, words
 from ....conventions.dates._timescales import nominal_jd
 from ....conventions.weather._barometer import barometer
 from ._nights import find_nights, name_nights
@@ -210,11 +209,13 @@ class Logbook(InputTable):
             )
         return None
 
-    def numbers(self, name: str, unit: Any, blank: float = np.nan) -> Array:
+    def numbers(
+        self, name: str, unit: Any, blank: float = np.nan, bare: Any = None
+    ) -> Array:
         """Take an empty column too, which a file gives as text without a unit."""
         if name in self and np.all(mask_of(self.table[name])):
             return np.full(len(self), blank)
-        return super().numbers(name, unit, blank)
+        return super().numbers(name, unit, blank, bare)
 
     def weather(self, purpose: str, *, blanks: bool = False) -> dict[str, u.Quantity]:
         """Take the height of a barometer for the pressure too."""
@@ -227,11 +228,8 @@ class Logbook(InputTable):
 
     def angles(self, name: str, bare: u.UnitBase = u.deg) -> Array:
         """Give a column of angles, which may be text, in radians."""
-        if name in self and self.table[name].dtype.kind in "US":
-            text = as_text(self.table[name])
-            cells = np.ma.array(text, mask=text == "")
-            return plain(parse_angle(cells, bare), u.rad, name)
-        return self.numbers(name, u.rad)
+        is_text = name in self and self.table[name].dtype.kind in "US"
+        return self.numbers(name, u.rad, bare=bare if is_text else None)
 
     def seconds(self, name: str, unit: u.UnitBase) -> Array:
         """Give figures that may be bare seconds; NaN if the column is absent."""

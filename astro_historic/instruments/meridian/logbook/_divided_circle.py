@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._core.arrays import ARCSEC, Array, wrap
 from ...._core.messages import refuse
-from ...._observing.groups import median_angle
+from ...._tables.groups import median_angle
 from ._columns import Logbook
 from ._row_means import (
     RowMeans,

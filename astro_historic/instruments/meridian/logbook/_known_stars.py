@@ -11,10 +11,10 @@ from astropy.table import Table
 from ...._core.arrays import ARCSEC, Array, as_text, mask_of, wrap
 from ...._observing.bodies import Choice
 from ...._observing.clock_correction import SIDEREAL_RAD_PER_S
-from ...._observing.input_table import InputTable
-from ...._observing.provenance import note
-from ...._observing.reference import hip_number, named_stars
 from ...._observing.targets import Targets
+from ...._stars.reference import hip_number, named_stars
+from ...._tables.input_table import InputTable
+from ...._tables.provenance import note
 from ....frames._classes import HistoricApparent
 from ....models._reduction import Reduction
 from ._columns import Logbook, hip_numbers, star_names

@@ -7,8 +7,8 @@ import erfa
 import numpy as np
 
 from ...._core.arrays import Array
+from ...._core.checks import unit_of_seconds
 from ...._core.messages import refuse
-from ...._observing.checks import unit_of_seconds
 from ...._observing.clock_correction import RAD_PER_S
 from ....conventions.dates._clocks import SPEEDS
 from ....conventions.dates._historic_time import daily_rate

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._core.arrays import ARCSEC, Array, wrap
 from ...._core.messages import PartialReductionWarning, quoted, warn
-from ...._observing.groups import Groups, median_angle
+from ...._tables.groups import Groups, median_angle
 from ...parts._parts import PositionCircle
 from .._axis import turn_of
 from ..logbook._columns import Logbook, is_named

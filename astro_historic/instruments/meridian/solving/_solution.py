@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._core.arrays import Array
-from ...._observing.groups import rows_by_group
+from ...._tables.groups import rows_by_group
 
 # Few stars say little of their own scatter. So, in the search for strays, a usual error
 # of a meridian observation counts beside them as two spare equations, and the scatter

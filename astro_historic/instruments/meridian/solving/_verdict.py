@@ -7,7 +7,8 @@ import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ...._core.arrays import ARCSEC, Array
-from ...._core.messages import PartialReductionWarning, name_rows, warn
+from ...._core.messages import PartialReductionWarning, warn
+from ...._core.wording import name_rows
 from ._clock_and_axis import AXIS_ERRORS
 from ._working import Working
 
@@ -239,7 +240,7 @@ class Verdict:
         kinds = self._stray_figures, self._stray_rows, self._wild_nights, self._lacks
         for doubt in (doubt for kind in kinds for doubt in kind()):
             if doubt.rows.any():
-                warn(f"{name_rows(doubt.rows)}: {doubt.why}", doubt.category)
+                warn(name_rows(doubt.rows) + f": {doubt.why}", doubt.category)
                 flags[doubt.rows] += f"; {doubt.flag}"
         left = [
             f"{n} on {self._nights(r)}" for n, r in self.left_open().items() if r.any()

@@ -18,9 +18,9 @@ from ...._core.vectors import angles_of, direction_of, scaled
 from ...._observing.altitudes import Refractions, to_centre, zenith_distance_of
 from ...._observing.bodies import Choice
 from ...._observing.clock_correction import RAD_PER_S, Timepiece
-from ...._observing.groups import median_angle
-from ...._observing.stars import FAR_AU
 from ...._observing.targets import in_tt, later
+from ...._stars.motion import FAR_AU
+from ...._tables.groups import median_angle
 from ....frames._classes import HistoricApparent, HistoricHADec, HistoricMean
 from ....models._reduction import Reduction
 from .._axis import turn_of

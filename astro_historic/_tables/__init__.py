@@ -1,0 +1,1 @@
+"""Tables in and out: column names, the readers of columns, and results."""
