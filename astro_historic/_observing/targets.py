@@ -13,8 +13,10 @@ from astropy.coordinates import ICRS, EarthLocation, SkyCoord
 from astropy.time import Time
 
 from .._core.arrays import Array, wrap
-from .._core.messages import refuse
+from .._core.messages import quoted, refuse
 from .._core.vectors import angles_of
+from .._core.wording import message_of
+from .._stars.arguments import one_star
 from .._stars.motion import FAR_AU, moved
 from ..conventions.dates._timescales import later, terrestrial_time
 from ..frames._body_velocity import SOLAR_SYSTEM_AU
@@ -22,20 +24,37 @@ from ..frames._classes import HistoricApparent, HistoricHADec
 from ..frames._representations import unpack
 from ..models._reduction import Reduction
 from ..models.chain._stages import Place
-from .bodies import Choice, Ephemeris, body_names, seen_place
+from .bodies import BODIES, Choice, Ephemeris, seen_place
 
-Target: TypeAlias = SkyCoord | str | Sequence[SkyCoord | str]
+Target: TypeAlias = SkyCoord | str | int | Sequence[SkyCoord | str | int]
 T = TypeVar("T")
 
 # The last step of a search is taken unchecked, and leaves a thousandth of itself.
 _CONVERGED_S = 0.01
-_NO_TARGET = "what was observed must be a SkyCoord or the name of a body, not {}"
-_OR_A_STAR = ", or give a star as a SkyCoord (see datasets.bright_star)"
+_NO_TARGET = (
+    "what was observed must be a SkyCoord or the name of a body or a star, not {}"
+)
 
 
 def in_tt(time: Time, reduction: Reduction) -> Time:
     """Give a time in TT by the reduction's Delta T, as a Julian date."""
     return Time(terrestrial_time(time, delta_t=reduction.delta_t), format="jd")
+
+
+def _is_name(target: Any) -> bool:
+    """Tell whether a target is one name or one Hipparcos number."""
+    return isinstance(target, str | int | np.integer) and not isinstance(target, bool)
+
+
+def _named_star(name: Any) -> SkyCoord:
+    """Return the star of a name that is no body's."""
+    try:
+        return one_star(name)
+    except ValueError as error:
+        raise ValueError(
+            f"unknown body {str(name)!r}; the bodies are {quoted(BODIES)}. As the name "
+            "of a star: " + message_of(error)
+        ) from None
 
 
 class Targets:
@@ -58,7 +77,7 @@ class Targets:
         self._distance = np.full(len(time), FAR_AU)
         self._printed: list[tuple[np.ndarray, Any]] = []
         everything = np.arange(len(time))
-        is_one = isinstance(target, str) or getattr(target, "isscalar", False)
+        is_one = _is_name(target) or getattr(target, "isscalar", False)
         if not is_one and not hasattr(target, "__len__"):
             raise TypeError(_NO_TARGET.format(type(target).__name__))
         if not is_one and len(target) != len(time):
@@ -70,7 +89,7 @@ class Targets:
         else:
             groups: dict[Any, list[int]] = {}
             for row, item in enumerate(target):
-                key = item if isinstance(item, str) else id(item)
+                key = str(item) if _is_name(item) else id(item)
                 groups.setdefault(key, []).append(row)
             for rows in groups.values():
                 self._add(target[rows[0]], np.array(rows))
@@ -90,9 +109,13 @@ class Targets:
         return result
 
     def _add(self, target: Any, rows: np.ndarray) -> None:
-        if isinstance(target, str):
-            self.body[rows] = str(body_names(target, _OR_A_STAR))
-            return
+        if _is_name(target):
+            if (body := str(target).strip().lower()) in BODIES:
+                self.body[rows] = body
+                return
+            target = _named_star(target)
+        if target is np.ma.masked:
+            refuse(np.isin(np.arange(len(self.time)), rows), "the name is missing")
         if not hasattr(target, "transform_to"):
             raise TypeError(_NO_TARGET.format(type(target).__name__))
         star = SkyCoord(target)

@@ -135,7 +135,7 @@ def test_a_bad_instrument(changes, message):
 @pytest.mark.parametrize(
     ("target", "message"),
     [
-        ("Vega", "unknown body 'Vega'.*bright_star"),
+        ("Vulcan", "unknown body 'Vulcan'.*'neptune'.*of a star"),
         (STARS[:2], "not 2 for 6 rows"),
         (SkyCoord(0 * u.deg, 0 * u.deg, 2 * u.au), "solar system"),
     ],
@@ -152,7 +152,7 @@ def test_what_would_spoil_a_transit_unseen():
         fit_transits(transits, stars[::-1], PERFECT)
     with pytest.raises(ValueError, match="a proper motion but no epoch"):
         fit_transits(transits, SkyCoord(stars[0].frame), PERFECT)
-    with pytest.raises(TypeError, match="SkyCoord or the name of a body, not NoneType"):
+    with pytest.raises(TypeError, match="name of a body or a star, not NoneType"):
         fit_transits(transits, None, PERFECT)
     transits["limb"] = "west"
     with pytest.raises(ValueError, match="limb must be one of 'centre'"):
@@ -163,3 +163,15 @@ def test_the_collimation_of_an_equatorial_is_another():
     fit = fit_reversals(datasets.load("konigsberg_reversals"), site("konigsberg"))
     with pytest.raises(ValueError, match="TransitInstrument has no use for"):
         apply_calibration(PERFECT, fit)
+
+
+def test_stars_and_the_site_may_be_named():
+    transit = TransitInstrument(location="Dorpat", clock="sidereal")
+    readings = datasets.load("struve_transits")[3:6]
+    stars = [datasets.bright_star(name) for name in readings["star"]]
+    unknowns = ["azimuth", "clock_correction"]
+    by_place = fit_transits(readings, stars, transit, unknowns=unknowns)
+    by_name = fit_transits(readings, readings["star"], transit, unknowns=unknowns)
+    assert by_name["azimuth"] == by_place["azimuth"]
+    log = transit.observe(["Vega", 91262, "Sun"], readings["time"][0])
+    assert log["time"][0] == log["time"][1] != log["time"][2]
