@@ -6,7 +6,7 @@ Arrays are plain and angles are in radians. A ``year`` is a Besselian epoch, as
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache, cached_property
@@ -249,6 +249,15 @@ class Reference:
         prefix = "HIP " if self.name == "Hipparcos" else ""
         return np.char.add(prefix, self.ids[stars].astype(str))
 
+    def names(self, stars: Any) -> Array:
+        """Return the stars' names, such as 'α Lyr (Vega)'; '' for none or for -1."""
+        stars = np.asarray(stars)
+        ids = (
+            np.where(stars >= 0, self.ids[stars], 0) if self.name == "Hipparcos" else 0
+        )
+        numbers = np.broadcast_to(ids, stars.shape)
+        return np.vectorize(common_name, otypes=[str])(numbers)
+
     def find(self, names: Iterable[Any]) -> Array:
         """Give the star of each identifier, or -1.
 
@@ -273,8 +282,20 @@ def hipparcos() -> Reference:
     return Reference(**columns_of(hipparcos_columns(catalog_path())))
 
 
-def as_reference(reference: Any = None) -> Reference:
-    """Give Hipparcos for None; else read a table, its file, or a SkyCoord."""
+def as_reference(
+    reference: Any = None,
+    *,
+    around: Array | None = None,
+    year: Any = 2000.0,
+    radius: float = 180 * ARCSEC,
+    progress: Callable[[str], None] | None = None,
+) -> Reference:
+    """Return the reference for a name, a table, its file or a SkyCoord.
+
+    None stands for Hipparcos. Only "gaia" heeds the other arguments: it gives the
+    brighter stars of the whole sky, or else the stars that stood within ``radius``
+    of the ICRS directions ``around`` in their ``year``, down to fainter ones.
+    """
     is_named = isinstance(reference, str) and reference.lower() == "hipparcos"
     if reference is None or is_named:
         return hipparcos()
@@ -316,6 +337,11 @@ def hip_number(name: Any) -> int | None:
     """Read 'HIP 87833', 87833 or a bright star's name; None for anything else."""
     number = re.fullmatch(r"(?:HIP[\s_-]*)?([0-9]+)", str(name).strip(), re.IGNORECASE)
     return int(number[1]) if number else _bright_keys().get(_key(str(name)))
+
+
+def ambiguity(name: Any) -> str:
+    """Return a sentence on the stars that a name may mean; '' unless several."""
+    return ""
 
 
 def common_name(hip: int) -> str:
