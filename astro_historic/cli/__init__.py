@@ -6,13 +6,20 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from contextvars import copy_context
 from importlib import import_module
 from typing import NoReturn
 
 import astropy.units as u
 
+from .._core.messages import OutOfRangeWarning, PartialReductionWarning
+from .._tables.usage import columns_read
 from .._version import __version__
+from ._account import Explained, give_account
 from ._messages import report, show_warning
+from ._option_files import expanded
+from ._wording import Run, current_run
 
 # Each command's module. Importing them all takes a second, so only one is, if named.
 _COMMANDS = {
@@ -33,23 +40,32 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"astro-historic: error: {message} (see {self.prog} --help)\n")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command and give its exit status."""
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
-        prog="astro-historic", description="The astrometry of Bessel's time."
+        prog="astro-historic",
+        description="Turn old star catalogues and observing logs into modern positions.",
+        epilog="Options can be kept in a file, which is then given as @FILE.",
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(title="commands", required=True, dest="command")
-    if argv is None:  # the process is ours, and what is imported lasts as long as it
-        gc.freeze()
-    argv = sys.argv[1:] if argv is None else argv
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
         import_module(_COMMANDS[name], __name__).add_to(commands)
     arguments = parser.parse_args(argv)
+    current_run.get().parser = commands.choices[arguments.command]
+    return arguments
+
+
+def _run(argv: Sequence[str]) -> int:
+    current_run.set(run := Run())
     try:
-        with warnings.catch_warnings():
+        arguments = _parse(expanded(argv))
+        with warnings.catch_warnings(), columns_read() as used, suppress(Explained):
             warnings.showwarning = show_warning
+            for category in (OutOfRangeWarning, PartialReductionWarning):
+                warnings.simplefilter("always", category)
             arguments.run(arguments)
+            sys.stdout.flush()
+            give_account(run, used)
         sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`; Python would flush again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -61,3 +77,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         report("error", "interrupted")
         return 130
     return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    if argv is None:  # the process is ours, and what is imported lasts as long as it
+        gc.freeze()
+    return copy_context().run(_run, sys.argv[1:] if argv is None else argv)

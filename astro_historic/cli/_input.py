@@ -3,6 +3,9 @@
 import argparse
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,9 @@ from ..conventions._sites import as_sites
 from ..conventions.dates._clocks import DAY_STARTS
 from ..io.reading._options import Options
 from ..io.reading._read import SkippedRowsWarning, transcribe
+from ._account import Explained, explain
 from ._messages import list_cells, report, say
+from ._wording import InputFile, Run, current_run, worded
 
 _COLUMN = re.compile(r"(?:(\d)/)?(\d+)(?:-(\d+))?(?::(.+))?")
 _PASSED_ON = (
@@ -53,6 +58,12 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
         help="a second file of the same catalogue, line for line",
     )
     add = parser.add_argument_group("reading the file").add_argument
+    add(
+        "--explain",
+        action="store_true",
+        help="Show what each column is taken for and how its first cell is read, and "
+        "stop there.",
+    )
     pairs = {"type": _pair, "action": "append", "default": []}
     names = {"type": _names, "action": "extend", "default": [], "metavar": "COLUMNS"}
     add("--unit", **pairs, metavar="COLUMN=UNIT", help="such as ra=hours")
@@ -156,10 +167,70 @@ def read_input(arguments: argparse.Namespace, **more: Any) -> tuple[QTable, np.n
         **more,
     )
     source = [path, arguments.more] if arguments.more else path
+    run = current_run.get(Run())
+    run.subject = None
+    if arguments.explain:
+        _explain(source, path, options)
     table, numbers = _read(source, path, options)
+    run.subject = _keep(path, table, numbers)
+    return table, numbers
+
+
+@contextmanager
+def other_file(path: Path, **time_options: Any) -> Iterator[QTable]:
+    """Read a second file, and take the messages within the block to be about it."""
+    run = current_run.get(Run())
+    subject, run.subject = run.subject, None
+    unset = dict.fromkeys(
+        ("dash", "header", "sheet", "encoding", "delimiter", "decimal")
+    )
+    empty: dict[str, Any] = {
+        n: {} for n in ("column_units", "rename", "ranges", "packed")
+    }
+    options = Options(
+        **unset, **empty, leading=(), required=(), skip_bad=False, time=time_options
+    )
+    try:
+        try:
+            table, numbers = transcribe(path, options)
+        except TranscriptionError as error:
+            raise ValueError(
+                f"{worded(error)}\nThe options for reading apply to the main file "
+                f"alone, so mend {path} itself"
+            ) from None
+        run.subject = _keep(path, table, numbers)
+        yield table
+    except ValueError as error:
+        raise ValueError(worded(error, located=True)) from error
+    finally:
+        run.subject = subject
+
+
+def _keep(path: Path, table: QTable, numbers: np.ndarray) -> InputFile:
+    """Enter a file in the account."""
     if len(table) == 0:
         raise ValueError(f"{path} has no rows to work on")
-    return table, numbers
+    plain = [{"heading": name, "column": name} for name in table.colnames]
+    file = InputFile(path, numbers, table.meta.get("reading", plain))
+    current_run.get(Run()).files.append(file)
+    return file
+
+
+def _explain(source: Any, path: Path, options: Options) -> None:
+    """Show how a file is read, even if it has bad cells or lacks the time's options."""
+    options = replace(options, skip_bad=True)
+    try:
+        table, _ = _read(source, path, options)
+    except TranscriptionError as error:
+        if path == Path("-"):
+            raise
+        try:
+            table, _ = _read(source, path, replace(options, needs_times=False, time={}))
+        except TranscriptionError:
+            raise error from None
+        report("warning", error)
+    explain(path, table.meta.get("reading", []))
+    raise Explained
 
 
 def _read(source: Any, path: Path, options: Options) -> tuple[QTable, np.ndarray]:
@@ -179,5 +250,5 @@ def _read(source: Any, path: Path, options: Options) -> tuple[QTable, np.ndarray
             cells = (cell.values() for cell in table.meta["bad_cells"])
             say(f"astro-historic: warning: {list_cells(path, cells)} left out")
         else:
-            warnings.warn(warning.message, stacklevel=1)
+            report("warning", warning.message)
     return table, numbers

@@ -10,6 +10,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, Self
 
+from ._wording import worded
+
 _QUIET_SECONDS = 1.0
 _BAR = 20
 _CELLS_LISTED = 100
@@ -74,6 +76,7 @@ def counted(count: int, noun: str) -> str:
 
 def say(line: str) -> None:
     """Print one line, over the progress bar if there is one."""
+    line = worded(line)
     for pattern, option in _AS_OPTIONS:
         line = re.sub(pattern, option, line)
     print(Progress.blank() + printable(line), file=sys.stderr)
@@ -81,7 +84,7 @@ def say(line: str) -> None:
 
 def report(kind: str, problem: object) -> None:
     """Print an error or a warning as one line."""
-    text, cause = str(problem), problem
+    text, cause = worded(problem, located=True), problem
     if isinstance(problem, OSError) and problem.filename:
         text = f"{problem.filename}: {problem.strerror}"
     # astropy wraps the refusal of a newer format in a vague error of its own.
@@ -93,7 +96,7 @@ def report(kind: str, problem: object) -> None:
 
 def list_cells(path: object, cells: Iterable[Iterable[Any]]) -> str:
     """Print the bad cells, or a summary if they are many; count their rows."""
-    found = [tuple(cell) for cell in cells]
+    found = [(row, column, worded(why)) for row, column, why in cells]
     is_long = len(found) > _CELLS_LISTED
     for row, column, problem in found[: _CELLS_LISTED // 10 if is_long else None]:
         say(f"{path}, row {row}{f', column {column!r}' * bool(column)}: {problem}")

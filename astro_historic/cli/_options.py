@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from os.path import isfile
 from pathlib import Path
 from typing import Any
 
@@ -105,11 +106,73 @@ def star(text: str) -> SkyCoord:
     return SkyCoord(ra * u.deg, dec * u.deg)
 
 
-def add_reference_option(parser: Any) -> None:
-    """Add the option that names a table of modern stars."""
-    parser.add_argument(
-        "--reference",
-        type=Path,
-        metavar="FILE",
-        help="modern stars, from the Gaia archive or VizieR (default: Hipparcos)",
+def is_catalogue(text: str) -> bool:
+    """Tell a modern catalogue, by name or in a file, from a star."""
+    is_file = re.search(r"\.(?:[ct]sv|ecsv|fits?|vot|xml|xlsx|txt|dat|gz|asdf)$", text)
+    return text.lower() in ("hipparcos", "gaia") or bool(is_file) or isfile(text)
+
+
+class _StarOrCatalogue(argparse.Action):
+    """Take ``--reference STAR`` for ``--star STAR``."""
+
+    def __call__(
+        self, parser: Any, namespace: Any, text: Any, flag: str | None = None
+    ) -> None:
+        is_star = flag == "--reference" and not is_catalogue(text)
+        setattr(namespace, "star" if is_star else self.dest, text)
+
+
+def add_reference_option(parser: Any, *, or_star: bool = False) -> None:
+    """Add ``--reference``, the modern catalogue; ``or_star`` lets it name a star."""
+    summary = (
+        "The modern catalogue: hipparcos, gaia (which is fetched from the archive), "
+        "or a file from the Gaia archive or VizieR."
     )
+    more: dict[str, Any] = {"help": f"{summary} The default is hipparcos."}
+    if or_star:
+        more = {"action": _StarOrCatalogue, "nargs": "?", "const": "hipparcos"}
+        more["help"] = (
+            f"{summary} The comparison star is put at its position there, and the "
+            "result is in the ICRS. A star after --reference is taken as --star."
+        )
+    parser.add_argument("--reference", "--modern-stars", metavar="CATALOGUE", **more)
+
+
+def add_ephemeris_option(parser: Any) -> None:
+    """Add ``--ephemeris``."""
+    parser.add_argument(
+        "--ephemeris",
+        metavar="KERNEL",
+        help="The ephemeris of the Sun, the Moon and the planets: a .bsp file, or "
+        "builtin. The default is de440.",
+    )
+
+
+def add_observatory_option(parser: Any, default: str) -> None:
+    """Add ``--observatory``, and say in a few words what its ``default`` is."""
+    parser.add_argument(
+        "--observatory",
+        "--seen-from",
+        metavar="SITE",
+        help="Where the observer was: a name, a code of the Minor Planet Center, or "
+        f"'LON,LAT' in degrees. The default is {default.rstrip('.')}.",
+    )
+
+
+def _arcseconds(text: str) -> u.Quantity:
+    try:
+        if (value := float(text)) > 0:
+            return value * u.arcsec
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is no number of arcseconds above zero")
+
+
+def add_radius_option(parser: Any, summary: str) -> None:
+    """Add ``--radius``, which is typed in arcseconds and gives a quantity."""
+    parser.add_argument("--radius", type=_arcseconds, metavar="ARCSEC", help=summary)
+
+
+def add_body_option(parser: Any, summary: str) -> None:
+    """Add ``--object``, the comet or planet that was observed."""
+    parser.add_argument("--object", "--body", metavar="NAME", help=summary)

@@ -4,7 +4,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import Angle, SkyCoord, frame_transform_graph
+from astropy.coordinates import SkyCoord, frame_transform_graph
 from astropy.table import QTable
 from astropy.time import Time
 from astropy.utils.masked import Masked
@@ -16,6 +16,7 @@ from ..io.writing._icrs import is_coord
 from ..io.writing._spreadsheet import time_text
 from ..models._stored import reduction_from_line, reduction_line
 from ._options import date, year
+from ._output import sexagesimal
 
 FRAMES = {
     name: frame_transform_graph.lookup_name(name)
@@ -30,12 +31,34 @@ FRAMES = {
         "galactic",
     )
 }
+_IN_WORDS = {
+    "historicmean": "the mean equator and equinox of {}",
+    "historicecliptic": "the mean ecliptic and equinox of {}",
+    "historicapparent": "the true equator and equinox of date",
+    "historicapparentecliptic": "the ecliptic and true equinox of date",
+    "icrs": "the ICRS",
+    "fk5": "the FK5 system for the equinox {}",
+    "fk4": "the FK4 system for the equinox {}",
+    "galactic": "Galactic coordinates",
+}
 # The columns in which our spreadsheets record what other formats keep in a header.
 _RECORDED = "frame", "equinox", "reduction", "converted_from", "astro_historic"
 _EPOCHS = "obstime", "obstime_ut1", "coord_obstime", "coord_obstime_ut1"
 
 
 def describe(frame: Any) -> str:
+    """Put a frame into words: "the mean equator and equinox of 1840 (...)"."""
+    words = _IN_WORDS.get(frame.name, frame.name)
+    if "equinox" in frame.frame_attributes:
+        year = str(time_text(frame.equinox)) if frame.equinox.isscalar else "each row"
+        is_old = frame.name.startswith("historic")
+        words = words.format(year.removeprefix("B") if is_old else year)
+    if "reduction" in frame.frame_attributes:
+        words += f" (reduction: {reduction_line(frame.reduction)})"
+    return words
+
+
+def frame_line(frame: Any) -> str:
     """Name a frame with its equinox and reduction."""
     words = [frame.name]
     if "equinox" in frame.frame_attributes and frame.equinox.isscalar:
@@ -210,7 +233,4 @@ def places(
 
 def place_text(ra: Any, dec: Any) -> tuple[Any, Any]:
     """Write a place as a catalogue would."""
-    return (
-        Angle(ra).to_string(u.hourangle, precision=2, pad=True),
-        Angle(dec).to_string(u.deg, precision=1, pad=True, alwayssign=True),
-    )
+    return sexagesimal(ra, "ra", 1), sexagesimal(dec, "dec", 1)

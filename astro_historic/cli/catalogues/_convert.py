@@ -38,6 +38,7 @@ from .._places import (
     FRAMES,
     agreed,
     describe,
+    frame_line,
     is_dated,
     make_frame,
     own_frame,
@@ -256,7 +257,9 @@ def _result(table: QTable, others: QTable, coord: SkyCoord, frame: Any) -> QTabl
         FITTED,
     )
     result.meta = {k: v for k, v in table.meta.items() if k not in outdated}
-    result.meta.update(astro_historic=__version__, converted_from=describe(coord.frame))
+    result.meta.update(
+        astro_historic=__version__, converted_from=frame_line(coord.frame)
+    )
     if reduction := getattr(frame, "reduction", None) or coord.reduction:
         result.meta["reduction"] = reduction_line(reduction)
     return plain_icrs(result) if frame.name == "icrs" else result

@@ -5,6 +5,8 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+from ..._core.wording import option
+
 Content = bytes | Iterable[bytes]
 
 # Text is made in pieces, since each cell takes some 70 bytes on the way.
@@ -18,7 +20,8 @@ def check_target(path: Path, overwrite: bool) -> None:
     if not path.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: no folder {path.parent}")
     if not overwrite and os.path.lexists(path):
-        raise FileExistsError(f"{path} exists; give overwrite=True to replace it")
+        advice = option("overwrite", True)
+        raise FileExistsError(f"{path} exists; give " + advice + " to replace it")
     if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
         raise PermissionError(f"{path} is read-only, or not an ordinary file")
 
