@@ -43,7 +43,7 @@ class _Parser(argparse.ArgumentParser):
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="astro-historic",
-        description="Turn old star catalogues and observing logs into modern positions.",
+        description="Turn old catalogues and observing logs into modern positions.",
         epilog="Options can be kept in a file, which is then given as @FILE.",
     )
     parser.add_argument("--version", action="version", version=__version__)

@@ -184,7 +184,7 @@ def _check_headings(table: QTable, frame: Any) -> None:
     if frame.name != "historicapparent" and np.any(abs(years - stated) > 0.05):
         raise ValueError(
             f"the headings say that the places are for {stated:g}, which contradicts "
-            f"{describe(frame)}; see --equinox"
+            f"{frame_line(frame)}; see --equinox"
         )
 
 
