@@ -74,6 +74,7 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
         metavar="COLUMN=[FILE/]FROM-TO[:PICTURE]",
         help="for fixed width, such as ra=14-21:hhmmss.ss or dec=30-37:+ddmmss.s",
     )
+    add("--packed", **pairs, metavar="COLUMN=PICTURE", help="such as ra=hhmmss.ss+")
     add("--where", **pairs, metavar="COLUMN=TEXT", help="keep only these rows")
     add("--readme", type=Path, metavar="FILE", help="the CDS ReadMe of the file")
     add(
@@ -107,9 +108,9 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
     add("--occurrence", choices=("first", "second"), help="of a repeated sidereal time")
 
 
-def _fixed_width(columns: list[tuple[str, str]]) -> dict[str, Any]:
+def _fixed_width(arguments: argparse.Namespace) -> dict[str, Any]:
     ranges, packed = {}, {}
-    for name, text in columns:
+    for name, text in arguments.column:
         if not (found := _COLUMN.fullmatch(text)) or name in ranges:
             raise ValueError(
                 f"--column {name}={text}: give each column once, as in "
@@ -119,7 +120,7 @@ def _fixed_width(columns: list[tuple[str, str]]) -> dict[str, Any]:
         ranges[name] = (int(first), int(last or first), *([int(file)] if file else []))
         if picture:
             packed[re.sub(r" *[(\[].*", "", name)] = picture
-    return {"ranges": ranges, "packed": packed}
+    return {"ranges": ranges, "packed": packed | dict(arguments.packed)}
 
 
 def _dash(given: list[str]) -> str | dict[str, str] | None:
@@ -163,7 +164,7 @@ def read_input(arguments: argparse.Namespace, **more: Any) -> tuple[QTable, np.n
         delimiter=_DELIMITERS.get(arguments.delimiter, arguments.delimiter),
         time=_time_options(arguments),
         **{name: getattr(arguments, name) for name in _PASSED_ON},
-        **_fixed_width(arguments.column),
+        **_fixed_width(arguments),
         **more,
     )
     source = [path, arguments.more] if arguments.more else path

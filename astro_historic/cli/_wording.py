@@ -25,7 +25,6 @@ from .._core.wording import (
 _FLAGS = {
     "column_units": ["--unit"],
     "ranges": ["--column"],
-    "packed": ["--column"],
     "location": ["--observatory", "--site"],
     "frame": ["--frame", "--from"],
     "to_frame": ["--to"],
@@ -78,8 +77,6 @@ def _value(name: str, value: Any) -> str:
     if isinstance(value, list | tuple):
         joint = "-" if name == "ranges" else ","
         return joint.join(_value(name, item) for item in value)
-    if name == "packed":
-        return f"FROM-TO:{value}"
     return _DELIMITERS.get(value, value) if name == "delimiter" else str(value)
 
 

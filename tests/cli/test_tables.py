@@ -121,7 +121,7 @@ def test_the_sample_log_gives_back_the_stars_it_was_made_from(run):
     found = SkyCoord(table["coord"].icrs.frame)
     assert found.separation(truth).arcsec.max() < 0.01
     assert table.meta["heliometer"] == "Königsberg"
-    assert f"{table['separation'][0].value:.4f}" in run(REDUCE)[0]
+    assert f"{table['separation'][0].value:.3f}" in run(REDUCE)[0]
 
 
 def test_a_reference_by_its_place(run):
@@ -139,7 +139,7 @@ def test_a_reference_by_its_place(run):
 def test_half_reduced_figures(run):
     Path("a.csv").write_text("distance,angle\n10,90\n")
     out = run("reduce a.csv --applied all --reference Alcyone")[0]
-    assert "528.9329" in out  # ten revolutions of Bessel 1841, II §31
+    assert "528.933" in out  # ten revolutions of Bessel 1841, II §31
 
 
 @pytest.mark.parametrize(

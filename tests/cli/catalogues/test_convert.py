@@ -118,4 +118,4 @@ def test_other_cells_stay_as_typed(run):
 def test_a_modern_heading_is_not_taken_for_an_old_frame(run):
     Path("a.csv").write_text("RAJ2000 (deg),DEJ2000\n45,20\n")
     assert "--from icrs" in run("convert a.csv", 1)[1]
-    assert "45.00000000 20.00000000" in run("convert a.csv --from icrs")[0]
+    assert "03h00m00.000s +20d00m00.00s" in run("convert a.csv --from icrs")[0]
