@@ -51,9 +51,10 @@ def planet_disc(
     lit, ax = np.hstack([limb, terminator[:, ::-1]]), current_axes(ax)
     blue, orange, green, *_ = COLOURS.values()
     ax.fill(*np.hstack([limb, -limb]), color=_DARK, linewidth=0, label="unlit")
-    ax.fill(*lit, color=_LIT, linewidth=0)
-    ax.plot(*limb, color=orange, linewidth=1, label="lit limb")
-    ax.plot(*terminator, color=blue, linewidth=1, label="terminator")
+    if not disc._is_dark:
+        ax.fill(*lit, color=_LIT, linewidth=0)
+        ax.plot(*limb, color=orange, linewidth=1, label="lit limb")
+        ax.plot(*terminator, color=blue, linewidth=1, label="terminator")
 
     def towards(angle: u.Quantity, name: str) -> Any:
         radians = one_number(angle, u.rad, name)

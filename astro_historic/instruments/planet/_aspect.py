@@ -11,7 +11,7 @@ from ..._core.arrays import Array, masked_like
 from ..._core.bundled import bundled_table
 from ..._core.messages import look_up, refuse
 from ..._core.vectors import column, length
-from ..._observing.bodies import Choice, Ephemeris, when_light_left
+from ..._observing.bodies import EARTH_RADIUS_AU, Choice, Ephemeris, when_light_left
 from ...conventions.dates._timescales import Instants, nominal_jd
 
 
@@ -63,4 +63,9 @@ def aspect(
     }
     found = {key: masked_like(value, obstime, equinox) for key, value in found.items()}
     flattening = float(1 - planet["polar_radius"] / radius)
-    return found | {"flattening": flattening, "ephemeris": source.name}
+    sun_distance, to_sun = erfa.pn(source.position("sun", jd) - earth)
+    # The parallax is added, since a grazing transit is not seen from everywhere.
+    reach = (u.km.to(u.au, radius) + EARTH_RADIUS_AU) / distance
+    touches = erfa.sepp(sight, to_sun) < u.R_sun.to(u.au) / sun_distance + reach
+    found |= {"transit": touches & (distance < sun_distance), "flattening": flattening}
+    return found | {"ephemeris": source.name}

@@ -21,6 +21,7 @@ from ._phase import Phase, towards
 
 _APPROXIMATE = {"rigorous": False, "bessel": True}
 _SAME = 1e-9
+_ONLY_IN_TRANSIT = np.radians(179.65)
 _ANGLES = ("pole_angle", "tilt", "phase_angle", "sun_angle")
 
 
@@ -70,6 +71,10 @@ class PlanetDisc:
         The Earth's planetocentric latitude (-β).
     ephemeris : str, optional
         Where these came from; `of` names its own.
+    transit : bool, optional
+        True if the planet stands before the Sun, so that its whole outline is seen,
+        and not its lit part. `of` finds that out. By default it is true for phase
+        angles over 179.65°, which Mercury and Venus have only in transit.
 
     Examples
     --------
@@ -89,6 +94,7 @@ class PlanetDisc:
     pole_angle: u.Quantity = field(default_factory=no_angle)
     tilt: u.Quantity = field(default_factory=no_angle)
     ephemeris: str | None = None
+    transit: Any = None
 
     def __post_init__(self) -> None:
         refuse(self._phase.radius == 0, "radius must be positive")
@@ -130,9 +136,17 @@ class PlanetDisc:
         refuse(
             (phase < 0) | (phase > np.pi), "phase_angle must lie between 0° and 180°"
         )
+        transit = phase > _ONLY_IN_TRANSIT if self.transit is None else self.transit
+        phase = np.where(transit, 0.0, phase)
         return Phase.of(
             _arcsec(self.radius, "radius"), flattening, pole, tilt, phase, sun
         )
+
+    @property
+    def _is_dark(self) -> Array:
+        """Whether the figure that is measured is the outline against the Sun."""
+        beyond_half = _radians(self.phase_angle, "phase_angle") > np.pi / 2
+        return beyond_half & (self._phase.cos > 1 - _SAME)
 
     def _result(self, value: Array, unit: u.UnitBase, *given: Any) -> u.Quantity:
         own = (getattr(self, name) for name in ("radius", "flattening", *_ANGLES))
@@ -149,7 +163,9 @@ class PlanetDisc:
     @property
     def illuminated_fraction(self) -> u.Quantity:
         """The lit part of the area of the disc."""
-        return self._result((1 + self._phase.cos) / 2, u.one)
+        own = np.cos(_radians(self.phase_angle, "phase_angle"))
+        cos = np.where(self._is_dark, own, self._phase.cos)
+        return self._result((1 + cos) / 2, u.one)
 
     def _curve(self, axis: Any, points: int) -> tuple[u.Quantity, u.Quantity]:
         turn = np.linspace(-np.pi / 2, np.pi / 2, points)

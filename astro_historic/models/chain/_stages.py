@@ -22,6 +22,7 @@ from ..._core.vectors import (
     displaced,
     dot,
     invert,
+    length,
     normalized,
     rotated,
     scaled,
@@ -42,6 +43,9 @@ _NEAR_AU = 2e5
 _SUN_RADIUS_AU = 0.00465
 # Keeps the deflection finite behind the Sun; the value is that of erfa.ldsun.
 _DEFLECTION_LIMITER = 1e-6
+# Between these distances from the Sun's centre, in its radii, a position without a
+# distance passes from the Sun's limb, or a planet in transit, to a star behind it.
+_SOLAR_RADII = 1.035, 1.07
 
 
 class Place(NamedTuple):
@@ -179,12 +183,15 @@ class ApparentStage:
         return self._shifted(place, -1)
 
     def _deflect(self, direction: Array, distance: Array | None) -> Array:
-        source, mass = direction, np.ones(())
-        if distance is not None:
+        sun_distance, sun_to_observer = split(self._from_sun)
+        if distance is None:
+            # What is seen on the disc is no star, and its light did not pass the Sun.
+            radii = length(direction + sun_to_observer) * sun_distance / _SUN_RADIUS_AU
+            source, mass = direction, np.interp(radii, _SOLAR_RADII, (0.0, 1.0))
+        else:
             radius, source = split(self._from_sun + scaled(direction, distance))
             # The Sun's own light is not bent: only the mass inside a source counts.
             mass = np.minimum(radius / _SUN_RADIUS_AU, 1.0) ** 3
-        sun_distance, sun_to_observer = split(self._from_sun)
         limiter = _DEFLECTION_LIMITER / np.maximum(sun_distance**2, 1.0)
         bent = erfa.ld(mass, direction, source, sun_to_observer, sun_distance, limiter)
         return normalized(bent)

@@ -351,3 +351,20 @@ def test_two_measures_that_are_not_of_one_disc():
 def test_an_old_date_as_text_is_universal_time():
     expected = PlanetDisc.of("mars", Time("1836-03-28", scale="ut1"))
     assert PlanetDisc.of("mars", "1836-03-28").radius == expected.radius
+
+
+@pytest.mark.parametrize(
+    ("planet", "date"), [("venus", "1769-06-03 22:25"), ("mercury", "1832-05-05 12:25")]
+)
+def test_a_planet_in_transit_shows_its_whole_outline(planet, date):
+    """A dark round disc has the same diameter every way, and needs no reduction."""
+    disc = PlanetDisc.of(planet, Time(date, scale="ut1"))
+    angles = np.arange(0, 180, 20) * u.deg
+    assert u.allclose(disc.diameter(angles), 2 * disc.radius, rtol=1e-3)
+    assert u.allclose(disc.reduce_diameter(54.8 * u.arcsec, angles), 54.8 * u.arcsec)
+    assert disc.illuminated_fraction < 1e-4
+
+
+def test_venus_is_a_crescent_again_a_day_after_the_transit():
+    disc = PlanetDisc.of("venus", Time("1769-06-05", scale="ut1"))
+    assert disc.diameter(disc.sun_angle) < 1.01 * disc.radius
