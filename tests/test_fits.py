@@ -157,7 +157,7 @@ def test_bad_weights(case):
 @pytest.mark.parametrize("module", [analysis, instruments])
 def test_options_are_keyword_only(module):
     # A star that may be absent is data, and so are the nodes of Kokides' table.
-    data = {"modern", "reference", "node"}
+    data = {"modern", "reference", "target", "node"}
     assert [
         f"{name}: {parameter.name}"
         for name in module.__all__

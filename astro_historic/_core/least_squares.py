@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from html import escape
 from typing import Any
 
 import astropy.units as u
@@ -15,7 +16,7 @@ from .public import public
 
 # Half of all normal errors are smaller than this many standard errors.
 PROBABLE_OVER_STANDARD = 0.6744897501960817
-# So the median of their sizes, times this, is a standard error that no slip spoils.
+# So the median of their sizes, times this, is a standard error that no outlier spoils.
 STANDARD_OVER_MEDIAN = 1.4826
 _SINGULAR = 1e-10
 _MOST_ITERATIONS = 30
@@ -164,8 +165,31 @@ class Fit:
             f"{n} = {_written(v, self.errors[n])}" for n, v in self.values.items()
         )
 
+    @property
+    def _outliers(self) -> int:
+        """The number of rows that the fit has marked as outliers."""
+        flags = self.observations.columns.get("outlier", np.zeros(1, bool))
+        return int(np.count_nonzero(flags)) if flags.dtype == bool else 0
+
     def __repr__(self) -> str:
-        return f"<Fit {self._in_words()}>"
+        outliers = f"; {self._outliers} outlier{'s' * (self._outliers > 1)}"
+        return f"<Fit {self._in_words()}{outliers * bool(self._outliers)}>"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f"<tr><th>{escape(name)}</th>"
+            f"<td>{escape(_written(value, self.errors[name]))}</td></tr>"
+            for name, value in self.values.items()
+        )
+        used = np.count_nonzero(self.observations.columns.get("used", 0))
+        summary = (
+            f"The fit used {used:,} of {len(self.observations):,} rows, and has "
+            f"{self.degrees_of_freedom:,} degrees of freedom. The standard error of "
+            f"unit weight is {self.unit_weight_error:.3g}."
+        )
+        if self._outliers:
+            summary += f" Rows marked as outliers: {self._outliers:,}."
+        return f"<table>{rows}</table><p>{escape(summary)}</p>"
 
 
 def as_angles(fit: Fit, units: Mapping[str, u.UnitBase]) -> Fit:

@@ -1,6 +1,7 @@
 """The groups of a table's rows, with their means and medians."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from astropy.table import Table
@@ -73,3 +74,30 @@ def median_angle(angles: Array, groups: Array) -> Array:
     count = np.bincount(group, minlength=size)
     middle = np.where(count > 0, np.cumsum(count) - count + (count - 1) // 2, -1)
     return wrap(mean + ordered[middle])[groups]
+
+
+class WeightedByErrors(Groups):
+    """Groups in which a measure is weighted by its errors, where all are known.
+
+    The errors multiply ``weights``. In a group that lacks some, ``otherwise`` does.
+    """
+
+    def __init__(
+        self,
+        of_row: Array,
+        values: Array,
+        errors: Array | None,
+        weights: Array,
+        otherwise: Any = 1.0,
+    ) -> None:
+        errors = np.full(len(values), np.nan) if errors is None else errors
+        self._errors = np.where(np.isfinite(values) & (errors > 0), errors, np.nan)
+        super().__init__({"group": of_row}, weights)
+        known = (self.count(self._errors) == self.count(values))[of_row]
+        factor = np.where(known & (self._errors > 0), self._errors**-2.0, otherwise)
+        self._weights = weights * factor
+
+    def error(self, residuals: Array) -> Array:
+        """Give the standard error of the mean; a single measure keeps its own."""
+        scatter = super().error(residuals)
+        return np.where(np.isnan(scatter), self.mean(self._errors), scatter)

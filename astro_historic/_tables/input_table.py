@@ -17,7 +17,7 @@ from .._core.arrays import Array, as_text, mask_of, plain
 from .._core.checks import listed
 from .._core.messages import quoted, refuse
 from .._core.wording import name_column
-from ..conventions.dates._epochs import as_dates, unambiguous, years_of
+from ..conventions.dates._epochs import as_dates, one_date, unambiguous, years_of
 from ..conventions.dates._timescales import (
     bare_years,
     besselian_year,
@@ -88,6 +88,10 @@ class InputTable:
         """Return a column as it is, and record that it was read."""
         mark_used(name)
         return self.table[name]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """Return a column as it is, or a default if the table lacks it."""
+        return self[name] if name in self else default  # noqa: SIM401
 
     def find(self, name: str) -> str | None:
         """Return the name under which the table has a column; see `spellings`."""
@@ -231,6 +235,17 @@ class InputTable:
         if not isinstance(cells, SkyCoord | BaseCoordinateFrame):
             return None
         return SkyCoord(self["coord"], copy=False)
+
+    def angle_equinox(self) -> Time | None:
+        """Give the equinox of a pair's position angles, or None if it is not stated."""
+        if "equinox" in self.table.meta:
+            return one_date(self.table.meta["equinox"], "equinox")
+        if hasattr(frame := getattr(self.coord, "frame", None), "equinox"):
+            return frame.equinox
+        if (years := self.equinoxes()) is None:
+            return None
+        refuse(years != years[0], "the angles must all be for one equinox")
+        return Time(years[0], format="byear")
 
     def equinoxes(self) -> Array | None:
         """Give the equinox of each row's printed position as a Besselian year, or NaN.

@@ -1,6 +1,6 @@
 """What a series of measures of a star should show, and how a shift changes it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import erfa
@@ -10,9 +10,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ..._core.arrays import ARCSEC, Array, wrap
-from ..._core.checks import check_kind
 from ..._core.messages import refuse
 from ..._core.vectors import column, east_and_north, normalized
+from ..._observing.pairs.geometry import pair_at
+from ..._stars.arguments import as_stars
 from ..._stars.motion import has_motion, moved_to
 from ..._tables.input_table import InputTable
 from ...models.chain._stages import ApparentStage, MeanStage, Place
@@ -71,39 +72,47 @@ class Dates(NamedTuple):
         return self.mean.from_icrs(Place(direction)).direction
 
 
-def _handed_in(stars: Any, rows: int) -> tuple[list[SkyCoord], Array]:
+def _handed_in(stars: Any, rows: int, name: str) -> tuple[list[SkyCoord], Array]:
     """Give the SkyCoords that were handed in, and which of them each row has."""
     if isinstance(stars, SkyCoord) and stars.size == 1:
         return [stars if stars.isscalar else stars.ravel()[0]], np.zeros(rows, int)
-    if not isinstance(stars, Sequence) or isinstance(stars, str):
-        check_kind(stars, SkyCoord, "reference")
+    parts = stars if isinstance(stars, list | tuple) else [stars]
+    if not any(isinstance(part, SkyCoord) for part in parts):
+        return _handed_in(as_stars(stars, name), rows, name)
     if len(stars) != rows or getattr(stars, "ndim", 1) != 1:
         raise ValueError(
-            f"reference must be one star or one for each of the {rows} rows, "
+            f"{name} must be one star or one for each of the {rows} rows, "
             f"not {len(stars)}"
         )
     if isinstance(stars, SkyCoord):
         return [stars], np.zeros(rows, int)
     _, first, which = np.unique(list(map(id, stars)), True, True)
-    return [_handed_in(stars[row], 1)[0][0] for row in first], which
+    return [_handed_in(stars[row], 1, name)[0][0] for row in first], which
 
 
-def comparison_stars(stars: Any, dates: Dates) -> tuple[Array, list[SkyCoord]]:
+def distinct_stars(stars: Any, dates: Dates, name: str) -> tuple[Array, list[SkyCoord]]:
     """Tell the stars apart by place: give each row's number, and the star of each."""
-    given, which = _handed_in(stars, len(dates.jd))
+    given, which = _handed_in(stars, len(dates.jd), name)
     places = np.empty((len(which), 3))
     for number, star in enumerate(given):
         at_epoch = moved_to(star, dates.about[1]).place.direction
         places[which == number] = np.broadcast_to(at_epoch, places.shape)[
             which == number
         ]
-    refuse(np.isnan(places[:, 0]), "the reference has no place")
+    refuse(np.isnan(places[:, 0]), f"the {name} has no place")
     spots, spot = np.unique(np.round(places / ARCSEC), axis=0, return_inverse=True)
     tree = KDTree(spots)
     near = tree.sparse_distance_matrix(tree, _SAME_STAR_ARCSEC)
     numbers = connected_components(near, directed=False)[1][spot.ravel()]
     first = np.unique(numbers, return_index=True)[1]
     return numbers, [given[which[row]] for row in first]
+
+
+def companion(star: Path, dates: Dates, arc: float, angle: float) -> Path:
+    """Follow a star that keeps its mean distance and direction from another."""
+    pair = pair_at(dates.mean_place(star.track[1]), np.array(arc), np.array(angle))
+    step = dates.mean.to_icrs(Place(pair.target)).direction - star.track[1]
+    return Path(*(normalized(directions + step) for directions in star))
 
 
 def named_groups(table: InputTable, numbers: Array) -> dict[str, Array]:
@@ -113,7 +122,7 @@ def named_groups(table: InputTable, numbers: Array) -> dict[str, Array]:
     if len(groups) == 1:
         return {"": groups[0]}
     for name in _LABELS:
-        if name in table and not isinstance(table.table[name], SkyCoord):
+        if name in table and not isinstance(table[name], SkyCoord):
             text = table.text(name)
             named = {str(text[row]): text == text[row] for row in order if text[row]}
             if np.array_equal(list(named.values()), groups):
@@ -121,12 +130,15 @@ def named_groups(table: InputTable, numbers: Array) -> dict[str, Array]:
     return {str(number): rows for number, rows in enumerate(groups, 1)}
 
 
-def declination(star: Path, dates: Dates, *, apparent: bool) -> Expected:
+def declination(star: Path, dates: Dates, rows: Array, *, apparent: bool) -> Expected:
     """Expect a declination of date, or a mean one."""
     stage = dates.stage if apparent else dates.mean
-    ra, dec = erfa.c2s(stage.from_icrs(Place(star.seen)).direction)
-    north = erfa.trxp(stage.matrix, east_and_north(ra, dec)[1])
-    return Expected(dec, erfa.c2s(dates.mean_place(star.track))[1], north, north)
+    # The stage is for all the rows, so those of other stars are filled in.
+    seen = np.tile(star.seen[0], (len(rows), 1))
+    seen[rows] = star.seen
+    ra, dec = erfa.c2s(stage.from_icrs(Place(seen)).direction)
+    north = erfa.trxp(stage.matrix, east_and_north(ra, dec)[1])[rows]
+    return Expected(dec[rows], erfa.c2s(dates.mean_place(star.track))[1], north, north)
 
 
 def _away(direction: Array, other: Array) -> Array:
@@ -169,3 +181,9 @@ def position_angle(star: Path, other: Path, dates: Dates, measured: Array) -> Ex
     value = np.where(is_back, back[0], towards[0])
     lever = np.sin(arc.value), np.sin(arc.track[1])
     return Expected(value, np.unwrap(track), across, 0 * across, *lever)
+
+
+def turn_since_equinox(star: Path, dates: Dates, rows: Array) -> Array:
+    """Return what precession adds to a position angle, from the equinox to each row."""
+    poles = np.broadcast_to(dates.stage.mean_of_date[..., 2, :], (len(rows), 3))[rows]
+    return wrap(erfa.pap(star.seen, dates.mean.matrix[2]) - erfa.pap(star.seen, poles))

@@ -1,4 +1,4 @@
-"""The adjustment of a network: from rough places, past the blunders, to the answer."""
+"""The adjustment of a network: from rough places, past the outliers, to the answer."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,21 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.arrays import ARCSEC, Array
-from ..._core.least_squares import STANDARD_OVER_MEDIAN
 from ..._core.vectors import axes_at
+from .._outliers import downweight
 from ._equations import SLOTS, Equations, Linear, Sky
 from ._normal import Normal
 
-_MOST_ROUNDS, _MOST_SUSPECTS, _LEAST_TRUST = 200, 1000, 1e-6
+_MOST_ROUNDS = 200
 _SETTLED_RAD = 1e-6 * ARCSEC
-# The chance that a network with normal errors has any measure flagged.
-_FALSE_ALARM = 0.005
-# Fewer spare measures may agree by their rounding alone, and convict a sound one.
-LEAST_FREEDOM = 5
-# A smaller residual is no blunder, however exact the other measures are.
-_LEAST_BLUNDER_RAD = 1e-3 * ARCSEC
-# The efficiency of the median, as a measure of normal errors.
-_EFFICIENCY = 0.37
 
 
 class Adjusted(NamedTuple):
@@ -43,7 +35,7 @@ def _off_the_poles(sky: Sky, free: Array) -> Sky:
 
 
 def _approach(equations: Equations, used: Array, sky: Sky, free: Array) -> Sky:
-    """Come near the answer with Huber's weights, which no blunder leads astray."""
+    """Come near the answer with Huber's weights, which no outlier leads astray."""
     is_free = free[: SLOTS * len(sky.place) : SLOTS]
     may_swing = is_free[equations.start] | is_free[equations.end] & equations.half_sums
     for _ in range(30):
@@ -58,59 +50,6 @@ def _approach(equations: Equations, used: Array, sky: Sky, free: Array) -> Sky:
         if normal.largest_change < 0.1 * usual:
             break
     return sky
-
-
-def _excess(normal: Normal, weights: Array, least_error: float) -> tuple[Array, Array]:
-    """Give each residual over its own standard error, and tell which are too large."""
-    from scipy.special import ndtri, stdtrit
-
-    redundancy = normal.redundancy
-    tested = (weights > 0) & (redundancy > 1e-4)
-    size = np.abs(normal.residuals) * np.sqrt(weights / np.where(tested, redundancy, 1))
-    size, spare = size * tested, normal.freedom - 1
-    level = 1 - _FALSE_ALARM / 4 / tested.sum()  # two tests, each with two tails
-    # Against the scatter of the others; and against their median, for many blunders.
-    scatter = np.sqrt(np.maximum(normal.squares - size**2, 0) / spare)
-    middle = STANDARD_OVER_MEDIAN * np.median(size[tested])
-    limit = np.minimum(
-        scatter * stdtrit(spare, level), middle * stdtrit(_EFFICIENCY * spare, level)
-    )
-    limit = np.maximum(limit, least_error * ndtri(level))
-    # While the sky still moves, a residual may be the linear equations' own fault.
-    least = _LEAST_BLUNDER_RAD + 0.1 * normal.largest_change
-    too_large = tested & (size > limit) & (np.abs(normal.residuals) > least)
-    sigma = min(scatter.min(), middle) if spare > 30 else scatter.min()
-    return size / max(sigma, 1e-4 * size.max(), 1e-300), too_large
-
-
-def _distrust(
-    normal: Normal, weights: Array, trust: Array, least_error: float
-) -> Array:
-    """Give a new factor for each weight: 0 for a blunder, 1 for a sound measure.
-
-    A blunder spoils the residuals about it, so those that a worse one may explain wait
-    for the next round. Where two are as bad and either explains the other, nothing
-    tells which is wrong. Then both stay, with so little weight that the errors cover
-    the doubt.
-    """
-    if normal.freedom < LEAST_FREEDOM:
-        return trust
-    size, too_large = _excess(normal, weights, least_error)
-    rows = np.flatnonzero(too_large & (trust > _LEAST_TRUST))
-    if not len(rows):
-        return trust
-    rows = rows[np.argsort(-size[rows])[:_MOST_SUSPECTS]]
-    size, link = size[rows], np.abs(normal.correlations(rows))
-    own = size[:, np.newaxis]
-    leading = np.tril(link * size > 0.2 * own, -1).sum(axis=1) == 0
-    # Under normal errors, 4 in the square makes one of two 7 times the likelier.
-    twins = (link > 0.9) & (size**2 > 0.999 * own**2 - 4) & leading[:, np.newaxis]
-    tied = twins[twins.sum(axis=1) > 1].sum(axis=0) > 0
-    new = trust.copy()
-    new[rows[leading]] = 0.0
-    little = trust[rows] / np.maximum(size, 2) ** 2
-    new[rows[tied]] = np.maximum(little[tied], _LEAST_TRUST)
-    return new
 
 
 def adjust(
@@ -135,7 +74,7 @@ def adjust(
         weights = weigh(linear.lever) * trust
         normal = Normal(linear, weights, free)
         if is_searching:
-            before, trust = trust, _distrust(normal, weights, trust, least_error)
+            before, trust = trust, downweight(normal, weights, trust, least_error)
             outlier = trust < 1
             if (trust < before).any():
                 continue

@@ -20,7 +20,8 @@ from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date
 from ...conventions.dates._timescales import besselian_year, nominal_jd
 from ...frames._classes import HistoricMean
-from ._adjust import LEAST_FREEDOM, Adjusted, adjust
+from .._outliers import LEAST_FREEDOM
+from ._adjust import Adjusted, adjust
 from ._datum import check_datum, name_stars, name_unfixed, refusal, shows_motion
 from ._equations import SLOTS, SYSTEMATIC, Equations, Sky
 from ._measures import Measures
@@ -75,7 +76,7 @@ class NetworkFit(Fit):
             self.places.primary_key = ("star",)
 
     def __repr__(self) -> str:
-        outliers = np.count_nonzero(self.observations["outlier"])
+        outliers = self._outliers
         parts = (
             f"{np.count_nonzero(self.places['count'])} stars",
             f"{len(self.observations)} rows",
@@ -111,9 +112,10 @@ def fit_network(
         it is: ``star`` stands for ``to``, an end without a name is found by its place,
         and the angles are in the frame of its ``coord``. Otherwise they are for the
         mean equator of a column ``equinox``, or else in the frame of ``places``.
-    places : `~astropy.table.QTable` or dict
-        ``star`` and ``coord``, or a SkyCoord for each name: approximate but for the
-        fixed stars. A proper motion carries a star to the date of each measure.
+    places : `~astropy.table.QTable`, dict or list of str
+        The columns ``star`` and ``coord``, a SkyCoord or a known star's name for each
+        label, or a list of such names. Only the fixed stars need exact positions.
+        A proper motion carries a star to the date of each measure.
         Parallax is not allowed for.
     fixed : list of str
         The stars whose places and motions are taken as exact.

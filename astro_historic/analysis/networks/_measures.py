@@ -7,7 +7,7 @@ from typing import Any
 import astropy.units as u
 import erfa
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.coordinates import BaseCoordinateFrame
 from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
@@ -24,10 +24,6 @@ from ._stars import Stars
 
 _KINDS = "separation", "position_angle"
 _ENDS = {"from": "reference", "to": "star"}
-_WEIGHTS = [
-    [spelling for name in names for spelling in (f"{name}_weight", f"weight_{name}")]
-    for names in (("separation", "distance"), ("position_angle", "angle"))
-]
 # Headings that look meant for the weighting, and do not say how.
 _UNREAD = re.compile(r"weights|wt|errors?|(\w+_)?(sigma|err)(_\w+)?")
 
@@ -37,20 +33,22 @@ class Measures(InputTable):
 
     def __init__(self, table: Any) -> None:
         super().__init__(table)
-        self.half_sums = "position_angle" not in self and "mean_position_angle" in self
-        angle = "mean_position_angle" if self.half_sums else "position_angle"
-        if angle not in self:
+        self.half_sums = "mean_position_angle" in self and not self.find(_KINDS[1])
+        angle = "mean_position_angle" if self.half_sums else self.find(_KINDS[1])
+        separation = self.find("separation")
+        if angle is None and separation is None:
             self.require(["separation"], "a network without 'position_angle'")
-        for raw, name in ("distance", "separation"), ("angle", angle):
-            if raw in self:
-                self.require([name], f"a network, which does not read {raw!r}")
+        if angle is None and "angle" in self:
+            self.require([_KINDS[1]], "a network, which does not read 'angle'")
         if unread := [n for n in self.table.colnames if _UNREAD.fullmatch(n.lower())]:
             warn(
                 f"the column {quoted(unread)} is not used; a network is weighted by "
                 "'weight', 'error_separation' and 'error_position_angle'",
                 AstropyUserWarning,
             )
-        self.observed = np.stack([self.numbers(n, u.rad) for n in (_KINDS[0], angle)])
+        self.observed = np.stack(
+            [self.numbers(n or "", u.rad) for n in (separation, angle)]
+        )
         refuse(self.observed[0] < 0, "separation is negative")
         self.given = np.isfinite(self.observed)
         self.weights = np.stack([self._weights(kind) for kind in (0, 1)])
@@ -62,7 +60,7 @@ class Measures(InputTable):
         self.has_errors = bool(np.isfinite(self.stated[self.weights > 0]).any())
 
     def _weights(self, kind: int) -> Array:
-        names = ["weight", *[name for name in _WEIGHTS[kind] if name in self][:1]]
+        names = filter(None, ["weight", self.find(f"{_KINDS[kind]}_weight")])
         each = [weights_of(self, self.observed[kind], name=name) for name in names]
         return np.prod(each, axis=0)
 
@@ -82,18 +80,14 @@ class Measures(InputTable):
         return both
 
     @property
-    def _has_places(self) -> bool:
-        return isinstance(self.table.columns.get("coord"), SkyCoord)
-
-    @property
     def frame(self) -> BaseCoordinateFrame | None:
         """The frame of the angles, if the table tells it."""
-        if self._has_places:
-            return self.table["coord"].frame.replicate_without_data()
+        if (coord := self.coord) is not None:
+            return coord.frame.replicate_without_data()
         if "equinox" not in self or not self.given[1].any():
             return None
         # A spreadsheet has these columns in place of a SkyCoord.
-        years = years_of(self.table["equinox"], "equinox")
+        years = years_of(self["equinox"], "equinox")
         refuse(years != years[0], "the angles must all be for one equinox")
         name = labels(self, "reduction")[0] if "reduction" in self else "modern"
         equinox = Time(years[0], format="byear", scale="tt")
@@ -101,18 +95,20 @@ class Measures(InputTable):
 
     @cached_property
     def jd(self) -> Array | None:
-        """The date of each row, from the column ``time`` or ``epoch``."""
-        if "time" in self:
-            return besselian_jd(years_of(self.time, "time"))
-        if "epoch" in self:
-            return besselian_jd(years_of(self.table["epoch"], "epoch"))
-        return None
+        """The date of each row, if the table has any."""
+        years = (
+            years_of(self.obstime, "time") if self.find("obstime") else self.epochs()
+        )
+        if years is None:
+            return None
+        refuse(np.isnan(years), "epoch is missing")
+        return besselian_jd(years)
 
     def _by_place(self, end: str, stars: Stars) -> Array:
         """Find the stars at one end from a result's ``coord``; -1 where it is empty."""
         from scipy.spatial import KDTree
 
-        place = unpack(self.table["coord"].data).place.direction
+        place = unpack(self["coord"].data).place.direction
         if end == "from":
             self.require(
                 ["mean_position_angle"], "telling the reference without 'from'"
@@ -132,7 +128,7 @@ class Measures(InputTable):
         for name in end, _ENDS[end]:
             if name in self:
                 return stars.rows_of(labels(self, name), f"the column {name!r}")
-        if not self._has_places:
+        if self.coord is None:
             self.require([end], "the stars of each measure")
         rows = self._by_place(end, stars)
         if end == "from":

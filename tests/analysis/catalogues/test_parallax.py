@@ -172,3 +172,27 @@ def test_a_row_without_a_measure_needs_no_temperature(series, rng):
         fit_constants(series, GUESS, star(NAMES), **options)
     series["separation"][3] = np.nan
     assert_parallax(fit_constants(series, GUESS, star(NAMES), **options))
+
+
+@pytest.mark.parametrize("columns", [["separation"], ["position_angle"]])
+def test_exchanged_comparison_stars_are_refused(series, columns):
+    exchanged = star(np.where(NAMES == "a", "b", "a"))
+    with pytest.raises(ValueError, match="comparison stars exchanged"):
+        fit_constants(series[["time", *columns]], GUESS, exchanged, **OPTIONS)
+
+
+def test_a_star_in_the_wrong_direction_is_refused_by_the_angles_not_fitted(series):
+    rows = series[NAMES == "a"]
+    place = NEAR.directional_offset_by(
+        NEAR.position_angle(A) + 60 * u.deg, NEAR.separation(A)
+    )
+    with pytest.raises(ValueError, match=r"position_angle differs by (59|60|61)°"):
+        fit_constants(rows, GUESS, place, measure="separation", **OPTIONS)
+
+
+def test_a_misread_measure_is_an_outlier(series, rng):
+    series["separation"] += rng.normal(0, 0.001, len(series)) * u.arcsec
+    series["separation"][7] += 10 * u.arcsec
+    fit = fit_constants(series, GUESS, star(NAMES), **OPTIONS)
+    assert np.flatnonzero(fit.observations["outlier"]).tolist() == [7]
+    assert_parallax(fit)
