@@ -15,6 +15,7 @@ from .._core.arrays import ARCSEC, Array, wrap
 from .._core.messages import OutOfRangeWarning
 from .._core.vectors import east_and_north
 from .._observing.pairs.geometry import Pair
+from .._stars.arguments import as_stars
 from .._tables.provenance import recorded
 from .._version import __version__
 from ..frames._classes import HistoricHADec
@@ -23,6 +24,7 @@ from ..frames._route import Route
 from ..frames._transforms import FRAMES
 from ..models._reduction import Reduction
 from ..models._registry import THEORIES
+from ._culmination import at_date
 
 TERMS = (*THEORIES, "system", "total")
 
@@ -46,6 +48,16 @@ def in_historic_frame(coord: Any, frame: Any) -> SkyCoord:
     return result
 
 
+def _star_for(star: Any, frame: Any) -> Any:
+    """Return a coordinate as it is, and a named star at the date of the frame."""
+    if isinstance(star, SkyCoord | BaseCoordinateFrame):
+        return star
+    date = getattr(frame, "obstime", getattr(frame, "equinox", None))
+    if date is None:
+        raise ValueError("a star that is given by name needs a frame with a date")
+    return at_date(as_stars(star), date)
+
+
 def _steps(historic: Reduction, against: Reduction) -> list[Reduction]:
     """Lead from ``against`` to ``historic``, one part at a time."""
     steps = [against.replace(delta_t=historic.delta_t)]
@@ -62,6 +74,7 @@ def _places(
     coord: Any, frame: Any, against: Reduction
 ) -> tuple[BaseCoordinateFrame, list[Array]]:
     """Give the frame as merged, and a star's direction in it at each step."""
+    coord = _star_for(coord, frame)
     historic = in_historic_frame(coord, frame).frame
     last = unpack(historic.data).place.direction
     start = unpack(SkyCoord(coord).frame.transform_to(ICRS()).data).place

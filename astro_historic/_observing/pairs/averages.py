@@ -19,8 +19,8 @@ from ..._core.arrays import (
 )
 from ..._core.checks import listed
 from ..._core.vectors import normalized, vector
-from ..._tables.groups import Groups
-from ..._tables.input_table import InputTable
+from ..._tables.groups import Groups, WeightedByErrors
+from ..._tables.input_table import InputTable, weights_of
 from ..._tables.output_table import mean_coord
 from ..._tables.provenance import recorded
 from ...conventions.dates._timescales import nominal_jd
@@ -36,6 +36,7 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
     ----------
     result : `~astropy.table.QTable`
         What a heliometer's or micrometer's ``reduce`` returned, or some of its rows.
+        A column ``weight`` is optional.
     by : str or list of str, optional
         The columns that tell the groups apart, such as a star's name or a night.
         Without them all rows are one group.
@@ -70,8 +71,9 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
     table = InputTable(result)
     angle_names = "position_angle", "mean_position_angle"
     table.require(["separation", *angle_names, "coord", *keys], "the average")
-    labels = {key: _label(table.table[key]) for key in keys}
-    groups, coord = Groups(labels, np.ones(len(table))), table.table["coord"]
+    labels = {key: _label(table[key]) for key in keys}
+    weights = weights_of(table)
+    groups, coord = Groups(labels, weights), table["coord"]
     first, group = groups.first_row, groups.of_row
     with np.errstate(invalid="ignore", divide="ignore"):
         arcs = table.numbers("separation", u.rad)
@@ -82,9 +84,9 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
         back = pair_at(targets, arcs, 2 * half_sums - angles + np.pi).target
         origin = normalized(vector(*(groups.mean(part) for part in back.T)))
         offsets = offsets_of(Pair(back, targets))
-        of_arcs = _Weighed(groups, arcs, table.numbers("error_separation", u.rad))
-        of_angles = _Weighed(
-            groups, angles, table.numbers("error_position_angle", u.rad)
+        of_arcs, of_angles = (
+            WeightedByErrors(group, values, table.errors(name), weights)
+            for name, values in (("separation", arcs), ("position_angle", angles))
         )
         if "separation_raw" in table and "d_ra_error" in table:
             place = erfa.c2s(origin) + np.array([groups.mean(o) for o in offsets])
@@ -92,10 +94,10 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
             arc, angle, half_sum = pair.separation, pair.position_angle, pair.mean_angle
         else:
             arc, angle = (
-                of_arcs.groups.mean(arcs),
-                of_angles.groups.mean_angle(angles)[0],
+                of_arcs.mean(arcs),
+                of_angles.mean_angle(angles)[0],
             )
-            half_sum = of_angles.groups.mean_angle(half_sums)[0]
+            half_sum = of_angles.mean_angle(half_sums)[0]
             pair = pair_at(origin, arc, angle)
         columns = {
             "separation": in_arcsec(arc),
@@ -116,21 +118,6 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
             if name not in means.colnames:
                 means[name] = column
     return means
-
-
-class _Weighed:
-    """Groups in which a measure is weighted by its errors, where all are known."""
-
-    def __init__(self, groups: Groups, values: Array, errors: Array) -> None:
-        self._errors = np.where(np.isfinite(values) & (errors > 0), errors, np.nan)
-        known = (groups.count(self._errors) == groups.count(values))[groups.of_row]
-        weights = np.where(known & (self._errors > 0), self._errors**-2.0, 1.0)
-        self.groups = Groups({"group": groups.of_row}, weights)
-
-    def error(self, residuals: Array) -> Array:
-        """Give the standard error of the mean; a single measure keeps its own."""
-        scatter = self.groups.error(residuals)
-        return np.where(np.isnan(scatter), self.groups.mean(self._errors), scatter)
 
 
 def _error_about_line(groups: Groups, values: Array, days: Array) -> Array:
@@ -168,7 +155,7 @@ def _dated(
         count = groups.count(values)
         error = np.where(
             groups.count(own) == count,
-            np.sqrt(groups.total(own**2)) / count,
+            np.sqrt(groups.total(weights_of(table) * own**2)) / groups.total(own >= 0),
             _error_about_line(groups, values, days - middle[group]),
         )
         columns[f"d_{axis}"] = masked_where_nan(in_arcsec(groups.mean(values)))

@@ -20,8 +20,9 @@ from ..._core.arrays import (
 )
 from ..._core.checks import listed, one_a_row
 from ..._core.messages import quoted, refuse
+from ..._core.wording import option
 from ..._stars.arguments import one_star
-from ..._tables.groups import Groups
+from ..._tables.groups import Groups, WeightedByErrors
 from ..._tables.input_table import InputTable, flags, labels, weights_of
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import years_of
@@ -34,33 +35,25 @@ class Measures(InputTable):
 
     def __init__(self, table: Any) -> None:
         super().__init__(table)
-        self.require(["separation", "position_angle"], "a double star")
-        self.separation = self.numbers("separation", u.rad)
-        self.angle = self.numbers("position_angle", u.rad)
+        names = [self.find(name) or name for name in ("separation", "position_angle")]
+        self.require(names, "a double star")
+        self.separation, self.angle = (self.numbers(name, u.rad) for name in names)
         refuse(self.separation < 0, "separation is negative")
 
     @cached_property
     def epoch(self) -> Array:
-        """The dates, from the column ``epoch`` or else ``time``."""
-        if "epoch" not in self and "time" in self:
-            return years_of(self.time, "time")
-        self.require(["epoch"], "the dates (or give a column 'time')")
-        return years_of(self.table["epoch"], "epoch")
-
-    @property
-    def equinox(self) -> Any:
-        """The equinox of the angles, or None if each has that of its date."""
-        if "equinox" in self.table.meta:
-            return self.table.meta["equinox"]
-        coord = self.table["coord"] if "coord" in self else None
-        return getattr(getattr(coord, "frame", None), "equinox", None)
+        """The dates, which every row must have."""
+        if (years := self.epochs()) is None:
+            self.require(["epoch"], "the dates (or give a column 'time')")
+        refuse(np.isnan(np.asarray(years)), "epoch is missing")
+        return np.asarray(years)
 
     @property
     def ambiguous(self) -> Array:
         """Which angles may be out by 180°."""
         return flags(self, "ambiguous", blank=False)
 
-    def angle_of_one_pair(self, reference: SkyCoord | None) -> Array:
+    def angle_of_one_pair(self, reference: SkyCoord | str | None) -> Array:
         """Give the angles for J2000; without a star they are taken to be so."""
         if "star" in self and len(stars := np.unique(labels(self, "star"))) > 1:
             raise ValueError(
@@ -68,17 +61,17 @@ class Measures(InputTable):
                 f"{quoted(stars[:2].tolist())}; select the rows of one"
             )
         if reference is None:
-            equinox = "J2000" if self.equinox is None else self.equinox
-            if np.any(abs(years_of(equinox, "equinox") - 2000) > 0.01):
+            equinox = self.angle_equinox() or "J2000"
+            if abs((year := years_of(equinox, "equinox")) - 2000) > 0.01:
                 raise ValueError(
-                    f"the angles are for the equinox {equinox}, not J2000; give the "
+                    f"the angles are for the equinox {year:g}, not J2000; give the "
                     "primary star as reference"
                 )
             return self.angle
         reference = one_star(reference, "reference")
         dates = Time(self.epoch, format="byear")
         carried = precess_position_angle(
-            self.angle * u.rad, reference, dates, old_equinox=self.equinox
+            self.angle * u.rad, reference, dates, old_equinox=self.angle_equinox()
         )
         return plain(carried, u.rad, "position_angle")
 
@@ -93,8 +86,10 @@ def average_double_stars(measures: Table, *, by: str | Sequence[str] = ()) -> QT
         ``separation``; ``position_angle``; and ``epoch`` in Besselian years, or
         ``time``. Optional: ``star``, a name; ``count``, the number of measures in the
         row; ``weight``, which is the count by default; ``ambiguous``, true where the
-        angle may be out by 180°. The angles are for the equinox of date,
-        unless ``meta["equinox"]`` or the frame of a column ``coord`` has one.
+        angle may be out by 180°. Where all rows of a group have ``error_separation`` or
+        ``error_position_angle``, these give the weights in place of the count, as in
+        `~astro_historic.average_measures`. The angles are for the equinox of date,
+        unless ``meta["equinox"]``, the frame of ``coord`` or a column gives another.
     by : str or list of str, optional
         The columns that tell the groups apart, besides ``star``.
 
@@ -103,9 +98,9 @@ def average_double_stars(measures: Table, *, by: str | Sequence[str] = ()) -> QT
     `~astropy.table.QTable`
         A row for each group, in the order of first appearance: its labels;
         ``epoch``, ``separation`` and ``position_angle``; ``separation_error`` and
-        ``angle_error``, standard errors from the scatter of the rows, masked for a
-        single row; ``count`` and ``ambiguous``. A masked separation or angle is left
-        out of its own mean only.
+        ``angle_error``, standard errors from the scatter of the rows, or the stated
+        ones of a single row; ``count`` and ``ambiguous``. A masked separation or angle
+        is left out of its own mean only.
 
     Examples
     --------
@@ -120,44 +115,61 @@ def average_double_stars(measures: Table, *, by: str | Sequence[str] = ()) -> QT
     keys = list(dict.fromkeys(["star", *keys] if "star" in table else keys))
     table.require(keys, "the groups")
     counts = weights_of(table, name="count")
-    weights = weights_of(table) if "weight" in table else counts
+    own = weights_of(table) if "weight" in table else 1.0 * (counts > 0)
+    usual = 1.0 if "weight" in table else counts
+    weights = own * usual
     groups = Groups({key: labels(table, key) for key in keys}, weights)
     first, group = groups.first_row, groups.of_row
     with np.errstate(invalid="ignore", divide="ignore"):
-        angle, offsets = groups.mean_angle(table.angle)
-        arc = groups.mean(table.separation)
+        of_arcs, of_angles = (
+            WeightedByErrors(group, values, table.errors(name), own, usual)
+            for name, values in (
+                ("separation", table.separation),
+                ("position_angle", table.angle),
+            )
+        )
+        angle, offsets = of_angles.mean_angle(table.angle)
+        arc = of_arcs.mean(table.separation)
         columns = {
             "separation": in_arcsec(arc),
-            "separation_error": in_arcsec(groups.error(table.separation - arc[group])),
+            "separation_error": in_arcsec(of_arcs.error(table.separation - arc[group])),
             "position_angle": in_degrees(angle),
-            "angle_error": in_arcsec(groups.error(offsets)).to(u.arcmin),
+            "angle_error": in_arcsec(of_angles.error(offsets)).to(u.arcmin),
         }
-        means = QTable({k: table.table[k][first] for k in keys}, meta=table.table.meta)
-        epoch = groups.mean(table.epoch)
+        means = QTable({k: table[k][first] for k in keys}, meta=table.table.meta)
+        # The date goes with the angle, which changes faster than the separation.
+        epoch = of_angles.mean(table.epoch)
     means["epoch"] = masked_where_nan(epoch)
     for name, column in columns.items():
         means[name] = masked_where_nan(column)
     counts = np.bincount(group, counts * (weights > 0))
     means["count"] = counts if np.any(counts % 1) else counts.astype(int)
     means["ambiguous"] = groups.total(table.ambiguous) > 0
-    if table.equinox is not None:
-        means.meta["equinox"] = table.equinox
+    if (equinox := table.angle_equinox()) is not None:
+        means.meta.setdefault("equinox", equinox)
     return means
 
 
-def _errors(table: Measures, name: str, given: Any, unit: u.UnitBase) -> Array:
-    if given is None:
-        table.require([name], f"orbitize! (or give {name}=...)")
-        given = table.table[name]
-    errors = one_a_row(given, unit, name, len(table))
+def _errors(table: Measures, measure: str, given: Any, unit: u.UnitBase) -> Array:
+    name = measure.removeprefix("position_") + "_error"
+    if given is not None:
+        errors = one_a_row(given, unit, name, len(table))
+    elif (stated := table.errors(measure, unit)) is None:
+        raise ValueError(
+            f"the table lacks the column {name!r}, needed for orbitize!; add it, or "
+            "give " + option(name)
+        )
+    else:
+        errors = stated
     unusable = (~(errors > 0) | np.isinf(errors)) & (weights_of(table) > 0)
     refuse(unusable, f"{name} must be given and positive")
     return errors
 
 
+@recorded()
 def to_orbitize(
     measures: Table,
-    reference: SkyCoord | None,
+    reference: SkyCoord | str | None,
     *,
     separation_error: u.Quantity | None = None,
     angle_error: u.Quantity | None = None,
@@ -170,11 +182,11 @@ def to_orbitize(
     measures : `~astropy.table.Table`
         As for `average_double_stars`. A row that lacks a value, or whose angle is
         marked ``ambiguous``, is refused. A ``weight`` of 0 leaves a row out.
-    reference : `~astropy.coordinates.SkyCoord` or None
+    reference : `~astropy.coordinates.SkyCoord`, str or None
         The primary star, with which the angles are carried to J2000. None says that
         they are for J2000 already.
     separation_error, angle_error : `~astropy.units.Quantity` ['angle'], optional
-        Standard errors, in place of the columns with these names.
+        Standard errors, in place of the table's own.
     companion : int, optional
         The companion's number in orbitize!, where the primary is 0.
 
@@ -212,9 +224,9 @@ def to_orbitize(
         {
             "epoch": besselian_jd(table.epoch) - erfa.DJM0,
             "object": np.full(len(table), companion),
-            "sep": table.numbers("separation", u.mas),
-            "sep_err": _errors(table, "separation_error", separation_error, u.mas),
+            "sep": table.separation * u.rad.to(u.mas),
+            "sep_err": _errors(table, "separation", separation_error, u.mas),
             "pa": in_degrees(angle).value,
-            "pa_err": _errors(table, "angle_error", angle_error, u.deg),
+            "pa_err": _errors(table, "position_angle", angle_error, u.deg),
         }
     )[used]

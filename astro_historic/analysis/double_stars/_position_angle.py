@@ -9,9 +9,9 @@ from astropy.coordinates import ICRS, Angle, SkyCoord
 from astropy.time import Time
 
 from ..._core.arrays import Array, in_degrees, masked_where_nan, plain
-from ..._core.checks import check_kind
 from ..._core.vectors import column
 from ..._observing.pairs.geometry import Pair, pair_at
+from ..._stars.arguments import as_stars
 from ..._stars.motion import moved
 from ...conventions.dates._epochs import as_dates
 from ...frames._classes import HistoricMean
@@ -30,7 +30,7 @@ def _carry(direction: Array, source: Any, target: Any) -> Array:
 
 def precess_position_angle(
     position_angle: u.Quantity,
-    reference: SkyCoord,
+    reference: SkyCoord | str,
     obstime: Time | str,
     *,
     equinox: Time | str = "J2000",
@@ -47,7 +47,7 @@ def precess_position_angle(
     ----------
     position_angle : `~astropy.units.Quantity` ['angle']
         As measured, from north through east.
-    reference : `~astropy.coordinates.SkyCoord`
+    reference : `~astropy.coordinates.SkyCoord` or str
         The star at which the angle is taken. If it has a proper motion it needs its
         epoch as ``obstime``; without one only the precession is applied.
     obstime : `~astropy.time.Time`, str or array-like
@@ -74,7 +74,7 @@ def precess_position_angle(
     89.67 deg
     """
     angle = plain(position_angle, u.rad, "position_angle")
-    check_kind(reference, SkyCoord, "reference")
+    reference = as_stars(reference, "reference")
     obstime, equinox = as_dates(obstime, "obstime"), as_dates(equinox, "equinox")
     if old_equinox is None:
         old_equinox = obstime

@@ -20,6 +20,7 @@ from ..._core.arrays import (
 from ..._core.bundled import bundled_table
 from ..._core.messages import look_up
 from ..._core.public import public
+from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import years_of
 from ._measures import Measures
 
@@ -126,14 +127,15 @@ class VisualOrbit:
             in_degrees(np.angle(place) + self.node.to_value(u.rad)),
         )
 
-    def residuals(self, measures: Table, reference: SkyCoord | None) -> QTable:
+    @recorded()
+    def residuals(self, measures: Table, reference: SkyCoord | str | None) -> QTable:
         """Give measures minus the orbit, and flag the angles that are reversed.
 
         Parameters
         ----------
         measures : `~astropy.table.Table`
             Of this pair, as for `average_double_stars`.
-        reference : `~astropy.coordinates.SkyCoord` or None
+        reference : `~astropy.coordinates.SkyCoord`, str or None
             The primary star, with which the angles are carried to J2000. None says
             that they are for J2000 already.
 

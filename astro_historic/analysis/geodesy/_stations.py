@@ -12,10 +12,11 @@ from ..._core.arrays import Array, one_number, wrap
 from ..._core.checks import SECOND, listed, unit_of_seconds
 from ..._core.least_squares import Fit, as_angles
 from ..._core.messages import look_up, quoted, refuse
+from ..._core.wording import message_of
 from ..._observing.clock_correction import RAD_PER_S
 from ..._tables.input_table import InputTable, labels, weights_of
 from ..._tables.output_table import with_working
-from ...conventions._sites import site
+from ...conventions._sites import as_sites
 
 Origin = str | Mapping[str, u.Quantity]
 
@@ -38,11 +39,11 @@ class Stations:
         self.time: Time = table.times(local=True)
         self.names = labels(table, "station")
         self.kinds = labels(table, kind) if kind in table else np.full(len(table), "")
-        spelt, first, self._row = np.unique(
+        _, first, self._row = np.unique(
             np.char.lower(self.names), return_index=True, return_inverse=True
         )
         self._stations = [str(name) for name in self.names[first]]
-        self.location = self._locations(table, spelt)
+        self.location = self._locations(table)
         east = self.location.lon.rad / RAD_PER_S
         refuse(
             abs(east - east[first][self._row]) > 1e-3,
@@ -75,15 +76,13 @@ class Stations:
             if timed[i] and i not in known
         }
 
-    def _locations(self, table: InputTable, spelt: np.ndarray) -> EarthLocation:
-        if "location" not in table:
-            try:
-                return np.stack([site(name) for name in spelt])[self._row]
-            except ValueError as error:
-                raise ValueError(f"{error}; or add a column 'location'") from None
-        if not isinstance(table.table["location"], EarthLocation):
-            raise TypeError("the column 'location' must be an EarthLocation")
-        return table.table["location"]
+    def _locations(self, table: InputTable) -> EarthLocation:
+        try:
+            sites = as_sites(table.get("location", self.names))
+        except ValueError as error:
+            advice = "; or add a column 'location'" * ("location" not in table)
+            raise ValueError(message_of(error) + advice) from None
+        return np.broadcast_to(sites, len(table), subok=True)
 
     def _named(self, exclude: Collection[str]) -> np.ndarray:
         names, kinds = np.char.lower(self.names), np.char.lower(self.kinds)
