@@ -1,5 +1,6 @@
 """Undoing an old reduction, and redoing it."""
 
+from contextlib import suppress
 from typing import Any
 
 import erfa
@@ -11,11 +12,13 @@ from astropy.utils.exceptions import AstropyUserWarning
 from .._core.arrays import ARCSEC, Array
 from .._core.messages import PartialReductionWarning, warn
 from .._tables.provenance import recorded
+from ..conventions._sites import as_sites
 from ..conventions.dates._timescales import besselian_jd, besselian_year, nominal_jd
 from ..frames._classes import HistoricAltAz, ObservedFrame
 from ..frames._motion import warn_if_unmoved
 from ..frames._representations import Unpacked, carry, pack, unpack
 from ..models._reduction import Reduction, school_of
+from ..models._stored import reduction_from_line, reduction_line
 from ..models.chain._stages import Place
 from ..models.chain._tie import Tie
 from ._compare import in_historic_frame
@@ -36,16 +39,27 @@ def _mean_pole(reduction: Reduction, jd: Array) -> Array:
     return (nutation @ Tie(reduction).matrix(jd))[..., 2, :]
 
 
-def _without_system(
+def mark_calibrated(coord: SkyCoord, reduction: Reduction) -> None:
+    """Record in ICRS positions that a reduction's system has been taken out."""
+    assert reduction.system is not None
+    # A file can name only built-in models, so the positions of others stay unmarked.
+    with suppress(ValueError):
+        line = reduction_line(school_of(reduction))
+        coord.info.meta = {
+            "calibrated_from": line,
+            "mean_epoch": reduction.system.epoch,
+        }
+
+
+def _with_mean_error(
     coord: SkyCoord, epoch: float, old: Reduction, new: Reduction
 ) -> SkyCoord:
-    """Give ICRS places, rid of the catalogue's system, that are ready to be redone.
+    """Return calibrated ICRS positions with the error of the old pole put back.
 
-    The system holds the error of the old precession's pole at the catalogue's epoch.
-    Redoing the reduction takes that out, so it is put back here.
+    A catalogue's system includes the mean error of the old precession and nutation at
+    its epoch. Redoing the reduction would take that out a second time.
     """
-    jd = besselian_jd(epoch)
-    poles = (Tie(reduction).matrix(jd)[2] for reduction in (old, new))
+    poles = (_mean_pole(reduction, besselian_jd(epoch)) for reduction in (old, new))
     tilted = _tilted(unpack(coord.frame.transform_to(ICRS()).data), *poles)
     return SkyCoord(ICRS(pack(tilted)), obstime=coord.obstime)
 
@@ -103,32 +117,51 @@ def _from_mean_epoch(
 
 @recorded()
 def rereduce(
-    coord: SkyCoord, observed: Any, using: Reduction | str = "modern"
+    coord: SkyCoord,
+    observed: Any,
+    using: Reduction | str = "modern",
+    *,
+    location: Any = None,
 ) -> SkyCoord:
     """Undo an old reduction back to what was seen, and redo it with other theories.
 
     Parameters
     ----------
     coord : `~astropy.coordinates.SkyCoord`
-        The place as the old reduction gave it, usually in `HistoricMean`.
-    observed : `HistoricAltAz` or `~astropy.time.Time`
-        The frame of the night: time, site and weather, one for all or one a row.
-        Its reduction is that of ``coord``; another draws a warning. `HistoricHADec`
-        serves too. A bare time, or a frame without a location, is
-        taken as the mean epoch of observations on unknown dates.
+        The position as the old reduction gave it, usually in `HistoricMean`.
+    observed : `HistoricAltAz`, `HistoricHADec` or `~astropy.time.Time`
+        The frame of the night, with its time, site and weather, which may differ from
+        row to row. Its reduction is that of ``coord``; naming another draws a warning.
+        A time without a site is taken as the mean epoch of observations whose dates
+        are unknown.
     using : `Reduction` or str, optional
-        The theories to redo it with. They are given the old reduction's Delta T.
-        The correction for a catalogue's system is kept, whatever the theories.
+        The theories with which to redo the reduction. They are given the old
+        reduction's Delta T.
+    location : `~astropy.coordinates.EarthLocation` or str, optional
+        The site, or the name of an observatory, if ``observed`` has none.
 
     Returns
     -------
     `~astropy.coordinates.SkyCoord`
-        The ICRS place at the date of observation, which is its ``obstime``.
+        The ICRS position at the date of observation, which is its ``obstime``.
 
     Warns
     -----
     PartialReductionWarning
         If the dates or the weather are unknown. It says what was left uncorrected.
+
+    See Also
+    --------
+    compare : The difference between two reductions, theory by theory.
+    calibrate_catalogue : Correct a whole catalogue by means of modern stars.
+
+    Notes
+    -----
+    A calibrated position is one whose reduction has a catalogue's systematic errors,
+    such as "weisse", or the ``coord`` of a calibration. That correction is kept. It
+    already includes the mean error of the old theories, so the refraction is left as
+    it is, and precession and nutation are corrected only for what the night differs
+    from the catalogue's mean epoch. The aberration is redone in full.
 
     Examples
     --------
@@ -146,6 +179,7 @@ def rereduce(
     >>> print(f"{rereduce(old, night).separation(old.icrs).arcsec:.2f}")
     0.24
     """
+    mark = (coord.info.meta or {}) if isinstance(coord, SkyCoord) else {}
     coord, new = SkyCoord(coord), school_of(Reduction.get(using))
     frame = observed.frame if isinstance(observed, SkyCoord) else observed
     if not isinstance(frame, BaseCoordinateFrame):
@@ -155,17 +189,26 @@ def rereduce(
             "observed must be a HistoricAltAz frame or a mean epoch, "
             f"not {type(frame).__name__}"
         )
+    if location is not None:
+        if frame.location is not None:
+            raise ValueError("observed has a location already; give only one")
+        frame = frame.replicate_without_data(location=as_sites(location))
     old = frame.reduction
     if frame.is_frame_attr_default("reduction"):
         old = coord.reduction or old
     elif old != getattr(coord.frame, "reduction", old):
         warn(
-            f"the place is given under the reduction {coord.reduction}, but {old} is "
-            "undone, which the night names; give both the same",
+            f"the position is given under the reduction {coord.reduction}, but {old} "
+            "is undone, which the night names; give both the same",
             AstropyUserWarning,
         )
-    if old.system is not None:
-        coord, old = _without_system(coord, old.system.epoch, old, new), school_of(old)
+    epoch = None if old.system is None else old.system.epoch
+    if "calibrated_from" in mark:
+        old, epoch = reduction_from_line(mark["calibrated_from"]), mark["mean_epoch"]
+    if epoch is not None:
+        old = school_of(old)
+        coord = _with_mean_error(coord, epoch, old, new)
+        new = new.replace(refraction=old.refraction)
         frame = frame.replicate_without_data(reduction=old)
     if frame.location is not None:
         return _from_the_night(coord, frame, new)

@@ -16,12 +16,11 @@ from ...analysis.catalogues.calibration._calibrate import calibrate_catalogue
 from ...analysis.catalogues.calibration._result import CatalogueCalibration
 from ...io.reading._headings import column_name
 from ...io.reading.formats._catalogues import layout_of
-from ...models._stored import reduction_record
 from ...plot._calibration import calibration_residuals, catalogue_system
 from .._file_rows import warnings_by_row
 from .._input import add_reading_options
 from .._messages import Progress, counted, printable
-from .._options import FITTED, add_reference_option, date, year
+from .._options import add_reference_option, date, year
 from .._output import (
     add_figure_options,
     add_table_options,
@@ -81,8 +80,9 @@ def add_to(commands: Any) -> None:
 
 def _settings(arguments: argparse.Namespace, table: QTable) -> dict[str, Any]:
     """Give the equinox, the epoch and the zones, from the options or the file."""
-    frame = own_frame(table)[0]
-    if frame not in (None, "historicmean", "fk4") and "ra" not in table.colnames:
+    frame, coord = own_frame(table)
+    is_printed = frame in (None, "historicmean", "historicecliptic", "fk4")
+    if not (is_printed or coord is not None or "ra" in table.colnames):
         raise ValueError(f"the places are in {frame}; give the catalogue as printed")
     if table.meta.get("heading_place") == "apparent":
         raise ValueError(
@@ -158,7 +158,6 @@ def _run(arguments: argparse.Namespace) -> None:
                 progress=progress.rename,
             )
         progress.step("writing")
-        result.places.meta[FITTED] = reduction_record(result.reduction)
         printout = deliver(arguments, result.places, []) if arguments.output else b""
     print_bytes(printout)
     with redirect_stdout(sys.stderr if printout else sys.stdout):

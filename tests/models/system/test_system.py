@@ -111,19 +111,14 @@ def test_one_warning_outside_its_part_of_the_sky():
 
 
 def test_rereduce_keeps_the_system(night, weather):
-    with_it, without = printed("weisse"), printed("bessel", equinox="B1825")
-    expected = without.icrs.cartesian - with_it.icrs.cartesian
-    seen = HistoricAltAz(**night, **weather)
+    with_it, seen = printed("weisse"), HistoricAltAz(**night, **weather)
     assert (
         rereduce(with_it, seen, "weisse").separation(with_it.icrs).max() < 0.01 * u.mas
     )
+    # At the catalogue's mean epoch, the system holds all that could be corrected.
     with pytest.warns(PartialReductionWarning):
-        by_epoch = [rereduce(place, "B1823") for place in (without, with_it)]
-    for old, new in (by_epoch, [rereduce(place, seen) for place in (without, with_it)]):
-        # The system is for 1823, and Bessel's pole drifts 0.005" a year from 1825.
-        assert (
-            old.cartesian - new.cartesian - expected
-        ).norm().max() * u.rad < 20 * u.mas
+        by_epoch = rereduce(with_it, "B1823")
+    assert by_epoch.separation(with_it.icrs).max() < 0.1 * u.mas
 
 
 def test_rereduce_does_not_correct_the_pole_twice():

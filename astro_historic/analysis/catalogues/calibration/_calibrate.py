@@ -4,22 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 from astropy.time import Time
+from threadpoolctl import threadpool_limits
 
 from ...._stars.reference import Reference, as_reference
 from ...._tables.provenance import recorded
-from ....conventions.dates._epochs import FK5_YEAR
 from ....frames._classes import HistoricMean
 from ....models._reduction import Reduction, school_of
 from ....models.chain._stages import MeanStage
 from ._diagnosis import better_equinox, equinox_name, too_few_matches
 from ._iteration import Iteration
 from ._outcome import Outcome
+from ._positions import usual_reduction
 from ._result import CatalogueCalibration
 from ._rows import Rows
 from ._school import School, find_school
-
-# The school to assume for an equinox before each year; the fit mends a wrong one.
-_USUAL_SCHOOLS = {1860: "bessel", 1900: "struve_peters", FK5_YEAR - 0.5: "newcomb"}
 
 
 def _checked_equinox(rows: Rows, reference: Reference, given: Time | None) -> Time:
@@ -44,8 +42,7 @@ def _theories(named: Any, school: School | None, year: float) -> Reduction:
         return school_of(Reduction.get(named))
     if school is not None and school.reduction is not None:
         return school.reduction
-    usual = (name for end, name in _USUAL_SCHOOLS.items() if year < end)
-    return Reduction.get(next(usual, "modern"))
+    return usual_reduction(year)
 
 
 @recorded()
@@ -124,15 +121,17 @@ def calibrate_catalogue(
     (53, 12)
     """
     progress = progress or (lambda step: None)
-    rows = Rows(places, epoch, zones)
-    given = rows.equinox(equinox)
+    rows = Rows(places, epoch, zones, equinox)
     progress("reading the reference and checking the equinox")
-    stars = as_reference(reference)
-    date = _checked_equinox(rows, stars, given)
+    stars = as_reference(reference, progress=progress)
+    date = _checked_equinox(rows, stars, rows.positions.equinox)
     year = float(date.byear)
     school = find_school(rows.table, rows.ra, rows.dec, year)
-    frame = HistoricMean(equinox=date, reduction=_theories(reduction, school, year))
-    iteration = Iteration(rows, stars, MeanStage(frame.reduction, date), year)
-    iteration.run(progress)
-    progress("correcting the places and looking for slips")
-    return Outcome(rows, stars, iteration, frame, school).result()
+    named = rows.positions.reduction if reduction is None else reduction
+    frame = HistoricMean(equinox=date, reduction=_theories(named, school, year))
+    # The matrices are too small for threads, which only wait for one another.
+    with threadpool_limits(1, "blas"):
+        iteration = Iteration(rows, stars, MeanStage(frame.reduction, date), year)
+        iteration.run(progress)
+        progress("correcting the positions and looking for misprints")
+        return Outcome(rows, stars, iteration, frame, school).result()

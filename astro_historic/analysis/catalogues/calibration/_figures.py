@@ -20,7 +20,7 @@ SLIPS = np.array([f"{name}: {kind}" for name in _COORDINATES for kind in _KINDS]
 _TURN = 1296000.0
 _HOUR, _DEGREE = 54000.0, 3600.0
 # Of the errors of rounding, 68% are less than this share of the step.
-_ROUNDING = 0.34
+ROUNDING = 0.34
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def rounding_errors(ra: Array, dec: Array, undated: Array) -> Array:
     forms = notations(ra, dec)
     of_dec = next(form for form in forms if form.coordinate == "dec")
     east = _rough_steps(ra / ARCSEC, forms[0], undated[0]) * np.cos(np.nan_to_num(dec))
-    return _ROUNDING * np.array([east, _rough_steps(dec / ARCSEC, of_dec, undated[1])])
+    return ROUNDING * np.array([east, _rough_steps(dec / ARCSEC, of_dec, undated[1])])
 
 
 class Trials(NamedTuple):

@@ -9,9 +9,9 @@ from ...._core.arrays import ARCSEC, Array
 from ...._stars.reference import Reference
 from ....models.chain._stages import MeanStage
 from ._diagnosis import FEWEST_STARS, too_few_matches
-from ._fit import SystemFit, weight_of
 from ._matching import FIRST_RADIUS, REACH, Candidates, Matches
 from ._rows import Rows
+from .fitting._fit import SystemFit, weight_of
 
 _MOST_ROUGH_ROUNDS, _MOST_FULL_ROUNDS = 8, 5
 # The rounds end when the scale of the errors shrinks by less than this.
@@ -46,7 +46,7 @@ class Iteration:
         if (cluster := self.candidates.cluster()) is None:
             raise too_few_matches(rows, self._reference, self._equinox)
         self._fitted = cluster[0][:, np.newaxis] + np.zeros(len(self.candidates.rows))
-        self._scale = np.full_like(self._fitted, cluster[1])
+        self._scale = cluster[1] * rows.relative_errors()[:, self.candidates.rows]
         for number in range(_MOST_ROUGH_ROUNDS):
             has_settled = self._round(rough=True)
             has_moved = self.epoch_is_unknown and self._move_epoch()

@@ -10,8 +10,8 @@ from ...._core.arrays import ARCSEC, Array
 from ...._core.vectors import direction_of, displaced, dot, east_and_north, scaled
 from ...._stars.reference import Reference
 from ....models.chain._stages import MeanStage, Place
-from ._fit import Matched, unlikeliness
 from ._rows import Rows
+from .fitting._fit import Matched, unlikeliness
 
 # No match is further than this many scales of the errors, unless within the least.
 REACH, _LEAST_REACH = 6.5, 1.0

@@ -1,5 +1,6 @@
 """From a settled fit to the reduction, the table of places and the report."""
 
+from contextlib import suppress
 from functools import cached_property
 from textwrap import fill
 from typing import Any
@@ -18,15 +19,18 @@ from ...._stars.reference import Reference
 from ...._tables.output_table import before_input
 from ....frames._classes import HistoricMean
 from ....frames._representations import Unpacked, pack, unpack
+from ....models._stored import reduction_record
 from ....models.chain._stages import MeanStage, Place
 from ....models.system._system import CatalogueSystem, grid_record
+from ..._rereduce import mark_calibrated
 from ._iteration import Iteration
 from ._matching import REACH, shifted
+from ._positions import FITTED
 from ._result import CatalogueCalibration
 from ._rows import Rows
 from ._school import School
 from ._slips import suggest_slips
-from ._smoother import Solution
+from .fitting._smoother import Solution
 
 # This far from every matched star, the system may be wrong by its whole size.
 _UNRELATED_RAD = np.radians(20)
@@ -207,6 +211,7 @@ class Outcome:
             "error_ra": errors[0],
             "error_dec": errors[1],
             "match": self._identifiers(self._match),
+            "match_name": self._reference.names(self._match),
             "residual_ra": _masked(self._residuals["fitted"][0], u.arcsec),
             "residual_dec": _masked(self._residuals["fitted"][1], u.arcsec),
             "suggested_ra": _masked(np.degrees(ra), u.deg),
@@ -215,9 +220,16 @@ class Outcome:
             "slip": words,
             "flags": self._flag_words(),
             "used": np.isin(np.arange(len(rows)), self._fit.matched.rows),
+            "equinox": np.full(len(rows), self._bare.equinox.byear).round(9),
+            "ra_epoch": rows.epochs[0],
+            "dec_epoch": rows.epochs[1],
         }
         table = before_input(columns, rows.table, self._frame.reduction)
         table.meta["reference"] = self._reference.name
+        table.meta.pop(FITTED, None)
+        with suppress(ValueError):  # A file cannot hold a model of the user's own.
+            table.meta[FITTED] = reduction_record(self._frame.reduction)
+        mark_calibrated(table["coord"], self._frame.reduction)
         return table
 
     def _held_out(self) -> QTable:

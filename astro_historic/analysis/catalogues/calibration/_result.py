@@ -74,6 +74,11 @@ class CatalogueCalibration:
     held_out: QTable
     _report: str
 
+    @property
+    def meta(self) -> dict[str, Any]:
+        """The provenance and the fitted reduction; the same as ``places.meta``."""
+        return self.places.meta
+
     def __str__(self) -> str:
         return self._report
 

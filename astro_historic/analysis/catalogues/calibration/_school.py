@@ -86,11 +86,11 @@ def _column(table: InputTable, names: tuple[str, ...]) -> Array:
     name = next((name for name in names if name in table), None)
     if name is None:
         return np.full(len(table), np.nan)
-    if (unit := getattr(table.table[name], "unit", None)) is None:
+    if (unit := getattr(table[name], "unit", None)) is None:
         return numbers_or_nan(table, name)
     known = (u.arcsec, _RATE, u.s)
     wanted = next((each for each in known if unit.is_equivalent(each)), unit)
-    return plain(table.table[name], wanted, f"the column {name!r}")
+    return plain(table[name], wanted, f"the column {name!r}")
 
 
 def _as_meant(printed: Array, expected: Array, dec: Array) -> Array:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...._core.arrays import Array
-from ....models.system._bases import Grid, Knots
+from ....._core.arrays import Array
+from .....models.system._bases import Grid, Knots
 from ._sky import Coverage
 
 _CONSTANT = Knots(0.0, 1.0, 1)

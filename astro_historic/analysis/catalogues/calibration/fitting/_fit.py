@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._core.arrays import Array
-from ....models.system._bases import harmonic_count, harmonics
-from ._rows import Rows
+from ....._core.arrays import Array
+from .....models.system._bases import harmonic_count, harmonics
+from .._rows import Rows
 from ._sky import Coverage
 from ._smoother import Kind, Shared, Smoother, Solution
 from ._terms import Term, covariate_term, sky_terms, zone_term
@@ -134,6 +134,7 @@ class SystemFit:
         self._fitted, self._scale, self._widening = fitted, scale, 1.0
         # Such a coordinate tells of its own rounding, and not of the others' scatter.
         self._is_rounded = rows.rounding[:, used] > scale
+        self._relative = rows.relative_errors()
         self._lay_terms(rough)
         shared = Shared(
             lambda some: harmonics(rows.ra[some], rows.dec[some], DEGREE),
@@ -166,7 +167,18 @@ class SystemFit:
         with np.errstate(divide="ignore"):
             weight = covariate_term("weight", np.log(rows.weight), used)
         common = [*covariate_term("declination", rows.dec, used), *magnitude, *weight]
-        self._scatter_terms = [[*common, *east, *zones], [*common, *north, *zones]]
+        self._scatter_terms = [
+            [
+                *common,
+                *epoch,
+                *zones,
+                *covariate_term("stated error", np.log(errors), used),
+                *covariate_term("count", np.log(counts), used),
+            ]
+            for epoch, errors, counts in zip(
+                (east, north), rows.stated_errors, rows.counts, strict=True
+            )
+        ]
         if rough or stars < _FEWEST_FOR_SCATTER:
             self._scatter_terms = [[], []]
         if rough:
@@ -220,7 +232,7 @@ class SystemFit:
         """Fit the logarithm of the scale to the residuals of the left-out stars."""
         used = self.matched.rows
         own = self.held_out * np.sqrt(1 - self._leverage) * self._scale / self._spread
-        own = np.hypot(own, _LEAST_ERROR)
+        own = np.hypot(own, _LEAST_ERROR) / self._relative[:, used]
         constants = Shared(
             lambda some: np.repeat(np.eye(2)[..., np.newaxis], len(some), axis=2),
             [(-1, "constant", 0)] * 2,
@@ -310,7 +322,7 @@ class SystemFit:
 
     def scale(self, rows: Array) -> Array:
         """Give the scale of the random errors of any rows."""
-        return np.exp(self._scatter.predict(rows))
+        return np.exp(self._scatter.predict(rows)) * self._relative[:, rows]
 
     def errors(self, rows: Array) -> Array:
         """Give the errors of corrected places: 68% of left-out stars lie within."""
@@ -321,8 +333,12 @@ class SystemFit:
         usual[self._is_rounded.all(1)] = _USUAL_FACTOR
         factor = count * np.nanquantile(usual, _ONE_SIGMA, axis=1, keepdims=True)
         factor = (factor + _USUAL_WEIGHT * _USUAL_FACTOR) / (count + _USUAL_WEIGHT)
-        variance = (factor * self.scale(rows)) ** 2 + self.solution.variance(rows)
+        of_fit = self._widening**2 * self.solution.variance(rows)
+        random = self._widening * factor * self.scale(rows)
         # A rough place may be worse than its rounding alone would make it.
         rough = np.r_[ratios[self._is_rounded], np.ones(_ROUGH_WEIGHT)]
         roughness = max(np.quantile(rough, _ONE_SIGMA), 1) * rounding[:, rows]
-        return np.hypot(self._widening * np.sqrt(variance), roughness)
+        # Residuals cannot refute a stated error: the catalogue may have been adjusted
+        # to these very stars, as a meridian catalogue is to its clock stars.
+        own = np.fmax(np.hypot(random, roughness), self._rows.stated_errors[:, rows])
+        return np.sqrt(own**2 + of_fit)

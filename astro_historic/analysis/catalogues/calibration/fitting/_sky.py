@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...._core.arrays import Array
-from ...._core.vectors import direction_of
+from ....._core.arrays import Array
+from ....._core.vectors import direction_of
 
 # A star is a stray if its few neighbours are this many times further than is usual.
 _STRAY, _NEIGHBOURS = 8.0, 4

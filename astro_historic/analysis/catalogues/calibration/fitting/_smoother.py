@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import cholesky, lapack
 
-from ...._core.arrays import Array
-from ...._core.blocks import ROWS
+from ....._core.arrays import Array
+from ....._core.blocks import ROWS
 from ._terms import Term, as_matrix
 
 # A kind of unknown: its series (-1 if shared), the name of its term, and its scale.
