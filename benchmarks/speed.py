@@ -24,7 +24,7 @@ from scipy.interpolate import CubicSpline
 
 import astro_historic as ah
 from astro_historic._core import vectors
-from astro_historic._core.piecewise import Piecewise
+from astro_historic.models._piecewise import Piecewise
 
 MILLION = 10**6
 BLOCK = 2**14

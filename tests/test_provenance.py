@@ -94,3 +94,37 @@ def test_bibtex(latitude):
 def test_what_is_no_result():
     with pytest.raises(TypeError, match="not str"):
         citations("bessel")
+
+
+def test_refraction_is_cited_only_where_it_was_applied(
+    reduced, latitude, night, weather
+):
+    assert "refraction" in latitude.meta["sources"]
+    assert "refraction" not in reduced.meta["sources"]
+    modern = {"reduction": "modern", **night}
+    assert "Refraction" in citations(ah.HistoricAltAz(**modern, **weather))
+    assert "Refraction" not in citations(ah.HistoricAltAz(**modern))
+    assert "Refraction" not in citations(ah.HistoricMean(reduction="modern"))
+
+
+def test_delta_t_is_cited_for_old_dates_alone(latitude):
+    assert "Morrison" in citations(latitude)
+    assert "Morrison" in citations(ah.HistoricApparent(obstime="B1838"))
+    assert "Morrison" not in citations(ah.HistoricApparent(obstime="J2010"))
+
+
+@pytest.mark.xfail(strict=False, reason="named stars do not record their source yet")
+def test_hipparcos_is_cited_for_a_joint_fit():
+    places = datasets.load("kokides_places")[:14]
+    star = datasets.bright_star("θ UMa")
+    text = citations(analysis.fit_proper_motion(places, star, joint=True))
+    assert "Validation of the new Hipparcos reduction" in text
+
+
+def test_every_work_has_a_year_and_shows_as_lines(latitude):
+    from astro_historic.io._citations import _WORKS
+
+    assert [k for k, w in _WORKS.items() if "year" not in w.fields] == [
+        "astro_historic"
+    ]
+    assert repr(citations(latitude)).splitlines() == citations(latitude).splitlines()

@@ -46,6 +46,14 @@ def sides_of(words: Any) -> Array:
     return side
 
 
+def _own_epoch(coord: Any) -> Time | None:
+    """Give the ``obstime`` of a coordinate, unless the FK4 has taken its equinox."""
+    frame = getattr(coord, "frame", coord)
+    has_own = "obstime" in getattr(frame, "frame_attributes", ())
+    is_default = has_own and frame.is_frame_attr_default("obstime")
+    return None if is_default else getattr(coord, "obstime", None)
+
+
 def _as_columns(columns: Mapping[str, Any]) -> dict[str, Any]:
     """Repeat a single value for every row, and take None for an empty cell."""
 
@@ -216,15 +224,19 @@ class InputTable:
         """Give each row's date as a Besselian year, or NaN; None if no column has any.
 
         The true time goes first, then the epoch of "ra" or "dec" if one is asked for,
-        the common ``epoch``, the epoch of the other coordinate, and a clock's ``time``.
+        the common ``epoch``, the epoch of the other coordinate, that of ``coord``, and
+        last a clock's ``time``.
         """
         own = sorted(["ra_epoch", "dec_epoch"], key=lambda n: coordinate not in n)
         order = [own[0], "epoch", own[1]] if coordinate else ["epoch", *own]
-        names = ["obstime" * ("obstime" in self), *map(self.find, order)]
+        names = ["obstime", *map(self.find, order), "coord_obstime", "coord", "time"]
         years = None
-        for name in filter(None, [*names, "time" * ("time" in self)]):
-            if years is None or np.isnan(years).any():
-                found = year_column(self[name], name)
+        for name in [name for name in names if name and name in self]:
+            cells = self.table[name]
+            cells = _own_epoch(cells) if name == "coord" else cells
+            if cells is not None and (years is None or np.isnan(years).any()):
+                mark_used(name)
+                found = np.broadcast_to(year_column(cells, name), len(self))
                 years = found if years is None else np.where(years > 0, years, found)
         return years
 

@@ -12,6 +12,7 @@ from astropy.table import Table
 from astropy.time import Time
 
 from .._core.checks import listed
+from .._core.sources import sources_used
 from .._core.text import without_accents
 from .._version import __version__
 from ..models._reduction import Reduction
@@ -24,6 +25,8 @@ R = TypeVar("R")
 KEYS = "method", "instrument", "reduction", "models", "reference", "ephemeris"
 # These have an entry of their own, and may be the path of a user's file.
 _NO_OPTIONS = "reduction", "reference", "ephemeris"
+# A longer list holds rows, and not results.
+_MOST_PARTS = 100
 _notes: ContextVar[dict[str, str] | None] = ContextVar("_notes", default=None)
 
 
@@ -48,6 +51,17 @@ def reductions_in(thing: Any) -> Iterator[Reduction]:
             yield from reductions_in(column)
     elif isinstance(found := getattr(thing, "reduction", thing), Reduction):
         yield found
+
+
+def sources_in(thing: Any) -> Iterator[str]:
+    """Give the sources that a result, a coordinate or a collection of them records."""
+    if isinstance(thing, SkyCoord):
+        yield from (thing.info.meta or {}).get("sources", ())
+    elif isinstance(thing, Mapping | list | tuple) and len(thing) <= _MOST_PARTS:
+        for part in thing.values() if isinstance(thing, Mapping) else thing:
+            yield from sources_in(part)
+    for table in tables_of(thing):
+        yield from listed(table.meta.get("sources", ()))
 
 
 def models_of(reduction: Reduction) -> str:
@@ -135,7 +149,7 @@ def recorded(source: str = "") -> Callable[[Callable[P, R]], Callable[P, R]]:
             notes: dict[str, str] = {}
             token = _notes.set(notes)
             try:
-                with columns_read() as read:
+                with columns_read() as read, sources_used() as sources:
                     result = function(*args, **kwargs)
             finally:
                 _notes.reset(token)
@@ -148,8 +162,10 @@ def recorded(source: str = "") -> Callable[[Callable[P, R]], Callable[P, R]]:
             ]
             if isinstance(result, SkyCoord):
                 holders = [result.info]
+            sources.update(*map(sources_in, call.arguments.values()))
             for holder in holders:
                 holder.meta = dict(holder.meta or {})
+                holder.meta["sources"] = sorted(sources)
                 _stamp(holder.meta, record, given[0].meta if given else {})
                 if given:
                     holder.meta["columns_used"] = [

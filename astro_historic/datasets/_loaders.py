@@ -27,6 +27,7 @@ def _hipparcos(table: QTable, with_parallax: bool = True) -> None:
     if with_parallax:
         parts["distance"] = Distance(parallax=table["parallax"])
     table.add_column(SkyCoord(**parts, obstime=Time("J1991.25")), 2, "coord")
+    table["coord"].info.meta = {"sources": ["Hipparcos"]}
 
 
 def _pleiades_measures(table: QTable) -> None:

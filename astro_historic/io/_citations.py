@@ -5,11 +5,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
 from astropy.coordinates import SkyCoord
 
 from .._core.messages import look_up
-from .._tables.provenance import models_of, reductions_in, tables_of
+from .._tables.provenance import models_of, reductions_in, sources_in, tables_of
 from .._version import __version__
+from ..conventions.dates._timescales import Instants
+from ..frames._classes import DATED_FRAMES
 from ..models._reduction import Reduction
 from ..models._registry import THEORIES, get
 
@@ -22,7 +25,6 @@ class _Work(NamedTuple):
 
 
 _BERLIN = {"type": "Dissertation", "school": "Berlin"}
-# Only what stands on a title page, or in a data file's own description, is given.
 _WORKS = {
     "astro_historic": _Work(
         "",
@@ -85,15 +87,63 @@ _WORKS = {
             "title": "Theoria nova aberrationis fixarum",
             "journal": "Astronomische Nachrichten",
             "number": "71",
+            "year": "1825",
+            "note": "the year is inferred from the contents of that number",
         },
     ),
     "vanleeuwen2007": _Work(
         "Hipparcos",
-        "book",
+        "article",
         {
             "author": "F. van Leeuwen",
-            "title": "Hipparcos, the New Reduction of the Raw Data",
+            "title": "Validation of the new Hipparcos reduction",
+            "journal": "Astronomy & Astrophysics",
+            "volume": "474",
+            "pages": "653",
             "year": "2007",
+            "doi": "10.1051/0004-6361:20078357",
+        },
+    ),
+    "gaia2016": _Work(
+        "Gaia",
+        "article",
+        {
+            "author": "{Gaia Collaboration} and T. Prusti and others",
+            "title": "The Gaia mission",
+            "journal": "Astronomy & Astrophysics",
+            "volume": "595",
+            "pages": "A1",
+            "year": "2016",
+            "doi": "10.1051/0004-6361/201629272",
+        },
+    ),
+    "gaia2023": _Work(
+        "Gaia DR3",
+        "article",
+        {
+            "author": "{Gaia Collaboration} and A. Vallenari and others",
+            "title": "Gaia Data Release 3. Summary of the content and survey "
+            "properties",
+            "journal": "Astronomy & Astrophysics",
+            "volume": "674",
+            "pages": "A1",
+            "year": "2023",
+            "doi": "10.1051/0004-6361/202243940",
+        },
+    ),
+    "morrison2021": _Work(
+        "Delta T",
+        "article",
+        {
+            "author": "L. V. Morrison and F. R. Stephenson and C. Y. Hohenkerk and "
+            "M. Zawilski",
+            "title": "Addendum 2020 to 'Measurement of the Earth's rotation: 720 BC to "
+            "AD 2015'",
+            "journal": "Proceedings of the Royal Society A",
+            "volume": "477",
+            "pages": "20200776",
+            "year": "2021",
+            "doi": "10.1098/rspa.2020.0776",
         },
     ),
     "de440": _Work(
@@ -103,6 +153,9 @@ _WORKS = {
             "author": "R. S. Park and W. M. Folkner and J. G. Williams and D. H. Boggs",
             "title": "The JPL Planetary and Lunar Ephemerides DE440 and DE441",
             "journal": "Astronomical Journal",
+            "volume": "161",
+            "pages": "105",
+            "year": "2021",
             "doi": "10.3847/1538-3881/abd414",
         },
     ),
@@ -114,9 +167,21 @@ _LATEX = str.maketrans(
 )
 
 
+class _Lines(str):
+    """Text that a prompt or a notebook shows line by line, without quotation marks."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
 def _as_text(key: str, kind: str, fields: Mapping[str, str]) -> str:
     labels = {"volume": "vol. ", "number": "no. ", "doi": "doi:"}
-    parts = (labels.get(name, "") + text.strip("{}") for name, text in fields.items())
+    parts = (
+        labels.get(name, "") + re.sub("[{}]", "", text) for name, text in fields.items()
+    )
     return ", ".join(parts)
 
 
@@ -126,14 +191,32 @@ def _as_bibtex(key: str, kind: str, fields: Mapping[str, str]) -> str:
     return f"@{kind}{{{key},\n{lines}}}\n"
 
 
-def _credits(models: str) -> Iterator[str]:
-    """Give the source of each model that a record names."""
+def _credits(models: str, *, has_air: bool) -> Iterator[str]:
+    """Give the source of each model that a record names and that was used."""
     for theory, name in re.findall(r"(\w+)=([^;]+)", models):
         with suppress(ValueError):  # a user's own is the user's to cite
-            if theory in THEORIES:
+            if theory in THEORIES and (has_air or theory != "refraction"):
                 yield f"{theory.capitalize()}: {get(theory, name).citation}"
             elif theory == "system" and (system := Reduction.get(name).system):
                 yield f"Catalogue: {system.credit}"
+
+
+def _sources(result: Any, metas: list[Any]) -> set[str]:
+    """Tell what a result drew on. Without a record, its frames must show that."""
+    sources = set(sources_in(result))
+    if isinstance(result, Reduction) or any(
+        "method" in meta and "sources" not in meta for meta in metas
+    ):
+        sources.add("refraction")
+    columns = [c for table in tables_of(result) for c in table.itercols()]
+    for coord in [result, *columns]:
+        if isinstance(frame := getattr(coord, "frame", coord), DATED_FRAMES):
+            if np.any(getattr(frame, "pressure", 0) != 0):
+                sources.add("refraction")
+            is_tabulated = frame.obstime is not None and frame.reduction.delta_t is None
+            if is_tabulated and np.any(Instants(frame.obstime).is_early):
+                sources.add("Delta T")
+    return sources
 
 
 def citations(result: Any = None, format: str = "text") -> str:
@@ -142,9 +225,16 @@ def citations(result: Any = None, format: str = "text") -> str:
     Parameters
     ----------
     result : table, fit, calibration, coordinate or `~astro_historic.Reduction`
-        Also a table read back from ECSV, FITS or ASDF. Without one, the package alone.
+        The result, which may be a table read back from ECSV, FITS or ASDF. Without
+        one, only the package is listed.
     format : {"text", "bibtex"}, optional
-        A line for each work, or BibTeX entries.
+        Whether to write a line for each work, or BibTeX entries.
+
+    Returns
+    -------
+    str
+        The package, the books whose methods were used, and the sources of the
+        theories, the reference stars, the ephemeris and Delta T.
 
     Notes
     -----
@@ -159,6 +249,7 @@ def citations(result: Any = None, format: str = "text") -> str:
     The astro-historic developers, astro-historic, version ...
     F. W. Bessel, Astronomische Untersuchungen, vol. 1, Königsberg, 1841
     F. G. W. Struve, De geographica positione speculae astronomicae Dorpatensis, ...
+    L. V. Morrison and ..., Addendum 2020 to 'Measurement of the Earth's rotation: ...
     R. S. Park and ..., The JPL Planetary and Lunar Ephemerides DE440 and DE441, ...
     Precession: Bessel 1830, Tabulae Regiomontanae
     """
@@ -173,12 +264,14 @@ def citations(result: Any = None, format: str = "text") -> str:
             f"expected a result of this package, not {type(result).__name__}"
         )
     models = [*map(models_of, reductions), *(str(m.get("models", "")) for m in metas)]
-    notes = [credit for line in models for credit in _credits(line)]
+    sources = _sources(result, metas)
+    has_air = "refraction" in sources
+    notes = [credit for line in models for credit in _credits(line, has_air=has_air)]
     notes += [f"Data: {meta['citation']}" for meta in metas if "citation" in meta]
     record = [
         str(m.get(k, "")) for m in metas for k in ("method", "reference", "ephemeris")
     ]
-    text = "\n".join([*record, *notes])
+    text = "\n".join([*record, *notes, *sources])
     works = {key: work for key, work in _WORKS.items() if re.search(work.pattern, text)}
     entries = [write(key, *work[1:]) for key, work in works.items()]
     # A note adds nothing if it begins with a work that is listed already.
@@ -189,4 +282,4 @@ def citations(result: Any = None, format: str = "text") -> str:
         ):
             key = "_".join(re.findall("[a-z0-9]+", note.lower())[:6])
             entries.append(write(key, "misc", {"note": note}))
-    return "\n".join(entries)
+    return _Lines("\n".join(entries))

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.blocks import Block, blockwise
-from ..._core.piecewise import horner
 from .._base import is_ours
 from .._nutation import NUTATIONS
+from .._piecewise import horner
 from .._precession import PRECESSIONS
 from .._reduction import Reduction
 from ..aberration._theories import earth_state

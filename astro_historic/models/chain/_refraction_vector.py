@@ -4,8 +4,8 @@ import astropy.units as u
 import numpy as np
 
 from ..._core.arrays import Array
-from ..._core.piecewise import Piecewise
 from .._base import is_ours
+from .._piecewise import Piecewise
 from ..refraction._base import Air, Refraction
 
 # The lift is level at the zenith, where its formula is 0/0.

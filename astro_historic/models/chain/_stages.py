@@ -18,6 +18,7 @@ from astropy.time import Time
 
 from ..._core.arrays import Array, compact
 from ..._core.blocks import Block
+from ..._core.sources import drew_on
 from ..._core.vectors import (
     displaced,
     dot,
@@ -107,6 +108,8 @@ class ApparentStage:
         self.tie = Tie(reduction)
         # These three are shared by all blocks, and are for all rows.
         self.instants = Instants(obstime, reduction.delta_t)
+        if reduction.delta_t is None and np.any(self.instants.is_early):
+            drew_on("Delta T")
         self._almanac = Almanac(reduction, self.tie, self.instants.tt)
         self._near_earth = cache(lambda: _earth_as_astropy_has_it(obstime))
         self._block = Block()

@@ -12,6 +12,7 @@ from ..._core.arrays import ARCSEC, Array, compact, mask_of, plain
 from ..._core.blocks import Block, blockwise
 from ..._core.messages import OutOfRangeWarning, refuse, warn
 from ..._core.public import public
+from ..._core.sources import drew_on
 from ..._core.wording import name_rows
 from ...conventions.weather._barometer import check_air_temperature
 from .._base import Model
@@ -146,6 +147,8 @@ class Refraction(Model, ABC):
         z = np.minimum(np.maximum(z, 0.0), self.limit.to_value(u.rad))
         known = np.isfinite(air.pressure_hpa + air.temperature_deg_c)
         usable = known & (air.pressure_hpa > 0)
+        if usable.any():
+            drew_on("refraction")
         if usable.all() and not np.isnan(z).any():
             return self.refraction(z, air)
         air_or_stand_in = air._replace(

@@ -10,8 +10,8 @@ from numpy.polynomial.polynomial import polyval
 
 from ..._core.arrays import ARCMIN, ARCSEC, Array
 from ..._core.bundled import bundled_table
-from ..._core.piecewise import Piecewise
 from ...conventions.weather._barometer import HPA_PER_MM
+from .._piecewise import Piecewise
 from ._base import Air, Refraction
 from ._formulas import AIR_EXPANSION
 

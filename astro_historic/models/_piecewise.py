@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .arrays import Array
+from .._core.arrays import Array
 
 
 def horner(table: Array, cell: np.ndarray, fraction: Array | None) -> Array:
