@@ -7,19 +7,16 @@ import numpy as np
 from astropy.table import QTable
 
 from ...conventions._figures import TranscriptionError
-from ._from_fields import table_of
+from ._from_fields import BLOCK, HEADERS, Records, table_of
 from ._to_fields import fields_of
 
 _VERSION = re.compile(r"\s*#\s*version\s*=\s*20\d\d\s*$", re.MULTILINE)
 _HEADINGS = re.compile(r"^[ \w|]*\| *obsTime *\|", re.MULTILINE)
-_HEADERS = "ades_headers"
-# The column with the number of a row's header, where a file has several.
-_BLOCK = "ades_header"
 
 
 def _headers(table: QTable, blocks: list[str]) -> dict[str, list[str]]:
     """Give the lines that stand before the rows of each block."""
-    texts = table.meta.get(_HEADERS) or []
+    texts = table.meta.get(HEADERS) or []
     texts = [texts] if isinstance(texts, str) else list(texts)
     headers = {str(number): text.strip() for number, text in enumerate(texts)}
     if len(texts) == 1 and set(blocks) == {""}:
@@ -31,14 +28,14 @@ def _headers(table: QTable, blocks: list[str]) -> dict[str, list[str]]:
     if any(
         line[:1] not in "#!" or "|" in line for text in lines.values() for line in text
     ):
-        raise ValueError(f"each line of meta[{_HEADERS!r}] must begin with # or !")
+        raise ValueError(f"each line of meta[{HEADERS!r}] must begin with # or !")
     return lines
 
 
 def ades_bytes(table: QTable) -> bytes:
     """Write optical observations, under the headers that the table has, if any."""
-    fields = fields_of(table, also=_BLOCK)
-    blocks = fields.pop(_BLOCK, np.full(len(fields["ra"]), "")).tolist()
+    fields = fields_of(table, also=BLOCK)
+    blocks = fields.pop(BLOCK, np.full(len(fields["ra"]), "")).tolist()
     headers, columns = _headers(table, blocks), []
     for name, cells in fields.items():
         width = max(len(name), np.char.str_len(cells).max())
@@ -58,33 +55,33 @@ def is_ades(text: str) -> bool:
     )
 
 
-def read_ades(text: str) -> QTable:
-    """Read the observations, and keep each header as text in ``meta``."""
-    records: dict[int, dict[str, str]] = {}
-    headers: list[str] = []
+def psv_records(text: str) -> Records:
+    """Read the observations, and keep the lines of each header."""
+    records, block = Records(), ""
     headings: list[str] = []
-    header, block = "", ""
+    header: list[str] = []
     for number, line in enumerate(map(str.strip, re.split(r"\r\n?|\n", text)), 1):
         cells = [cell.strip() for cell in line.split("|")]
         if not line or _VERSION.match(line):
             continue
         if line[0] in "#!":
-            header += line + "\n"
+            header.append(line)
         elif "obsTime" in cells and all(cell[:1].isalpha() for cell in cells):
             if len(set(cells)) < len(cells):
                 raise TranscriptionError(f"line {number} names a field twice")
-            headings, block = cells, str(len(headers)) if header else ""
-            headers, header = headers + [header] * bool(header), ""
+            records.count_fields(cells)
+            headings, block = cells, str(len(records.headers)) if header else ""
+            records.headers += [header] * bool(header)
+            header = []
         elif len(cells) == len(headings):
-            records[number] = dict(zip(headings, cells, strict=True)) | {_BLOCK: block}
+            fields = dict(zip(headings, cells, strict=True))
+            records.add(number, fields | {BLOCK: block})
         else:
-            raise TranscriptionError(
-                f"line {number} has {len(cells)} fields, and the headings before it "
-                f"name {len(headings)}"
-            )
-    table = table_of(records)
-    if headers:
-        table.meta[_HEADERS] = headers
-    if {record[_BLOCK] for record in records.values()} == {"0"}:
-        del table[_BLOCK]
-    return table
+            named = f"the headings before it name {len(headings)}"
+            records.add(number, {}, f"has {len(cells)} fields, and {named}")
+    return records
+
+
+def read_ades(text: str) -> QTable:
+    """Read the observations."""
+    return table_of(psv_records(text), False).table

@@ -22,6 +22,8 @@ PROVISIONAL = (
 )
 LABEL = r"[- ?+@./()\\A-Za-z0-9_]{1,8}"
 _NAME = r"[^\W\d_](?:[^\W\d_]|[-' .])*"
+# After a designation, one or two capitals would be a fragment and no name.
+_NAME_AFTER = rf"(?![A-Z]{{1,2}}$){_NAME}\d?"
 
 
 class Designation(NamedTuple):
@@ -44,26 +46,49 @@ def _label(name: str) -> str:
     return letters[:7] or "object"
 
 
-def designation_of(name: str) -> Designation:
-    """Read '1P/Halley', 'C/1835 H1' or '(4) Vesta'. Any other name is only a label."""
-    text = re.sub(r"(?i)^comet (?=\d+[PDI]|[ADCPX]/)", "", name)
-    text = re.sub(rf"(?<=\w) \({_NAME}\d?\)$", "", text)
-    if comet := re.fullmatch(r"0*(\d+)([PDI])(/.+?)?(-[A-Z]{1,2})?", text):
-        count, kind, rest, fragment = comet.groups("")
-        dated = kind + rest + fragment
-        is_dated = re.fullmatch(_COMET, dated)
-        return Designation(count + kind + fragment, dated if is_dated else "")
+def _one_designation(text: str) -> Designation:
+    """Read a designation that a name may follow; it is empty if there is none."""
+    text = re.sub(r"^([ADCPX])/ ?(\d{4}) ?(?=[A-Z]{1,2}\d)", r"\1/\2 ", text)
+    if found := re.fullmatch(rf"0*(\d+)((?=[PDI]){_COMET})(?: {_NAME_AFTER})?", text):
+        _, dash, fragment = found[2].partition("-")
+        return Designation(found[1] + found[2][0] + dash + fragment, found[2])
+    part = r"(-[A-Z]{1,2})?"
+    if comet := re.fullmatch(
+        rf"0*(\d+[PDI]){part}(?:/.+?| [^\W\d]{{2}}.*?)?{part}", text
+    ):
+        return Designation(comet[1] + (comet[2] or comet[3] or ""))
     # In "1858 XV" the letters are a Roman number: today's form began in 1925.
     is_old_style = re.match(r"1([0-8]\d\d|9[01]\d|92[0-4]) [A-Z]{2}", text)
-    if re.fullmatch(PROVISIONAL, text) and not is_old_style:
-        return Designation(provisional=text)
+    found = re.fullmatch(rf"({PROVISIONAL})(?: {_NAME_AFTER})?", text)
+    if found and not is_old_style:
+        return Designation(provisional=found[1])
     if re.fullmatch(PERMANENT, text) and text.strip("0"):
         return Designation(text.lstrip("0"))
     # Without its brackets, the number in "1835 Halley" is rather a year.
     number = re.fullmatch(
         rf"\(([1-9]\d*)\)(?: ?{_NAME}| {_MINOR})?", text
     ) or re.fullmatch(r"(?!1[4-9]\d\d |20\d\d )([1-9]\d*) [A-Z][^\W\dA-Z_]{1,}", text)
-    return Designation(number[1]) if number else Designation(label=_label(name))
+    return Designation(number[1] if number else "")
+
+
+def designation_of(name: str) -> Designation:
+    """Read '1P/Halley', 'C/1858 L1 Donati' or '433 Eros (A898 PA)'.
+
+    Other designations may follow in brackets or after '='. Any other name is a label.
+    """
+    first, *others = re.split(r" ?= ?|(?<=\S) \((?!\d+\) \d)", name.strip())
+    text = re.sub(r"(?i)^comet (?=\d+[PDI]|[ADCPX]/)", "", first)
+    permanent, provisional, _ = _one_designation(text)
+    is_comet = re.search(r"(?i)[ck]omet|^\d+[PDI]|^[ADCPX]/", first)
+    for other in others:
+        found = _one_designation(other.rstrip(")"))
+        # A number in brackets may be a year, and "1976 XV" an old name of a comet.
+        if re.match(r"\d+[PDI]", found.permanent) and not permanent.isdecimal():
+            permanent = permanent or found.permanent
+        if not is_comet or "/" in found.provisional:
+            provisional = provisional or found.provisional
+    label = "" if permanent or provisional else _label(name)
+    return Designation(permanent, provisional, label)
 
 
 def _lettered(number: int, width: int) -> str:

@@ -8,9 +8,8 @@ from astropy.table import QTable
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.messages import warn
-from ...conventions._figures import TranscriptionError
 from ._designations import Designation, packed, unpacked
-from ._from_fields import table_of
+from ._from_fields import Records, table_of
 from ._to_fields import IDENTITY, UNKNOWN, fields_of
 
 # Column 15 and column 72, with the names that the IAU's converter gives them in ADES.
@@ -42,6 +41,8 @@ _ANGLE = re.compile(r"(\d\d) (\d\d)(?: (\d\d))?(?:\.(\d*))? *")
 _LINE = re.compile(
     r".{15}\d{4} \d\d [ \d]\d[\d. ]{7}\d\d \d\d.{7}[-+]\d\d \d\d.{27}\w{3}"
 )
+# A date with its decimals, or so many numbers as only an observation has.
+_LIKE_OBSERVATION = re.compile(r"\d{4} \d\d [ \d]\d\.\d|(?:\d\d[ .+-]{1,6}){7}")
 _HEADER = re.compile(r"(COD|CON|OBS|MEA|TEL|NET|BND|COM|NUM|ACK|AC2) ")
 _packed, _unpacked = lru_cache(1024)(packed), lru_cache(1024)(unpacked)
 
@@ -123,10 +124,8 @@ def mpc80_bytes(table: QTable) -> bytes:
 
 
 def is_mpc80(text: str) -> bool:
-    """Tell the format by its first observation."""
-    lines = (line.rstrip() for line in text[:20_000].splitlines() if line.strip())
-    first = next((line for line in lines if not _HEADER.match(line)), "")
-    return bool(_LINE.fullmatch(first))
+    """Tell the format by an observation near the top, which may follow a title."""
+    return any(_LINE.fullmatch(line.rstrip()) for line in text[:20_000].splitlines())
 
 
 def _angle_from(text: str, name: str) -> tuple[float, str]:
@@ -181,33 +180,44 @@ def _observer(line: str) -> dict[str, str]:
     return {"sys": system, "ctr": "399", **place}
 
 
-def read_mpc80(text: str) -> QTable:
-    """Read the optical observations; a header's lines go to ``meta["comments"]``."""
-    records: dict[int, dict[str, str]] = {}
-    comments, radar, awaited = [], 0, 0
+def _is_comment(line: str, is_title: bool) -> bool:
+    """Tell a remark from an observation, even from one that is mistyped."""
+    if _HEADER.match(line) or line.lstrip().startswith(("#", "%", "!")):
+        return True
+    return not (_LIKE_OBSERVATION.search(line) if is_title else re.search(r"\d", line))
+
+
+def mpc80_records(text: str) -> Records:
+    """Read the optical observations; a header, a title and comments are kept apart."""
+    records, radar, is_awaited = Records(), 0, False
     for number, line in enumerate(map(str.rstrip, re.split(r"\r\n?|\n", text)), 1):
+        if _is_comment(line, not records.lines):
+            records.comments += [line] * bool(line)
+            continue
+        is_second = line[14:15] in ("s", "v")
+        is_pair, is_awaited = is_awaited and is_second, False
         try:
-            if not line or _HEADER.match(line):
-                comments += [line] * bool(line)
-            elif len(line) != 80:
+            if len(line) != 80:
                 raise ValueError(f"it has {len(line)} columns, and not 80")
-            elif bool(awaited) != (line[14] in "sv"):
-                raise ValueError("a line marked S or V goes with one marked s or v")
-            elif awaited:
-                records[awaited] |= _observer(line)
-                awaited = 0
+            if is_pair:
+                records.fields[-1] |= (observer := _observer(line))
+                records.faults[-1] = ""
+                records.count_fields(observer)
+            elif is_second:
+                raise ValueError("a line marked s or v must follow one marked S or V")
             elif line[14] in "Rr":
                 radar += 1
             else:
-                records[number] = _record(line)
-                awaited = number * (line[14] in "SV")
+                records.add(number, _record(line))
+                if is_awaited := line[14] in "SV":
+                    records.faults[-1] = "lacks its second line"
         except ValueError as error:
-            raise TranscriptionError(f"line {number}: {error}") from None
-    if awaited:
-        raise TranscriptionError(f"line {awaited} lacks its second line")
+            records.add(number, {}, str(error))
     if radar:
         warn(f"{radar} lines of radar observations are left out", AstropyUserWarning)
-    table = table_of(records)
-    if comments:
-        table.meta["comments"] = comments
-    return table
+    return records
+
+
+def read_mpc80(text: str) -> QTable:
+    """Read the optical observations."""
+    return table_of(mpc80_records(text), False).table

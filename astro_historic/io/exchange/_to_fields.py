@@ -11,7 +11,7 @@ from astropy.table import QTable
 from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
-from ..._core.arrays import Array
+from ..._core.arrays import Array, plain
 from ..._core.messages import quoted, refuse, warn
 from ..._core.text import each_distinct
 from ..._core.wording import name_rows
@@ -52,7 +52,11 @@ _PATTERNS = {
     "notes": r"[A-Za-z0-9_]{1,6}",
     "mag": r"-?([12]?\d|3[0-4])(\.\d{0,4})?",
 }
-_LONGEST_REMARK = 300
+LONGEST_REMARK = 300
+_ONE_COORDINATE = (
+    "for want of the other coordinate, since ADES and the 80 columns need both; a "
+    "file in ECSV or CSV keeps the one that was measured"
+)
 
 
 def _text(table: InputTable, name: str) -> Array:
@@ -61,6 +65,10 @@ def _text(table: InputTable, name: str) -> Array:
     def tidy(cell: str) -> str:
         return " ".join(re.sub(r"[\0-\x1f]", " ", cell).replace("|", "/").split())
 
+    if name in table and getattr(cells := table[name], "dtype", None) == np.object_:
+        # One long remark must not widen every cell; no field can hold its end.
+        cut = [str(cell)[: 2 * LONGEST_REMARK] for cell in np.ma.filled(cells, "")]
+        return each_distinct(tidy, np.array(cut))
     return each_distinct(tidy, table.text(name))
 
 
@@ -69,7 +77,7 @@ def _or(cells: Any, otherwise: Any) -> Array:
 
 
 def _places(table: InputTable) -> tuple[Array, Array]:
-    coord = table.table.columns.get("coord")
+    coord = table.coord
     if coord is None and np.all(_text(table, "frame") == "icrs"):  # a spreadsheet
         ra, dec = (table.numbers(name, u.deg) for name in ("ra", "dec"))
         return ra.round(7) % 360, dec
@@ -88,6 +96,23 @@ def _places(table: InputTable) -> tuple[Array, Array]:
         frame = frame.replicate(obstime=terrestrial_time(table.time))
     ra, dec = erfa.c2s(unpack(frame.transform_to(ICRS()).data).place.direction)
     return np.degrees(ra).round(7) % 360, np.degrees(dec)
+
+
+def _has_coordinate(table: InputTable) -> Array:
+    """Tell the rows that have just one of a right ascension and a declination."""
+    pairs = [
+        [table.table.columns.get(prefix + name) for name in ("ra", "dec")]
+        for prefix in ("", "apparent_", "d_")
+    ]
+    if isinstance(coord := table.table.columns.get("coord"), SkyCoord):
+        pairs.append([getattr(coord.data, name, None) for name in ("lon", "lat")])
+
+    def is_given(cells: Any) -> Array:
+        if not isinstance(cells, u.Quantity):
+            return np.zeros(len(table), bool)
+        return np.isfinite(plain(cells, cells.unit, "a coordinate"))
+
+    return np.any([is_given(ra) != is_given(dec) for ra, dec in pairs], axis=0)
 
 
 def _stamps(time: Time) -> Array:
@@ -178,13 +203,13 @@ def _remarks(table: InputTable, names: Array) -> Array:
     ):
         joint = np.where((note == "") | (remarks == ""), "", "; ")
         remarks = np.char.add(np.char.add(note, joint), remarks)
-    if (long := np.char.str_len(remarks) > _LONGEST_REMARK).any():
+    if (long := np.char.str_len(remarks) > LONGEST_REMARK).any():
         warn(
-            name_rows(long) + f": the remarks are cut to the {_LONGEST_REMARK} "
+            name_rows(long) + f": the remarks are cut to the {LONGEST_REMARK} "
             "characters that ADES allows",
             AstropyUserWarning,
         )
-    return remarks.astype(f"U{_LONGEST_REMARK}") if long.any() else remarks
+    return remarks.astype(f"U{LONGEST_REMARK}") if long.any() else remarks
 
 
 def _own_fields(table: InputTable) -> Fields:
@@ -234,9 +259,14 @@ def fields_of(places: QTable, also: str) -> Fields:
     }
     placed = np.isfinite(ra + dec)
     if not placed.any():
-        raise ValueError("no row has a place")
-    if not placed.all():
-        warn(name_rows(~placed) + ": left out for want of a place", AstropyUserWarning)
+        raise ValueError("no row has a place in both coordinates, as this format needs")
+    half = ~placed & _has_coordinate(table)
+    for rows, why in (
+        (half, _ONE_COORDINATE),
+        (~placed & ~half, "for want of a place"),
+    ):
+        if rows.any():
+            warn(name_rows(rows) + f": left out {why}", AstropyUserWarning)
     whole = {
         n: np.broadcast_to(cells, len(table))[placed] for n, cells in fields.items()
     }

@@ -29,6 +29,8 @@ _GUARDED = re.compile(rf"'*(?:{_FORMULA.pattern})")
 _NUMBER = re.compile(r"[-+](\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _NOT_IN_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _XLSX_ROWS, _XLSX_CHARACTERS = 1_048_575, 32_767
+# A spreadsheet keeps 15 digits of a number.
+_XLSX_EXACT = 10**15
 
 
 def time_text(time: Time) -> Any:
@@ -152,6 +154,13 @@ def delimited(table: QTable, delimiter: str) -> bytes:
     return b"".join([mark, *pieces])
 
 
+def _unrounded(cells: list[Any]) -> list[Any]:
+    """Turn a column of long whole numbers, such as Gaia's identifiers, into text."""
+    if not any(isinstance(cell, int) and abs(cell) >= _XLSX_EXACT for cell in cells):
+        return cells
+    return [cell if cell is None else str(cell) for cell in cells]
+
+
 def workbook(table: QTable) -> bytes:
     """Give an xlsx file, in which all text is marked as text."""
     with needs_extra("xlsx", "xlsx"):
@@ -159,7 +168,8 @@ def workbook(table: QTable) -> bytes:
     if len(table) > _XLSX_ROWS:
         raise ValueError(f"a worksheet holds {_XLSX_ROWS} rows; write CSV or ECSV")
     columns = (_cells(*item) for item in _flat(table).columns.items())
-    rows = list(zip(*([heading, *cells] for heading, cells in columns), strict=True))
+    whole = ([heading, *_unrounded(cells)] for heading, cells in columns)
+    rows = list(zip(*whole, strict=True))
     for number, row in enumerate(rows, 1):
         for name, value in zip(rows[0], row, strict=True):
             if isinstance(value, str) and (
