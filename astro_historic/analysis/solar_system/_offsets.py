@@ -1,4 +1,4 @@
-"""A moving body's places from its offsets to stars, with the stars' modern places."""
+"""A moving body's positions from its offsets to stars, with modern star positions."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,171 +9,59 @@ import numpy as np
 from astropy.coordinates import ICRS, BaseCoordinateFrame, EarthLocation, SkyCoord
 from astropy.table import QTable
 
-from ..._core.arrays import Array, as_text, in_arcsec, masked_where_nan, wrap
-from ..._core.checks import check_kind
-from ..._core.messages import PartialReductionWarning, look_up, refuse, warn
-from ..._core.vectors import dot, east_and_north, rotated, unrotated
-from ..._observing.bodies.site_columns import site_columns
-from ..._observing.pairs.geometry import pair_at
-from ..._stars.arguments import as_stars
-from ..._stars.reference import as_reference
+from ..._core.arrays import (
+    ARCSEC,
+    Array,
+    in_arcsec,
+    masked_where_nan,
+    one_number,
+    wrap,
+)
+from ..._core.messages import PartialReductionWarning, warn
+from ..._core.vectors import column, dot, east_and_north, rotated, unrotated
+from ..._core.wording import name_rows
+from ..._observing.bodies import BODIES
+from ..._observing.bodies.known_stars import Printing, coord_in
+from ..._observing.bodies.site_columns import observers, site_columns
+from ..._observing.bodies.track import filled_in
+from ..._observing.sky_checks import REVERSALS, check_track, check_visibility
 from ..._tables.input_table import InputTable
 from ..._tables.output_table import before_input, mean_coord
 from ..._tables.provenance import models_of, note, recorded
-from ...conventions._sites import as_sites
-from ...frames._classes import HistoricApparent, HistoricMean
-from ...frames._representations import unpack
-from ...models._reduction import Reduction
+from ...conventions._sites import geocentric_metres
+from ...conventions.dates._timescales import nominal_jd
+from ...frames._classes import HistoricMean
+from ...models._reduction import Reduction, school_of
 from ...models.chain._stages import MeanStage, ObservedStage, Place
-from ._comparison_stars import ComparisonStars, comparison_stars
+from ._comparison_stars import USUAL_RADIUS, ComparisonStars
+from ._printed import Offsets, is_instruments_result, read_comparisons
 
-_FRAMES = dict.fromkeys(["apparent", "observed", "mean"])
-# No eyepiece spans this much declination, nor is a star waited for so long.
-_MOST_DEC_DEG, _MOST_RA_DEG = 10, 60
+# How far from its star a body usually is, in right ascension and in declination.
+_USUAL_OFFSETS = np.radians([0.5, 0.2])
+_NOTICEABLE = 1 * ARCSEC
 
 
 def _table(offsets: Any) -> InputTable:
-    """Take a table, dated places, or a dictionary with one value or one a row."""
+    """Take a table, a dictionary, or positions with their times."""
     if isinstance(offsets, SkyCoord | BaseCoordinateFrame):
         coord = SkyCoord(offsets)
         if coord.obstime is None:
             raise ValueError("the places have no times; give them as obstime=...")
         offsets = {"coord": coord, "time": coord.obstime}
-    if isinstance(offsets, Mapping):
-        many = {
-            name: cells
-            for name, cells in offsets.items()
-            if isinstance(cells, list | tuple) or np.ndim(cells)
-        }
-        rows = max(map(len, many.values()), default=1)
-        offsets = {
-            name: cells if name in many else np.broadcast_to(cells, rows, subok=True)
-            for name, cells in offsets.items()
-        }
-    return InputTable(offsets)
-
-
-def _stars(star: Any, table: InputTable) -> SkyCoord:
-    """Check the old places; an apparent one without a date is for the row's."""
-    star = as_stars(star)
-    if star.shape not in ((), (1,), (len(table),)):
-        raise ValueError(
-            f"star must be one place or one for each of the {len(table)} rows, "
-            f"but has the shape {star.shape}"
-        )
-    return _dated(np.broadcast_to(star, len(table), subok=True), table)
-
-
-def _dated(coord: SkyCoord, table: InputTable) -> SkyCoord:
-    if isinstance(coord.frame, HistoricApparent) and coord.obstime is None:
-        return SkyCoord(coord.frame.replicate(obstime=table.time))
-    return coord
-
-
-def measured_columns(table: QTable) -> tuple[str, ...]:
-    """Name the columns that say where the body was: offsets, or its printed place."""
-    names = set(table.colnames)
-    is_polar = {"separation", "position_angle"} <= names
-    # A wire micrometer measures along the arc, and only derives the differences.
-    if is_polar and ("d_ra" not in names or "angle_midpoint" in names):
-        return "separation", "position_angle"
-    has_place = {"ra", "dec"} <= names or "coord" in names
-    if has_place and not {"d_ra", "d_dec", "d_ra_cos_dec"} & names:
-        return "ra", "dec", "coord"
-    return "d_ra", "d_dec"
-
-
-def _reduced_to(table: InputTable) -> HistoricMean | None:
-    """Give the mean frame that one of our instruments has reduced the offsets to."""
-    coord = table.table.columns.get("coord")
-    is_result = "mean_position_angle" in table
-    if is_result and isinstance(getattr(coord, "frame", None), HistoricMean):
-        return coord.frame.replicate_without_data()
-    if equinox := table.table.meta.get("offsets_equinox"):
-        return HistoricMean(equinox=equinox)
-    if is_result and "astro_historic" in table and "equinox" in table:  # a spreadsheet
-        return HistoricMean(equinox=as_text(table.table["equinox"]))
-    return None
-
-
-def _mean_frame(star: SkyCoord) -> HistoricMean:
-    if isinstance(star.frame, HistoricMean):
-        return star.frame.replicate_without_data()
-    if "equinox" not in star.frame.frame_attributes:
-        raise ValueError(
-            "frame='mean' takes the equinox from the star's place, which has none; "
-            "give the frame itself, as in frame=HistoricMean(equinox='B1835')"
-        )
-    return HistoricMean(equinox=star.equinox, reduction="modern")
-
-
-def _chosen_frame(frame: Any, table: InputTable, star: SkyCoord) -> Any:
-    """Give "apparent", "observed" or a `HistoricMean`."""
-    reduced = _reduced_to(table)
-    if frame is not None and not isinstance(frame, HistoricMean):
-        look_up("frame", frame, _FRAMES)
-    if reduced is not None:
-        if frame is not None:
-            raise ValueError("an instrument's result has its own frame; give none")
-        return reduced
-    if frame is None and "mean_position_angle" in table:
-        raise ValueError(
-            "this result has lost the equinox to which it was reduced; give it as in "
-            "frame=HistoricMean(equinox='B1840')"
-        )
-    if "ra" in measured_columns(table.table) and frame is None:
-        frame = table.table.meta.get("heading_place")
-    if frame is None and "pressure" in table:
-        warn(
-            "the offsets are taken to be free of refraction, and the column 'pressure' "
-            "is not used; give frame='observed' if they hold it, or frame='apparent'",
-            PartialReductionWarning,
-        )
-    if frame is None or isinstance(frame, str):
-        return _mean_frame(star) if frame == "mean" else frame or "apparent"
-    return frame
-
-
-def _from_places(table: InputTable, star: SkyCoord, frame: Any) -> tuple[Any, ...]:
-    """Give the body's printed place less the star's, and the frame of the two."""
-    if "coord" in table:
-        check_kind(table.table["coord"], SkyCoord, "the column 'coord'")
-        body = _dated(table.table["coord"], table)
-        printed = body.frame.replicate_without_data()
-        if not isinstance(printed, HistoricApparent | HistoricMean):
-            raise ValueError(
-                "the column 'coord' must be in HistoricApparent or HistoricMean, as "
-                f"it was printed, and not in {printed.name}"
-            )
-        ra, dec = erfa.c2s(unpack(body.data).place.direction)
-        frame = printed if isinstance(printed, HistoricMean) else "apparent"
-    else:
-        if frame == "observed":
-            raise ValueError("frame='observed' needs offsets, and not places")
-        ra, dec, printed = (
-            table.numbers("ra", u.rad),
-            table.numbers("dec", u.rad),
-            frame,
-        )
-        if frame == "apparent":
-            reduction = star.reduction or "bessel"
-            printed = HistoricApparent(obstime=table.time, reduction=reduction)
-    # Two places that stand side by side in print are in one frame.
-    if type(star.frame) is not type(printed) or isinstance(printed, HistoricMean):
-        star = star.frame.transform_to(printed)
-    star_ra, star_dec = erfa.c2s(unpack(star.data).place.direction)
-    return wrap(ra - star_ra), dec - star_dec, frame
+    return InputTable(dict(offsets) if isinstance(offsets, Mapping) else offsets)
 
 
 class _Axes:
     """The way between astrometric directions and the frame of the offsets."""
 
     def __init__(self, frame: Any, table: InputTable, location: EarthLocation) -> None:
-        weather = table.weather("frame='observed'") if frame == "observed" else {}
+        weather = table.weather("the refraction") if frame == "observed" else {}
         modern = Reduction.get("modern")
-        self.sky = ObservedStage(modern, table.time, location, **weather)
-        is_mean = isinstance(frame, HistoricMean)
-        self._mean = MeanStage(frame.reduction, frame.equinox) if is_mean else None
+        self.sky = ObservedStage(modern, table.obstime, location, **weather)
+        self._mean = None
+        if isinstance(frame, HistoricMean):
+            # A catalogue's systematic errors are not in what a micrometer measured.
+            self._mean = MeanStage(school_of(frame.reduction), frame.equinox)
 
     def there(self, direction: Array) -> Array:
         """Take directions from the ICRS."""
@@ -193,7 +81,7 @@ class _Axes:
 def _change_of_chords(
     table: InputTable, axes: _Axes, stars: ComparisonStars, new: Array
 ) -> Any:
-    """Give what a micrometer's timings add to d_dec at the star's new declination."""
+    """Return what a micrometer's timings add to d_dec at the star's new declination."""
     if "d_dec_slope" not in table:
         return 0.0
     old = axes.there(axes.sky.add_parallax(stars.old).direction)
@@ -201,92 +89,198 @@ def _change_of_chords(
     return slope * (erfa.c2s(new)[1] - erfa.c2s(old)[1])
 
 
-def _displaced(star: Array, d_ra: Array, d_dec: Array) -> Array:
-    ra, dec = erfa.c2s(star)
-    # Two right ascensions on either side of 0h differ by nearly a whole turn.
-    d_ra = np.where(abs(abs(d_ra) - 2 * np.pi) < np.pi / 12, wrap(d_ra), d_ra)
-    refuse(
-        (abs(d_dec) > np.radians(_MOST_DEC_DEG))
-        | (abs(d_ra) * np.cos(dec) > np.radians(_MOST_RA_DEG)),
-        "the body is too far from the star for a micrometer; check the units",
-    )
-    refuse(abs(dec + d_dec) > np.pi / 2, "d_dec takes the body past the pole")
-    return erfa.s2c(ra + d_ra, dec + d_dec)
+def _completed(
+    offsets: Offsets, star: Array, jd: Array, bodies: Array
+) -> tuple[Offsets, Array]:
+    """Estimate the offset that a row lacks, and return the uncertainties with it.
+
+    Precession turns the axes, so one coordinate in the ICRS depends a little on both
+    of date.
+    """
+    lacking = np.isnan(offsets[:2])
+    if offsets.is_polar or not np.any(lacking[0] ^ lacking[1]):
+        return offsets, np.zeros(lacking.shape)
+    origin = np.array(erfa.c2s(star))
+    parts = zip(origin + offsets[:2], origin, _USUAL_OFFSETS, strict=True)
+    angles, errors = np.stack([filled_in(jd, bodies, *part) for part in parts], 1)
+    return Offsets(
+        *np.where(lacking.all(axis=0), np.nan, wrap(angles - origin))
+    ), errors
 
 
 def _errors(table: InputTable, stars: ComparisonStars, cos_dec: Array) -> dict:
-    """Join the errors of the offsets, if there are any, to those of the stars."""
+    """Combine the uncertainties of the offsets, if there are any, with the stars'."""
     columns = {}
     for axis, factor, star in zip(
         ("ra", "dec"), (cos_dec, 1), stars.errors, strict=True
     ):
-        if f"error_{axis}" in table:
-            columns[f"error_{axis}"] = np.hypot(
-                table.numbers(f"error_{axis}", u.rad), star
-            )
-        elif (name := f"d_{axis}_error") in table:
-            columns[f"error_{axis}"] = np.hypot(
-                table.numbers(name, u.rad) * factor, star
-            )
+        if (own := table.errors(axis)) is not None:
+            columns[f"error_{axis}"] = np.hypot(own, star)
+        elif (own := table.errors(f"d_{axis}")) is not None:
+            columns[f"error_{axis}"] = np.hypot(own * factor, star)
     return columns
+
+
+def _with_one_coordinate(
+    body: Array, nudged: Array, lacking: Array, errors: dict[str, Array]
+) -> SkyCoord:
+    """Mask the coordinate that was not measured, and count its effect on the other.
+
+    ``nudged`` is the body with the estimate of that coordinate off by 1σ.
+    """
+    angles = np.where(lacking, np.nan, erfa.c2s(body))
+    effects = [abs(dot(nudged - body, e)) for e in east_and_north(*erfa.c2s(body))]
+    effects = np.where(lacking, np.nan, effects)
+    for name, effect in zip(("error_ra", "error_dec"), effects, strict=True):
+        if name in errors:
+            errors[name] = np.hypot(errors[name], effect)
+    if not errors and (rows := (effects > _NOTICEABLE).any(axis=0)).any():
+        warn(
+            name_rows(rows) + ": only one coordinate was measured, and in the ICRS it "
+            f"is uncertain by up to {np.nanmax(effects) / ARCSEC:.1f}″ more, since the "
+            "neighbouring rows do not fix the other well",
+            PartialReductionWarning,
+        )
+    return coord_in(ICRS(), *angles)
+
+
+def _star_residuals(stars: ComparisonStars) -> dict[str, Array]:
+    east, north = east_and_north(*erfa.c2s(stars.new.direction))
+    shift = stars.old.direction - stars.new.direction
+    shift = np.where(column(stars.match.mask), np.nan, shift)
+    return {
+        "star_residual_ra": dot(shift, east),
+        "star_residual_dec": dot(shift, north),
+        "star_error": stars.errors.max(axis=0),
+    }
+
+
+def _check_sky(
+    table: InputTable,
+    location: EarthLocation,
+    axes: _Axes,
+    star: Array,
+    offsets: Offsets,
+    body: Array,
+    radius: float,
+) -> None:
+    """Warn of positions that the body cannot have had."""
+    names, time = np.char.lower(table.text("object")), table.obstime
+    # Without a name, an instrument's targets may be stars, and different ones.
+    is_body = (names != "") | (not is_instruments_result(table))
+    of_date = erfa.c2s(rotated(axes.sky.true_of_date, body))
+    check_visibility(*of_date, time, location, is_body & ~np.isin(names, BODIES))
+
+    def reversals() -> dict[str, Array]:
+        return {
+            cause: axes.back(offsets.times(*signs).laid_off(star))
+            for cause, signs in REVERSALS.items()
+            if not is_instruments_result(table)
+        }
+
+    # Parallax parts the tracks that are seen from different sites.
+    sites = geocentric_metres(location).sum(axis=-1).round(-4).astype(str)
+    check_track(
+        np.where(column(is_body), body, np.nan),
+        time,
+        np.char.add(names, sites),
+        4 * max(radius, USUAL_RADIUS),
+        reversals,
+    )
 
 
 @recorded()
 def rereduce_offsets(
     offsets: Any,
-    star: SkyCoord | str | Sequence[Any],
-    location: EarthLocation | str | Sequence[str],
+    star: Any = None,
+    location: EarthLocation | str | Sequence[str] | None = None,
     reference: Any = None,
     *,
     frame: str | HistoricMean | None = None,
+    radius: u.Quantity | None = None,
+    star_frame: str | None = None,
+    equinox: Any = None,
+    reduction: Reduction | str | None = None,
 ) -> QTable:
-    """Give a comet or asteroid new places, from its offsets to comparison stars.
+    """Compute modern positions of a comet or asteroid from its offsets to stars.
 
-    Each star is identified in the reference and carried to the date, with its
-    parallax. The offset is then laid off from it in the frame in which it was measured.
+    Each comparison star is cross-matched with the reference catalogue and carried to
+    the date, with its parallax. The offset is then added to it in the frame in which
+    it was measured.
 
     Parameters
     ----------
     offsets : table, dict or `~astropy.coordinates.SkyCoord`
-        ``time``, and the body less the star as ``d_ra`` (an angle or a time, not
-        multiplied by cos δ) and ``d_dec``; or ``separation`` and ``position_angle``,
-        at the star; or the body's own printed place as ``ra`` and ``dec``, or
-        ``coord``, from which the star's is taken. ``d_ra_error`` and ``d_dec_error``
-        are optional. ``object`` names the body for `write_table`. The result of a
-        micrometer's or heliometer's ``reduce``, or of `average_measures`, serves as
-        it is. A coordinate is the body's printed place, with its ``obstime``.
-    star : `~astropy.coordinates.SkyCoord` or str
-        The old place of the star, one or one a row, in the frame in which it is
-        printed, such as `HistoricMean` or `HistoricApparent`. It must be good to 30″.
-        A bright star's name or a Hipparcos number serves too.
-    location : `~astropy.coordinates.EarthLocation` or str
-        The site, one or one a row, or its name or code.
-    reference : table or path-like, optional
-        Modern stars, with the Gaia archive's columns. By default Hipparcos, from
-        the extra ``stars``.
+        The observations, with their times in ``obstime`` or else ``time``. The body
+        minus the star is in ``d_ra`` (an angle or a time, not multiplied by cos δ) and
+        ``d_dec``, or in ``separation`` and ``position_angle`` (at the star). Instead
+        or as well, the body's printed position is in ``ra`` and ``dec``, or in
+        ``coord``. ``d_ra_error`` and ``d_dec_error`` are optional, and ``object``
+        names the body. The result of a micrometer's or heliometer's ``reduce``, or of
+        `average_measures`, is taken as it is. A coordinate is the body's printed
+        position, with its ``obstime``.
+    star : `~astropy.coordinates.SkyCoord`, str or table, optional
+        The comparison star, one in all or one for each row: its old position in the
+        frame in which it was printed, or its name or Hipparcos number. A table is a
+        list of stars, with ``coord`` or ``ra`` and ``dec``, that is joined by the
+        labels in the column ``star`` of both tables. By default the star is in the
+        columns ``star_ra`` and ``star_dec``, or is implied by the offsets and the
+        body's position, or is named in the column ``star``. A name beside a position
+        identifies the star.
+    location : `~astropy.coordinates.EarthLocation` or str, optional
+        The observatory, one in all or one for each row, or its name or code. By
+        default it is in the column ``observatory``.
+    reference : str, table or path-like, optional
+        The modern catalogue: "hipparcos" (the default, from the extra ``stars``),
+        "gaia" to fetch Gaia DR3 about the stars, or a table of your own.
     frame : {"apparent", "observed", "mean"} or `HistoricMean`, optional
-        That of the offsets. By default they are apparent: on the true equator of
-        date, freed of refraction, and not of parallax. "observed" ones still hold
-        the refraction, and need ``pressure`` and ``temperature``. "mean" ones are
-        reduced to the equinox of ``star``.
+        The frame of the offsets. By default they are apparent: on the true equator of
+        date, and corrected for refraction but not for parallax. "observed" offsets
+        still hold the refraction, and need the columns ``pressure`` and
+        ``temperature``. "mean" offsets are reduced to the equinox of ``star``.
+    radius : `~astropy.units.Quantity` ['angle'], optional
+        How far from its old position to look for a star. The default is 30″, widened
+        up to 300″ if that finds far more bright stars than chance would.
+    star_frame : {"historicmean", "historicapparent", "icrs"}, optional
+        The frame of star positions that are given in columns.
+    equinox : `~astropy.time.Time`, str or float, optional
+        The equinox of mean positions in columns, where the table states none. "date"
+        stands for the time of each row.
+    reduction : `Reduction` or str, optional
+        The reduction or the catalogue of positions in columns; by default "bessel".
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``coord``, the body's astrometric place in the ICRS as seen from the site,
-        masked where an offset is; ``time``; ``match``, the star's number in the
-        reference. ``star_residual_ra`` (on the sky) and ``star_residual_dec`` are
-        the star's old place less the new, and ``star_error`` is the larger standard
-        error of the new. If the offsets have errors, ``error_ra`` (on the sky) and
-        ``error_dec`` join them to the star's. ``observatory`` is the Minor Planet
-        Center's code; a site without one gets ``site_longitude``, ``site_latitude``
-        and ``site_height``. Then the other columns of ``offsets``.
+        A row for each observation, with these columns before those of ``offsets``.
+
+        - ``coord`` and ``time``: the astrometric position in the ICRS, as seen from
+          the observatory. A coordinate whose offset is missing is masked.
+        - ``match`` and ``match_name``: the star's number in the reference, and its
+          name.
+        - ``error_ra`` (on the sky) and ``error_dec``, if the offsets have
+          uncertainties. They include the star's.
+        - ``star_residual_ra`` (on the sky) and ``star_residual_dec``: the star's old
+          position minus the modern one. ``star_error`` is the larger standard error
+          of the modern one.
+        - ``observatory``: the Minor Planet Center's code. A site without one gets
+          ``site_longitude``, ``site_latitude`` and ``site_height``.
+
+        ``meta`` has ``radius_arcsec`` and the labels of the ``unmatched_stars``.
 
     Warns
     -----
     PartialReductionWarning
-        For a star that the reference lacks, or that might be either of two. It
-        keeps its old place, and ``match`` is masked.
+        If the reference lacks a star, or has two that fit. The star then keeps its old
+        position, and ``match`` is masked.
+    AstropyUserWarning
+        If the body was below the horizon or in daylight, if offsets contradict the
+        printed positions or simultaneous rows, or if the body jumps along its track.
+
+    See Also
+    --------
+    write_table : Write the result for an orbit program.
+    astro_historic.plot.comet_track : Draw the positions.
 
     Examples
     --------
@@ -303,46 +297,56 @@ def rereduce_offsets(
     17702 4 arcsec 058
     """
     table = _table(offsets)
-    location = as_sites(location)
-    if location.shape not in ((), (len(table),)):
-        raise ValueError("location must be one site, or one for each row")
-    star, reference = _stars(star, table), as_reference(reference)
-    frame, measures = _chosen_frame(frame, table, star), measured_columns(table.table)
-    with np.errstate(invalid="ignore"):
-        if "coord" in measures:
-            first, second, frame = _from_places(table, star, frame)
-        else:
-            table.require(measures, "the offsets (Δα itself, not Δα cos δ)")
-            first, second = (table.numbers(name, u.rad) for name in measures)
+    time, location = table.obstime, observers(table, location)
+    how = Printing(star_frame, equinox, reduction)
+    arc = None if radius is None else one_number(radius, u.rad, "radius", 1e-9, 0.1)
+    bodies = np.unique(table.text("object"), return_inverse=True)[1]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        measured, frame, stars, labels, is_geocentric = read_comparisons(
+            table, star, frame, how, bodies, reference, arc
+        )
         axes = _Axes(frame, table, location)
-        stars = comparison_stars(star, table.time, reference)
         origin = axes.there(axes.sky.add_parallax(stars.new).direction)
-        if "separation" in measures:
-            there = pair_at(origin, first, second).target
-        else:
-            second = second + _change_of_chords(table, axes, stars, origin)
-            there = _displaced(origin, first, second)
+        measured.check(erfa.c2s(origin)[1])
+        if not measured.is_polar:
+            chords = _change_of_chords(table, axes, stars, origin)
+            measured = measured._replace(second=measured.second + chords)
+        whole, uncertainty = _completed(measured, origin, nominal_jd(time), bodies)
+        there = whole.laid_off(origin)
         body = axes.back(there)
-        given = np.isfinite(stars.old.direction[:, 0] + first + second)
+        given = np.isfinite(stars.old.direction[:, 0] + whole.first + whole.second)
         axes.sky.warn_of_limit(given, np.isnan(body[:, 0]))
-        east, north = east_and_north(*erfa.c2s(stars.new.direction))
-        shift = stars.old.direction - stars.new.direction
-        unless_unknown = np.where(stars.match.mask, np.nan, 0.0)
-        angles = _errors(table, stars, np.hypot(*there.T[:2])) | {
-            "star_residual_ra": dot(shift, east) + unless_unknown,
-            "star_residual_dec": dot(shift, north) + unless_unknown,
-            "star_error": stars.errors.max(axis=0),
-        }
+        errors, lacking = (
+            _errors(table, stars, np.hypot(*there.T[:2])),
+            np.isnan(measured[:2]),
+        )
+        if uncertainty.any():
+            nudged = axes.back(Offsets(*uncertainty).laid_off(there))
+            coord = _with_one_coordinate(body, nudged, lacking, errors)
+        else:
+            coord = mean_coord(body, ICRS())
+        placed = np.where(column(lacking.any(axis=0)), np.nan, body)
+        _check_sky(table, location, axes, origin, measured, placed, stars.radius)
+    angles = errors | _star_residuals(stars)
     columns = {
-        "coord": mean_coord(body, ICRS()),
-        "time": table.time,
+        "coord": coord,
+        "time": time,
         "match": stars.match,
+        "match_name": stars.match_name,
         **{name: masked_where_nan(in_arcsec(value)) for name, value in angles.items()},
-        **site_columns(location, len(table)),
+        **site_columns(location, len(table), is_geocentric),
     }
     table.table = table.table.copy(copy_data=False)
-    del table.table["time"]
+    if "obstime" not in table:
+        del table.table["time"]
     result = before_input(columns, table, axes.sky.reduction, spent=("ra", "dec"))
-    result.meta["reference"] = reference.name
+    result.meta.pop("heading_origin", None)
+    result.meta.update(
+        reference=stars.reference,
+        radius_arcsec=round(float(stars.radius / ARCSEC), 3),
+        unmatched_stars=list(
+            filter(None, dict.fromkeys(labels[stars.match.mask].tolist()))
+        ),
+    )
     note(models=models_of(axes.sky.reduction))  # and not those of the old star
     return result

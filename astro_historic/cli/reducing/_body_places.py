@@ -1,4 +1,4 @@
-"""What ``reduce`` and ``offsets`` do alike with a comet's or asteroid's places."""
+"""What ``reduce`` and ``offsets`` do alike with a comet's or asteroid's positions."""
 
 import argparse
 from typing import Any
@@ -7,15 +7,25 @@ import numpy as np
 from astropy.table import QTable
 
 from .._messages import counted, say
+from .._options import add_body_option
 
-MAIN = "object", "time", "coord", "match", "star_residual_ra", "star_residual_dec"
+MAIN = (
+    *("object", "time", "coord", "match", "match_name"),
+    *("star_residual_ra", "star_residual_dec"),
+)
+RADIUS_HELP = (
+    "How far from its old position to look for a comparison star. The default is 30, "
+    "widened up to 300 if that finds far more stars than chance would."
+)
 
 
 def add_object_option(parser: Any) -> None:
     """Add the option that names the body."""
-    parser.add_argument("--object", metavar="NAME", help="the body, for an orbit "
-        "program: 1P, 'C/1835 H1', '(4) Vesta' (default: the column "
-        "object)")  # fmt: skip
+    add_body_option(
+        parser,
+        "The body's name for an orbit program, such as 1P, 'C/1835 H1' or '(4) Vesta'. "
+        "The default is the column object.",
+    )
 
 
 def name_object(arguments: argparse.Namespace, log: QTable) -> None:
@@ -35,16 +45,16 @@ def is_for_orbits(arguments: argparse.Namespace) -> bool:
 
 
 def for_output(arguments: argparse.Namespace, result: QTable) -> QTable:
-    """Keep from an orbit program the rows without a place, which have been named."""
-    return result[~result["coord"].mask] if is_for_orbits(arguments) else result
+    """Return the result as it is."""
+    return result
 
 
 def say_matches(result: QTable) -> None:
-    """Say how many stars were found, and how wrong their old places were."""
-    found = ~np.ma.getmaskarray(result["match"])
+    """Say how many stars were found, and how wrong their old positions were."""
+    found, meta = ~np.ma.getmaskarray(result["match"]), result.meta
     line = f"Found the star of {found.sum():,} of {counted(len(result), 'row')}"
-    line += f" in {result.meta['reference']}"
+    line += f" in {meta['reference']}"
     if found.any():
         shift = np.hypot(result["star_residual_ra"], result["star_residual_dec"])
         line += f"; the old places are up to {shift[found].arcsec.max():.1f} arcsec off"
-    say(f"{line}.")
+    say(f"{line}. The search radius was {meta['radius_arcsec']:g} arcsec.")

@@ -1,29 +1,77 @@
-"""The known star of each row of a log: from an option, or from its columns."""
+"""The options that give the comparison star of each row of a log."""
 
-import astropy.units as u
-import numpy as np
-from astropy.coordinates import SkyCoord
+import argparse
+from pathlib import Path
+from typing import Any
+
 from astropy.table import QTable
-from astropy.time import Time
 
-from ..._core.arrays import as_text
-from ..._core.messages import refuse
-from ..._stars.reference import named_stars
+from ..._observing.bodies.known_stars import (
+    FRAMES,
+    KnownStars,
+    Printing,
+    check_list,
+    known_stars,
+    star_at,
+    times_of,
+)
+from ..._tables.input_table import InputTable
 from ...analysis._culmination import at_date
 from ...frames._classes import HistoricMean
 from .. import _options
-from .._places import places
+from .._input import other_file
 
-FRAMES = "icrs", "historicmean", "historicapparent"
+__all__ = [
+    "FRAMES",
+    "KnownStar",
+    "add_star_list_option",
+    "read_star_list",
+    "star_argument",
+]
+
+
+def add_star_list_option(parser: Any, *aliases: str) -> None:
+    """Add ``--stars``."""
+    parser.add_argument(
+        "--stars",
+        *aliases,
+        type=Path,
+        metavar="FILE",
+        help="A list of the comparison stars, with the columns star, ra and dec. It is "
+        "joined to the observations by the labels in their column star, where a and A "
+        "are different stars.",
+    )
+
+
+def read_star_list(arguments: argparse.Namespace) -> QTable | None:
+    """Read the file of ``--stars``, if there is one."""
+    if arguments.stars is None:
+        return None
+    with other_file(arguments.stars) as stars:
+        check_list(InputTable(stars))
+        return stars
+
+
+def star_argument(
+    text: str | None, stars: QTable | None, log: QTable, how: Printing
+) -> Any:
+    """Return what ``--star`` or ``--stars`` gives, as the library takes it."""
+    if text is not None and stars is not None:
+        raise ValueError("give either one star or --stars, and not both")
+    if text is None or not _options.is_place(text):
+        return text or stars
+    return star_at(_options.star(text), InputTable(log), how)
 
 
 class KnownStar:
     """Where a log's star is given, and how to read it for any of the rows.
 
     ``option`` is the flag that gives it as ``text``, and ``option``-frame gives
-    ``frame``. ``prefixes`` go before "ra" and "dec" in the columns of its place, and
-    ``names`` are the columns that may name it instead.
+    ``frame``. ``prefixes`` go before "ra" and "dec" in the columns of its position.
+    ``names`` are the columns that may name it, or give its label in the list ``stars``.
     """
+
+    columns: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -33,80 +81,20 @@ class KnownStar:
         frame: str | None,
         prefixes: tuple[str, ...],
         names: tuple[str, ...] = (),
+        stars: QTable | None = None,
     ) -> None:
-        self._option, self._text, self._frame = option, text, frame
-        self._headed: float | None = None
-        has = set(log.colnames)
-        prefix = next((p for p in prefixes if {f"{p}ra", f"{p}dec"} <= has), None)
-        self.columns: list[str] = []
-        if text is None and prefix is not None:
-            dates = [name for name in (f"{prefix}equinox", "equinox") if name in has]
-            self.columns = [f"{prefix}ra", f"{prefix}dec", *dates[:1]]
-            for name in self.columns[:2]:
-                if not isinstance(log[name], u.Quantity):
-                    raise ValueError(
-                        f"the column {name!r} has no unit; give --unit {name}=deg"
-                        + f" or --unit {name}=hours" * name.endswith("ra")
-                    )
-            whose = "star" if prefix else "heading"
-            self._headed = log.meta.get(f"{whose}_equinox")
-            if frame is None and (kind := log.meta.get(f"{whose}_place")):
-                self._frame = frame = f"historic{kind}"
-        elif text is None:
-            self.columns = [name for name in names if name in has][:1]
-            if not self.columns:
-                raise ValueError(
-                    f"give {option} STAR, or its place in the columns "
-                    f"{prefixes[0]}ra and {prefixes[0]}dec"
-                )
-        self._is_place = _options.is_place(text) if text else len(self.columns) > 1
-        if frame is None and (self._headed or len(self.columns) > 2):
-            self._frame = "historicmean"
-        if self._is_place and self._frame is None:
-            raise ValueError(
-                f"give {option}-frame icrs, historicmean or historicapparent for the "
-                "star's place"
-            )
+        self._text, self._stars = text, stars
+        self._how = Printing(frame, option=f"{option.lstrip('-')}_frame")
+        self._columns = prefixes, (*names, *["*"] * ("star" in names))
 
-    @property
-    def needs_equinox(self) -> bool:
-        """Whether the place is a mean one, and the log does not say for when."""
-        is_mean = self._is_place and self._frame == "historicmean"
-        return is_mean and not self._headed and len(self.columns) < 3
+    def identified(self, log: QTable, mean: HistoricMean) -> KnownStars:
+        """Return the stars, with their names and labels, for `rereduce_offsets`."""
+        how = self._how._replace(reduction=mean.reduction, usual_equinox=mean.equinox)
+        star = star_argument(self._text, self._stars, log, how)
+        return known_stars(InputTable(log), star, how, *self._columns)
 
-    def of(self, log: QTable, mean: HistoricMean) -> SkyCoord:
-        """Give the stars. ``mean`` has the equinox, unless the log states one."""
-        times = [c for c in log.itercols() if isinstance(c, Time)]
-        time = log["time"] if "time" in log.colnames else next(iter(times), None)
-        if not self._is_place:
-            star = _options.star(self._text) if self._text else self._named(log)
-            return at_date(star, mean.equinox) if time is None else star
-        if self._text is None:
-            parts = zip(("ra", "dec", "equinox"), self.columns, strict=False)
-            columns = QTable({part: log[name] for part, name in parts}, copy=False)
-        else:
-            typed = _options.star(self._text)
-            columns = QTable({"ra": typed.ra.reshape(1), "dec": typed.dec.reshape(1)})
-        equinox = mean.equinox if self.needs_equinox else None
-        if self._headed:
-            columns.meta["heading_equinox"] = self._headed
-        if self._frame != "historicapparent":
-            return places(columns, str(self._frame), equinox, mean.reduction, None)
-        if not isinstance(time, Time):
-            raise ValueError("an apparent place needs the time of each row")
-        # An aberration changes little in the minutes of one observation.
-        for other in times if time.masked else ():
-            time = np.where(time.mask, other, time)
-        rows = columns[np.zeros(len(log), int)] if self._text else columns
-        return places(rows, self._frame, None, mean.reduction, time)
-
-    def _named(self, log: QTable) -> SkyCoord:
-        names = as_text(log[self.columns[0]])
-        refuse(names == "", f"{self.columns[0]} is missing")
-        try:
-            return named_stars(names)
-        except ValueError as error:
-            raise ValueError(
-                f"the column {self.columns[0]!r}: {error}, in the columns star_ra and "
-                f"star_dec or with {self._option}"
-            ) from None
+    def of(self, log: QTable, mean: HistoricMean) -> Any:
+        """Return the stars. ``mean`` has the equinox, unless the log states one."""
+        star = self.identified(log, mean).coord
+        is_dated = times_of(InputTable(log)) is not None
+        return star if is_dated else at_date(star, mean.equinox)

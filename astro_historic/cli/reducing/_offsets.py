@@ -1,85 +1,82 @@
 """``astro-historic offsets``."""
 
 import argparse
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import astropy.units as u
-from astropy.coordinates import EarthLocation
 from astropy.table import QTable
 
 from ..._core.arrays import as_text
-from ..._core.messages import refuse
-from ..._stars.reference import as_reference
+from ..._observing.bodies.known_stars import Printing
+from ..._observing.bodies.site_columns import from_local_times
 from ..._tables.input_table import InputTable
-from ...analysis.solar_system._offsets import measured_columns, rereduce_offsets
+from ...analysis.solar_system._offsets import rereduce_offsets
 from ...conventions._sites import as_sites
-from ...frames._classes import HistoricMean
+from ...io.writing._files import check_target
 from .. import _options
-from .._file_rows import reduce_rows, say_unused
+from .._file_rows import reduce_rows
 from .._input import add_reading_options, read_input
 from .._messages import Progress, report, say
-from .._output import add_table_options, check_output, deliver, print_bytes
-from ._body_places import (
-    MAIN,
-    add_object_option,
-    for_output,
-    name_object,
-    say_matches,
-)
-from ._jobs import WEATHER
-from ._known_star import FRAMES, KnownStar
+from .._output import add_table_options, check_output, deliver, print_bytes, save_figure
+from ._body_places import MAIN, RADIUS_HELP, add_object_option, name_object, say_matches
+from ._known_star import FRAMES, add_star_list_option, read_star_list, star_argument
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _NOT_LOCAL = "none", "greenwich", "000", "observatory"
-_ERRORS = "d_(ra|dec)_error|error_(ra|dec)"
 
 
 def add_to(commands: Any) -> None:
     """Add the command to a parser."""
-    summary = "turn a comet's or asteroid's published offsets from stars into places"
     parser = commands.add_parser(
         "offsets",
-        help=summary,
-        description=f"{summary}, with the stars' modern places",
+        help="turn a comet's or asteroid's offsets from stars into modern positions",
+        description="Identify the comparison stars of a comet or an asteroid in a "
+        "modern catalogue, and add the published offsets to their modern positions.",
         usage="%(prog)s OFFSETS [options]",
         epilog="example: astro-historic offsets --sample > comet.csv; astro-historic "
         "offsets comet.csv --site konigsberg --day astronomical -o comet.psv",
     )
     add_table_options(parser, "sample_offsets.csv")
     add = parser.add_argument
-    add("--observatory", metavar="SITE", help="a name, a code or 'LON,LAT' (default: "
-        "the column observatory, else --site); with that column, --site observatory "
-        "takes each time as local")  # fmt: skip
+    add("--figure", type=Path, metavar="FILE",
+        help="Draw the track and the stars' residuals in this file.")  # fmt: skip
+    _options.add_observatory_option(
+        parser,
+        "the column observatory, or else --site. With that column, --site observatory "
+        "takes each time as local",
+    )
     add_object_option(parser)
-    add("--star", help="a name, 'HIP 17702' or a place: '3h47m29s +24d06m18s' "
-        "(default: the columns star_ra and star_dec, else star)")  # fmt: skip
-    add("--star-frame", choices=FRAMES, help="of the star's place (default: "
-        "historicmean, if there is an equinox)")  # fmt: skip
-    add("--equinox", metavar="YEAR", help="of that place, if the table does not say")
+    add("--star", help="The comparison star of every row: a name, 'HIP 17702' or a "
+        "position such as '3h47m29s +24d06m18s'. By default it is in the columns "
+        "star_ra and star_dec, or is implied by the body's position beside the "
+        "offsets, or is named in the column star.")  # fmt: skip
+    add_star_list_option(parser)
+    add("--star-frame", "--reference-frame", choices=FRAMES, help="The frame of the "
+        "stars' positions. The default is historicmean if there is an "
+        "equinox.")  # fmt: skip
+    add("--equinox", metavar="YEAR", help="The equinox of mean positions where the "
+        "table states none: a year, or 'date'.")  # fmt: skip
     _options.add_reduction_options(parser)
-    add("--frame", choices=("apparent", "observed", "mean"), help="of the offsets: "
-        "free of refraction (the default), with it, or reduced to the star's "
-        "equinox")  # fmt: skip
-    add("--reference", "--modern-stars", type=Path, metavar="FILE", help="modern stars "
-        "with the Gaia archive's columns (default: Hipparcos)")  # fmt: skip
+    add("--frame", choices=("apparent", "observed", "mean"), help="Whether the offsets "
+        "are corrected for refraction (apparent, the default), still hold it "
+        "(observed), or are reduced to the star's equinox (mean).")  # fmt: skip
+    _options.add_reference_option(parser)
+    _options.add_radius_option(parser, RADIUS_HELP)
     add_reading_options(
         parser,
         "OFFSETS",
-        "a table with date, time, the star, and the body less the star as d_ra and "
-        "d_dec; or with the body's apparent place as ra and dec",
+        "A table with the date, the time, and two of these three: the star, the body "
+        "minus the star as d_ra and d_dec, and the body's position as ra and dec.",
     )
     parser.set_defaults(run=_run)
 
 
-def _location(text: str | None, rows: QTable) -> EarthLocation:
-    if text is not None:
-        return as_sites(text)
-    refuse(as_text(rows["observatory"]) == "", "observatory is missing")
-    return as_sites(rows["observatory"])
-
-
 def _observatory(arguments: argparse.Namespace, table: QTable) -> str | None:
-    """Give the one site of all rows, or None for that of the column."""
+    """Return the one site of all rows, or None for that of the column."""
     if arguments.observatory:
         return arguments.observatory
     if "observatory" in table.colnames:
@@ -96,23 +93,6 @@ def _observatory(arguments: argparse.Namespace, table: QTable) -> str | None:
     return arguments.site
 
 
-def _star(arguments: argparse.Namespace, table: QTable) -> KnownStar:
-    # Beside a body's own place, a bare "ra" is not the star's.
-    has_place = "ra" in measured_columns(table) or _is_result(table)
-    prefixes = ("star_", "reference_", "")[: 2 if has_place else 3]
-    frame = arguments.star_frame or (arguments.equinox and "historicmean")
-    star = KnownStar(
-        table, "--star", arguments.star, frame, prefixes, ("reference", "star")
-    )
-    if star.needs_equinox and not arguments.equinox:
-        raise ValueError("give --equinox for the star's place, such as --equinox 1835")
-    return star
-
-
-def _is_result(table: QTable) -> bool:
-    return "mean_position_angle" in table.colnames
-
-
 def _read(arguments: argparse.Namespace, progress: Progress) -> tuple[QTable, Any]:
     """Read the table; with ``--site observatory``, each row's time is local."""
     usual = arguments.observatory and as_sites(arguments.observatory)
@@ -122,42 +102,65 @@ def _read(arguments: argparse.Namespace, progress: Progress) -> tuple[QTable, An
         raise ValueError("--site observatory is for mean time only")
     at_greenwich = argparse.Namespace(**vars(arguments) | {"site": "greenwich"})
     table, numbers = read_input(at_greenwich, progress=progress.advance)
-    InputTable(table).require(["time", "observatory"], "--site observatory")
-    east = _location(None, table).lon.to_value(u.cycle)
-    table["time"] = table["time"] - east * u.day
+    table["time"] = from_local_times(InputTable(table))
     return table, numbers
+
+
+def _printing(arguments: argparse.Namespace) -> Printing:
+    text = arguments.equinox
+    equinox = text and ("date" if text.lower() == "date" else _options.year(text))
+    return Printing(arguments.star_frame, equinox, _options.chosen_reduction(arguments))
+
+
+def _draw(arguments: argparse.Namespace, result: QTable) -> None:
+    def draw(figure: "Figure") -> None:
+        from ...plot._track import comet_track, comparison_star_residuals
+
+        left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+        comet_track(result, ax=left)
+        comparison_star_residuals(result, ax=right)
+
+    with redirect_stdout(sys.stderr):  # which may hold the table
+        save_figure((arguments.figure, arguments.overwrite), draw)
 
 
 def _run(arguments: argparse.Namespace) -> None:
     check_output(arguments)
+    if arguments.figure:
+        check_target(arguments.figure, arguments.overwrite or arguments.explain)
     with Progress(3) as progress:
         progress.step(f"reading {arguments.file}")
         table, numbers = _read(arguments, progress)
-        observatory, star = _observatory(arguments, table), _star(arguments, table)
+        observatory, stars = _observatory(arguments, table), read_star_list(arguments)
         name_object(arguments, table)
-        mean = HistoricMean(
-            equinox=_options.year(arguments.equinox or 1840),
-            reduction=_options.reduction_or_default(arguments),
-        )
-        reference = as_reference(arguments.reference)
+        how = _printing(arguments)
 
         def reduce(rows: Any) -> QTable:
-            part = table[rows]
-            old, where = star.of(part, mean), _location(observatory, part)
-            return rereduce_offsets(part, old, where, reference, frame=arguments.frame)
+            return rereduce_offsets(
+                table[rows],
+                star_argument(arguments.star, stars, table[rows], how),
+                observatory,
+                arguments.reference,
+                frame=arguments.frame,
+                radius=arguments.radius,
+                star_frame=how.frame,
+                equinox=how.equinox,
+                reduction=how.reduction,
+            )
 
         progress.step(f"reducing {len(table):,} observations")
         result = reduce_rows(arguments, reduce, numbers, progress)
         progress.step("writing")
-        shown = [name for name in MAIN if name in result.colnames]
-        printout = deliver(arguments, for_output(arguments, result), shown)
+        printout = deliver(arguments, result, [n for n in MAIN if n in result.colnames])
     print_bytes(printout)
-    if not _is_result(table):
-        used = [*measured_columns(table), *star.columns, _ERRORS, "observatory"]
-        say_unused(table, "|".join(used + [WEATHER] * (arguments.frame == "observed")))
-    if observatory and not arguments.observatory:
+    say("The positions are astrometric, in the ICRS.")
+    if "500" in as_text(result["observatory"]):
+        say("Positions that are geocentric have the observatory code 500.")
+    elif observatory and not arguments.observatory:
         say(
             f"Taken as seen from {observatory}, whose time the clock kept; if it was "
             "seen from elsewhere, give --observatory."
         )
     say_matches(result)
+    if arguments.figure:
+        _draw(arguments, result)

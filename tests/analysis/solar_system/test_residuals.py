@@ -234,7 +234,8 @@ def test_places_for_an_orbit_program_are_seen_from_their_sites(ending, tmp_path)
     stars |= dict.fromkeys(["pmra", "pmdec", "parallax"], np.zeros(6))
     stars["ref_epoch"] = np.full(6, 2000.0)
     offsets = {"time": TIMES, "d_ra": 0 * u.s, "d_dec": 0 * u.deg, "object": "Mars"}
-    table = rereduce_offsets(offsets, mars, sites, stars)
+    with pytest.warns(UserWarning, match="rows 1 and 4: .* below the horizon"):
+        table = rereduce_offsets(offsets, mars, sites, stars)
     if ending:
         write_table(table, tmp_path / f"mars.{ending}")
         table = read_table(tmp_path / f"mars.{ending}")

@@ -1,0 +1,351 @@
+"""The comparison star of each row of a log: from its columns, or from a list."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import astropy.units as u
+import erfa
+import numpy as np
+from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
+from astropy.table import Table
+from astropy.time import Time
+
+from ..._core.arrays import Array, masked_where_nan
+from ..._core.messages import look_up, quoted, refuse
+from ..._core.text import each_distinct
+from ..._core.wording import in_python, name_column, name_rows, option
+from ..._stars.arguments import as_stars
+from ..._stars.motion import has_motion
+from ..._stars.reference import hip_number, named_stars
+from ..._tables.input_table import InputTable, year_column
+from ...conventions.dates._epochs import as_dates, unambiguous, years_of
+from ...frames._classes import HistoricApparent, HistoricMean
+from ...frames._motion import apply_proper_motion
+from ...frames._representations import unpack
+
+FRAMES = "icrs", "historicmean", "historicapparent"
+PREFIXES = "star_", "reference_"
+LABELS = "reference", "star", "*", "hip"
+_LIST_LABELS = "star", "reference", "*", "label", "no", "nr", "number", "name"
+_FIRST_MODERN_EQUINOX = 1950
+
+
+class Printing(NamedTuple):
+    """How positions were printed, as far as their table does not say so itself."""
+
+    frame: str | None = None
+    # A year, a Time or "date".
+    equinox: Any = None
+    reduction: Any = None
+    # The option by which a user gives the frame.
+    option: str = "star_frame"
+    # An equinox that serves for mean positions, but is no sign that they are mean.
+    usual_equinox: Any = None
+
+
+class KnownStars(NamedTuple):
+    """The star of each row of a log."""
+
+    # The printed position, or the modern one where a row has only a name.
+    coord: SkyCoord
+    # The star's name where it is one that we know, and otherwise ''.
+    names: Array
+    # What the observer called the star.
+    labels: Array
+
+
+def times_of(log: InputTable) -> Time | None:
+    """Return a time for each row, from whichever of its timings it has."""
+    name, columns = log.find("obstime"), log.table.columns
+    times = [c for c in (columns.get(name), *columns.values()) if isinstance(c, Time)]
+    if name and not isinstance(columns[name], Time):
+        with suppress(ValueError):
+            times.insert(0, log.obstime)
+    time = next(iter(times), None)
+    # Aberration changes little in the minutes of one observation.
+    for other in times[1:]:
+        time = np.where(time.mask, other, time) if time.masked else time
+    return time
+
+
+def star_prefix(log: InputTable, prefixes: Sequence[str] = PREFIXES) -> str | None:
+    """Return the first of some prefixes under which a table has ``ra`` and ``dec``."""
+    return next((p for p in prefixes if f"{p}ra" in log and f"{p}dec" in log), None)
+
+
+def _stated(table: InputTable, prefix: str) -> tuple[str | None, Array | None]:
+    """Return the frame and the equinoxes that a table states for some positions."""
+    meta, whose = table.table.meta, "star" if prefix in PREFIXES else "heading"
+    kind, years = meta.get(f"{whose}_place"), meta.get(f"{whose}_equinox")
+    if years is not None and years >= _FIRST_MODERN_EQUINOX:
+        return "modern", None
+    if name := next((n for n in (f"{prefix}equinox", "equinox") if n in table), None):
+        own = year_column(unambiguous(table[name]), name)
+        refuse(
+            abs(own - (years or np.nan)) > 0.05,
+            f"the headings say that the positions are for {years}, which contradicts "
+            "the column " + name_column(name),
+        )
+        years = np.where(np.isnan(own), years or np.nan, own)
+    if years is None:
+        return kind and f"historic{kind}", None
+    return f"historic{kind or 'mean'}", np.broadcast_to(years, len(table))
+
+
+def _dates(time: Time | None, what: str) -> Time:
+    if time is None:
+        raise ValueError(f"{what} needs the time of each row")
+    return time
+
+
+def _equinox(stated: Array | None, given: Any, time: Time | None) -> Time:
+    """Return the equinox that a table states, and the given one where it does not."""
+    if isinstance(given, str) and given.lower() == "date":
+        given = _dates(time, "the equinox of date")
+    if stated is None:
+        if given is None:
+            raise ValueError(
+                "the equinox of the mean positions is not stated; give "
+                + option("equinox", 1835)
+                + " with their year, or "
+                + option("equinox", "date")
+            )
+        return as_dates(unambiguous(given), "equinox")
+    if given is not None:
+        stated = np.where(np.isnan(stated), years_of(given, "equinox"), stated)
+    refuse(
+        np.isnan(stated),
+        "the equinox is missing; give "
+        + option("equinox")
+        + " for such rows, or read the file with "
+        + option("leading", ["equinox"])
+        + " to repeat the one above",
+    )
+    return Time(stated if np.ptp(stated) else stated[0], format="byear")
+
+
+def printed_frame(
+    table: InputTable,
+    prefix: str,
+    how: Printing,
+    time: Time | None,
+    rows: Any = slice(None),
+    default: str | None = None,
+) -> BaseCoordinateFrame:
+    """Return the frame of the positions in some rows of a table."""
+    stated, years = _stated(table, prefix)
+    name = how.frame or stated or (default if how.equinox is None else "historicmean")
+    if stated == "modern" and name != "icrs":
+        raise ValueError(
+            "the headings give a modern equinox; for J2000 give "
+            + option(how.option, "icrs")
+            + ", and convert any other positions to the ICRS first"
+        )
+    if name is None:
+        raise ValueError(
+            "the frame of the star's position is not stated; give "
+            + option(how.option, "historicapparent")
+            + " for apparent places, "
+            + option(how.option, "historicmean")
+            + " for mean places, or "
+            + option(how.option, "icrs")
+        )
+    look_up("frame", name, dict.fromkeys(FRAMES))
+    if name == "icrs":
+        if years is not None and np.any(years < _FIRST_MODERN_EQUINOX):
+            raise ValueError(
+                f"the table gives the equinox {np.nanmin(years):g}, which contradicts "
+                + option(how.option, "icrs")
+            )
+        return ICRS()
+    theories = {} if how.reduction is None else {"reduction": how.reduction}
+    if name == "historicapparent":
+        return HistoricApparent(obstime=_dates(time, "an apparent place"), **theories)
+    years = None if years is None else years[rows]
+    given = how.equinox
+    if given is None and years is None:
+        given = how.usual_equinox
+    return HistoricMean(equinox=_equinox(years, given, time), **theories)
+
+
+def printed_angles(table: InputTable, prefix: str) -> tuple[Array, Array]:
+    """Return the right ascensions and declinations under a prefix, in radians."""
+    for name in (f"{prefix}ra", f"{prefix}dec"):
+        cells = table[name]
+        if cells.dtype.kind in "iuf" and cells.unit is None:
+            raise ValueError(
+                "the column "
+                + name_column(name)
+                + " has no unit; put it in the heading, or read the file with "
+                + option("column_units", {name: ...})
+            )
+    return table.numbers(f"{prefix}ra", u.rad), table.numbers(f"{prefix}dec", u.rad)
+
+
+def coord_in(frame: BaseCoordinateFrame, ra: Array, dec: Array) -> SkyCoord:
+    """Return positions in a frame, with each coordinate masked where it is NaN."""
+    parts = (masked_where_nan(np.degrees(angle) * u.deg) for angle in (ra, dec))
+    return SkyCoord(*parts, frame=frame)
+
+
+def angles_in(frame: BaseCoordinateFrame, star: SkyCoord, time: Any) -> Array:
+    """Return the two coordinates of stars in a frame, after their proper motion."""
+    if has_motion(star) and star.obstime is not None:
+        star = apply_proper_motion(star, time)
+    return np.array(erfa.c2s(unpack(star.frame.transform_to(frame).data)[0].direction))
+
+
+def labels_of(table: InputTable, columns: Sequence[str] = LABELS) -> Array:
+    """Return the first of some columns as labels: '(a)' and 'a.' are 'a', not 'A'."""
+    name = next((name for name in columns if name in table), "")
+
+    def tidy(label: str) -> str:
+        return " ".join(label.removesuffix(".0").split()).strip("()*. ")
+
+    return each_distinct(tidy, table.text(name))
+
+
+def names_of(table: InputTable, labels: Array) -> Array:
+    """Return the labels that name a known star. A bare number is the observer's own."""
+
+    def is_name(label: str) -> bool:
+        return not label.isdigit() and hip_number(label) is not None
+
+    names = np.where(each_distinct(is_name, labels), labels, "")
+    # Beside a column "reference", the others describe a heliometer's target.
+    is_own = "reference" not in table and np.any(labels != "")
+    numbers = labels_of(table, ["hip"] * bool(is_own))
+    return np.where(np.char.isdigit(numbers), np.char.add("HIP ", numbers), names)
+
+
+def _listed(stars: InputTable, wanted: Array) -> tuple[Array, Array]:
+    """Return the row of a list of stars for each label, and the names in those rows."""
+    columns = [name for name in _LIST_LABELS if name in stars] or [
+        name for name in stars.table.colnames[:1] if name not in ("ra", "coord")
+    ]
+    if not columns:
+        raise ValueError("the list of stars needs their labels, in a column 'star'")
+    every = [labels_of(stars, [name]) for name in columns]
+    labels = max(every, key=lambda labels: np.isin(wanted, labels).sum())
+    distinct, first, count = np.unique(labels, return_index=True, return_counts=True)
+    at = np.searchsorted(distinct, wanted) % len(distinct)
+    refuse(wanted == "", "the label of the comparison star is missing")
+    for bad, fault in (
+        (distinct[at] != wanted, "has no star {}; small and capital letters differ"),
+        (count[at] > 1, "has more than one star {}; give each a label of its own"),
+    ):
+        if bad.any():
+            shown = quoted(dict.fromkeys(wanted[bad][:8].tolist()))
+            refuse(bad, "the list of stars " + fault.format(shown))
+    names = names_of(stars, labels)
+    for other in every:
+        names = np.where(names == "", names_of(stars, other), names)
+    return first[at], names[first[at]]
+
+
+def _positions(
+    table: InputTable, prefix: str, rows: Any, names: Array, how: Printing, time: Any
+) -> SkyCoord:
+    """Return printed positions, and a named star's modern one where there is none."""
+    frame = printed_frame(table, prefix, how, time, rows)
+    angles = np.array(printed_angles(table, prefix))[:, rows]
+    if (lacking := np.isnan(angles).any(axis=0) & (names != "")).any():
+        every = named_stars(np.where(lacking, names, names[lacking][0]))
+        date = getattr(frame, "equinox", "J2000") if time is None else time
+        angles = np.where(lacking, angles_in(frame, every, date), angles)
+    return coord_in(frame, *angles)
+
+
+def star_at(typed: SkyCoord, log: InputTable, how: Printing) -> SkyCoord:
+    """Return one pair of coordinates, in the frame in which they were printed."""
+    alone = InputTable({"ra": typed.ra, "dec": typed.dec})
+    frame = printed_frame(alone, "", how, times_of(log))
+    return coord_in(frame, *np.full((len(log), 2), [typed.ra.rad, typed.dec.rad]).T)
+
+
+def check_list(stars: InputTable) -> None:
+    """Refuse a list of stars whose positions cannot be read."""
+    if (
+        stars.coord is None
+        and (prefix := star_prefix(stars, ("", *PREFIXES))) is not None
+    ):
+        printed_angles(stars, prefix)
+        _stated(stars, prefix)
+
+
+def _from_list(stars: InputTable, labels: Array, how: Printing, time: Any) -> Any:
+    rows, names = _listed(stars, labels)
+    if (coord := stars.coord) is not None:
+        return coord[rows], names
+    if (prefix := star_prefix(stars, ("", *PREFIXES))) is not None:
+        return _positions(stars, prefix, rows, names, how, time), names
+    refuse(names == "", "the list of stars has neither a position nor a known name")
+    return named_stars(names), names
+
+
+def _by_name(log: InputTable, label_columns: Sequence[str]) -> tuple[SkyCoord, Array]:
+    labels = labels_of(log, label_columns)
+    names = names_of(log, labels)
+    advice = "give the positions in the columns star_ra and star_dec, or " + in_python(
+        "a table of the stars", "a list of the stars with --stars FILE"
+    )
+    if not any(name in log for name in label_columns):
+        raise ValueError(
+            "the comparison star is not given; name it "
+            + in_python("in the call", "with --star")
+            + ", "
+            + advice
+        )
+    names = np.where(np.char.isdigit(labels) & (names == ""), labels, names)
+    refuse((labels == "") & (names == ""), "the comparison star is missing")
+    try:
+        return named_stars(np.where(names == "", labels, names)), names
+    except ValueError as error:
+        where = name_rows(names == "") + ": " if (names == "").any() else ""
+        raise ValueError(
+            where + f"{error}. For the observer's stars " + advice
+        ) from None
+
+
+def known_stars(
+    log: InputTable,
+    star: Any = None,
+    how: Printing = Printing(),  # noqa: B008
+    prefixes: Sequence[str] = PREFIXES,
+    label_columns: Sequence[str] = LABELS,
+) -> KnownStars:
+    """Return the star of each row of a log.
+
+    ``star`` is what `as_stars` takes, or a table of stars that is joined to the log by
+    their labels. If it is None, the stars are in the log: their positions under one of
+    the ``prefixes``, or their names in the first of the ``label_columns``.
+    """
+    if isinstance(star, KnownStars):
+        return star
+    if not isinstance(star, Table | Mapping | None):
+        coord = as_stars(star)
+        if coord.shape not in ((), (1,), (len(log),)):
+            raise ValueError(
+                f"star must be one place or one for each of the {len(log)} rows, "
+                f"but has the shape {coord.shape}"
+            )
+        is_named = isinstance(star, str) or (
+            not hasattr(star, "transform_to") and isinstance(np.ravel(star)[0], str)
+        )
+        names = np.broadcast_to(np.asarray(star if is_named else "", str), len(log))
+        return KnownStars(coord, names, names)
+    labels, time = labels_of(log, label_columns), times_of(log)
+    if star is not None:
+        if not any(name in log for name in label_columns):
+            raise ValueError(
+                "a list of stars is joined by their labels, but the observations have "
+                "no column " + " or ".join(map(repr, label_columns[:2]))
+            )
+        coord, names = _from_list(InputTable(star), labels, how, time)
+    elif (prefix := star_prefix(log, prefixes)) is not None:
+        names = names_of(log, labels)
+        coord = _positions(log, prefix, slice(None), names, how, time)
+    else:
+        coord, names = _by_name(log, label_columns)
+    return KnownStars(coord, names, labels)
