@@ -41,6 +41,8 @@ if TYPE_CHECKING:
     from .analysis._compare import compare, compare_pair
     from .analysis._day_numbers import day_numbers, star_constants
     from .analysis._rereduce import rereduce
+    from .analysis.catalogues._convert import convert_catalogue
+    from .analysis.catalogues._identify import identify
     from .analysis.catalogues.calibration._calibrate import calibrate_catalogue
     from .analysis.solar_system._offsets import rereduce_offsets
     from .analysis.solar_system._residuals import observed_minus_computed
@@ -76,6 +78,8 @@ else:
             ".analysis._compare": "compare compare_pair",
             ".analysis._day_numbers": "day_numbers star_constants",
             ".analysis._rereduce": "rereduce",
+            ".analysis.catalogues._convert": "convert_catalogue",
+            ".analysis.catalogues._identify": "identify",
             ".analysis.catalogues.calibration._calibrate": "calibrate_catalogue",
             ".analysis.solar_system._offsets": "rereduce_offsets",
             ".analysis.solar_system._residuals": "observed_minus_computed",
@@ -125,6 +129,7 @@ __all__ = [
     "citations",
     "compare",
     "compare_pair",
+    "convert_catalogue",
     "datasets",
     "day_numbers",
     "delta_t",
@@ -132,6 +137,7 @@ __all__ = [
     "format_historic_time",
     "from_differences",
     "historic_time",
+    "identify",
     "instruments",
     "load_heliometer",
     "load_instrument",

@@ -11,6 +11,7 @@ import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
+from .._tables.positions import year
 from ..conventions._figures import simplify
 from ..conventions.angles._text import read_angles
 from ..datasets._stars import bright_star
@@ -60,15 +61,6 @@ def chosen_reduction(arguments: argparse.Namespace) -> Reduction | None:
 def reduction_or_default(arguments: argparse.Namespace) -> Reduction:
     """Give the reduction that the options name, or else Bessel's."""
     return chosen_reduction(arguments) or Reduction.get("bessel")
-
-
-def year(text: Any, frame: str = "historicmean") -> Time:
-    """Read B1825 or J2000. A bare year is Besselian, but Julian for FK5."""
-    found = re.fullmatch(r"([BJ]?) ?(\d{4}(?:[.,]\d*)?)", str(text).strip().upper())
-    if not found:
-        raise ValueError(f"{str(text)!r} is not a year such as 1825, B1825 or J2000")
-    letter = found[1] or ("J" if frame == "fk5" else "B")
-    return Time(letter + found[2].replace(",", "."))
 
 
 def date(text: Any) -> Time:

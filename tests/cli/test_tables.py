@@ -184,6 +184,7 @@ def test_a_wrong_option_is_one_line(run):
 def test_a_fits_log_keeps_the_spelling_of_its_other_columns(run):
     log = read_table("log.csv", site="konigsberg", day="astronomical")
     log["Observer"] = "B"
+    log.meta.clear()
     log.write("log.fits")
     run("reduce log.fits --reference Alcyone -o out.ecsv")
     assert set(QTable.read("out.ecsv")["Observer"]) == {"B"}

@@ -1,0 +1,269 @@
+"""The positions in a table, and the frame that they are in."""
+
+import re
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import BaseCoordinateFrame, SkyCoord, frame_transform_graph
+from astropy.table import QTable
+from astropy.time import Time
+from astropy.utils.masked import Masked
+
+from .._core.arrays import as_text, mask_of
+from .._core.messages import look_up, quoted
+from .._core.wording import Message, in_python, name_column, option
+from ..conventions.dates._epochs import FK5_YEAR, as_dates, unambiguous
+from ..models._stored import reduction_from_line, reduction_line
+from .input_table import InputTable
+from .usage import mark_used
+
+FRAMES = {
+    name: frame_transform_graph.lookup_name(name)
+    for name in (
+        *("historicmean", "historicecliptic"),
+        *("historicapparent", "historicapparentecliptic"),
+        *("icrs", "fk5", "fk4", "galactic"),
+    )
+}
+# The columns in which our spreadsheets record what other formats keep in a header.
+_RECORDED = "frame", "equinox", "reduction", "converted_from", "astro_historic"
+_EPOCHS = "obstime", "obstime_ut1", "coord_obstime", "coord_obstime_ut1"
+
+
+def year(text: Any, frame: str = "historicmean") -> Time:
+    """Read B1825 or J2000. A bare year is Besselian, but Julian for FK5."""
+    if isinstance(text, Time):
+        return text
+    if not isinstance(text, str) and frame != "fk5":
+        unambiguous(text)
+    found = re.fullmatch(r"([BJ]?) ?(\d{4}(?:[.,]\d*)?)", str(text).strip().upper())
+    if not found:
+        raise ValueError(f"{str(text)!r} is not a year such as 1825, B1825 or J2000")
+    letter = found[1] or ("J" if frame == "fk5" else "B")
+    return Time(letter + found[2].replace(",", "."))
+
+
+def year_text(time: Time) -> str:
+    """Write the first of some epochs as B1825 or J2000, and another time as a date."""
+    first = time.ravel()[0]
+    if not first.format.startswith(("byear", "jyear")):
+        return str(first.replicate(format="iso"))
+    number = f"{getattr(first, first.format[:5]):.8f}".rstrip("0").rstrip(".")
+    return first.format[0].upper() + number
+
+
+def frame_line(frame: Any) -> str:
+    """Name a frame with its equinox and reduction: "historicmean B1825 bessel"."""
+    words = [frame.name]
+    if "equinox" in frame.frame_attributes and frame.equinox.isscalar:
+        words.append(year_text(frame.equinox))
+    if "reduction" in frame.frame_attributes:
+        words.append(reduction_line(frame.reduction))
+    return " ".join(words)
+
+
+def takes(name: str, attribute: str) -> bool:
+    """Tell whether the frame of this name has an attribute."""
+    return attribute in frame_transform_graph.lookup_name(name).frame_attributes
+
+
+def angle_names(frame: Any) -> list[str]:
+    """Return the names of a frame's two angles, such as ra and dec."""
+    return list(frame.representation_component_names)[:2]
+
+
+def make_frame(name: str, keyword: str, **attributes: Any) -> Any:
+    """Build a frame from the attributes that it has; ``keyword`` gives its equinox."""
+    given = {k: v for k, v in attributes.items() if takes(name, k) and v is not None}
+    system = getattr(given.get("reduction"), "system", None)
+    if system is not None and takes(name, "equinox"):
+        given.setdefault("equinox", Time(system.equinox, format="byear"))
+    for key, word in (("equinox", keyword), ("obstime", "epoch")):
+        if name.startswith("historic") and takes(name, key) and key not in given:
+            raise ValueError(
+                f"{name} needs " + option(word) + ", such as " + option(word, 1825)
+            )
+    return FRAMES[name](**given)
+
+
+def _prefix(table: QTable) -> str:
+    """Return "coord_" if a spreadsheet has the parts of ``coord`` under such names."""
+    return "coord_" * ({"coord_frame", "astro_historic"} <= set(table.colnames))
+
+
+def recorded_as(table: QTable, key: str) -> str | None:
+    """Return what one of our own files records under a key."""
+    name = _prefix(table) + key if _prefix(table) + key in table.colnames else key
+    if not {"astro_historic", name} <= set(table.colnames):
+        return table.meta.get(key) if "astro_historic" in table.meta else None
+    mark_used(name, "astro_historic")
+    values = set(map(str, table[name].tolist()))
+    if len(values) > 1:
+        raise ValueError(
+            "the column " + name_column(name) + f" has {quoted(sorted(values))}; "
+            "split the table"
+        )
+    return values.pop()
+
+
+def record_columns(table: QTable) -> list[str]:
+    """List the columns of one of our own files that only describe its positions."""
+    if "astro_historic" in table.colnames:
+        own = [_prefix(table) + name for name in _RECORDED[:3]]
+        return [n for n in (*own, *_RECORDED[3:], *_EPOCHS) if n in table.colnames]
+    is_ours = "astro_historic" in table.meta and "coord_obstime" in table.colnames
+    return ["coord_obstime"] if is_ours else []
+
+
+def stated_epoch(table: QTable) -> Time | None:
+    """Return the epoch of the positions, if it is recorded with them."""
+    coord = own_frame(table)[1]
+    if coord is not None and coord.obstime is not None:
+        return coord.obstime
+    if (name := next((n for n in record_columns(table) if n in _EPOCHS), None)) is None:
+        return None
+    mark_used(name)
+    if isinstance(table[name], Time):
+        return table[name]
+    texts = as_text(table[name])
+    return as_dates(str(texts[0]) if np.all(texts == texts[0]) else texts, name)
+
+
+def stated_equinox(table: QTable, frame: str) -> Time | None:
+    """Return the equinox that a table has in a column, or else in its metadata."""
+    if (name := _prefix(table) + "equinox") not in table.colnames:
+        stated = table.meta.get("equinox")
+        return None if stated is None else year(stated, frame)
+    mark_used(name)
+    if isinstance(table[name], Time):
+        return table[name]
+    texts, rows = np.unique(list(map(str, table[name].tolist())), return_inverse=True)
+    try:
+        years = Time([year(text, frame) for text in texts])
+    except ValueError as error:
+        raise ValueError("the column " + name_column(name) + f": {error}") from None
+    return years[0] if len(years) == 1 else years[rows]
+
+
+def coord_name(table: QTable) -> str | None:
+    """Return the name of the column of coordinates, if the table has one."""
+    kinds = SkyCoord, BaseCoordinateFrame
+    names = [name for name in table.colnames if isinstance(table[name], kinds)]
+    if len(names) > 1 and "coord" not in names:
+        raise ValueError(
+            f"{quoted(names)} are all positions; "
+            + in_python("name one of them", "use --rename to name one")
+            + " 'coord'"
+        )
+    return "coord" if "coord" in names else next(iter(names), None)
+
+
+def own_frame(table: QTable) -> tuple[str | None, SkyCoord | None]:
+    """Return the frame that a table states, and its coordinates if it has them."""
+    if name := coord_name(table):
+        coord = table[name]
+        coord = coord if isinstance(coord, SkyCoord) else SkyCoord(coord)
+        return coord.frame.name, coord
+    if (name := recorded_as(table, "frame")) is not None:
+        look_up("frame", name, FRAMES)
+    return name, None
+
+
+def is_same(given: Any, stated: Any) -> bool:
+    """Tell whether two values of a frame's attribute agree."""
+    if isinstance(given, Time):
+        return bool(np.all(abs(given.jd - stated.jd) < 1e-3))
+    return given == stated
+
+
+def agreed(label: str, given: Any, stated: Any) -> Any:
+    """Return an attribute from the table or from an option, which must not differ."""
+    if given is not None and stated is not None and not is_same(given, stated):
+        shown = year_text(stated) if isinstance(given, Time) else stated
+        whole = in_python("table", "file")
+        raise ValueError(label + " contradicts the " + whole + f", which has {shown}")
+    return given if stated is None else stated
+
+
+def _heading_equinox(stated: float, frame: str) -> Time:
+    """Take the year of a heading, but not a modern one for an old frame unasked."""
+    if stated >= 1950 and frame.startswith("historic"):
+        names = ["fk4"] if stated < FK5_YEAR else ["fk5", "icrs"]
+        raise ValueError(
+            f"the headings say that the positions are for {stated:g}; give "
+            + Message(" or ").join(option("frame", name) for name in names)
+        )
+    return year(f"{stated:.3f}", frame)
+
+
+def _check_headings(table: QTable, frame: Any) -> None:
+    """Refuse a frame that a heading such as "RA 1855" contradicts."""
+    stated = table.meta.get("heading_equinox")
+    if stated is None or "ra" not in angle_names(frame) or _prefix(table):
+        return
+    years = frame.equinox.byear if hasattr(frame, "equinox") else 2000
+    # A Julian year is within days of the Besselian one.
+    if frame.name != "historicapparent" and np.any(abs(years - stated) > 0.05):
+        raise ValueError(
+            f"the headings say that the positions are for {stated:g}, which "
+            f"contradicts {frame_line(frame)}; see " + option("equinox")
+        )
+
+
+def angles_in(table: InputTable, name: str, blank: float = np.nan) -> u.Quantity:
+    """Return a column of angles, and say how to supply it or its unit if need be."""
+    to_reader = in_python(" to read_table")
+    if name not in table:
+        polar = ", or name it npd or spd if it is a polar distance" * (name == "dec")
+        raise ValueError(
+            f"there is no column {name!r} among {quoted(table.table.colnames)}; give "
+            + (option("rename", {"HEADING": name}) + to_reader + polar)
+        )
+    cells = table[name]
+    if cells.dtype.kind in "iuf" and getattr(cells, "unit", None) is None:
+        units = {"ra": "hours deg", "ra_correction": "s arcsec"}.get(name, "")
+        units = units or ("arcsec" if name.endswith("correction") else "deg")
+        advice = (option("column_units", {name: unit}) for unit in units.split())
+        raise ValueError(
+            "the column " + name_column(name) + " has no unit; put it in the heading, "
+            "or give " + Message(" or ").join(advice) + to_reader
+        )
+    if getattr(cells, "unit", None) == u.deg and np.isnan(blank):
+        return cells  # to the last bit, and with its mask
+    degrees = table.numbers(name, u.deg, blank) * u.deg
+    return Masked(degrees, empty) if (empty := np.isnan(degrees)).any() else degrees
+
+
+def places(
+    table: QTable, name: str, equinox: Time | None, reduction: Any, epoch: Time | None
+) -> SkyCoord:
+    """Return a table's positions in the frame ``name``, which it may state too."""
+    stated, coord = own_frame(table)
+    agreed(f"the frame {name}", name, stated)
+    epoch = agreed(option("epoch"), epoch, stated_epoch(table))
+    if coord is not None:
+        mark_used(str(coord_name(table)))
+        agreed(option("equinox"), equinox, coord.equinox)
+        agreed(option("reduction"), reduction, coord.reduction)
+        return coord if epoch is coord.obstime else SkyCoord(coord, obstime=epoch)
+    if takes(name, "equinox"):
+        equinox = agreed(option("equinox"), equinox, stated_equinox(table, name))
+        if equinox is None and "heading_equinox" in table.meta:
+            equinox = _heading_equinox(table.meta["heading_equinox"], name)
+    if (
+        stated
+        and takes(name, "reduction")
+        and (line := recorded_as(table, "reduction"))
+    ):
+        reduction = agreed(option("reduction"), reduction, reduction_from_line(line))
+    frame = make_frame(
+        name, "equinox", equinox=equinox, reduction=reduction, obstime=epoch
+    )
+    _check_headings(table, frame)
+    columns = InputTable(table)
+    lon, lat = (angles_in(columns, _prefix(table) + n) for n in angle_names(frame))
+    if (mask := mask_of(lon, lat)) is not None:
+        lon, lat = (Masked(angle, mask) for angle in (lon, lat))
+    dated = {} if epoch is None or takes(name, "obstime") else {"obstime": epoch}
+    return SkyCoord(lon, lat, frame=frame, **dated)
