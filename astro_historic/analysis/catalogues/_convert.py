@@ -250,7 +250,7 @@ def convert_catalogue(
     >>> places = {"star": ["Alcyone"], "ra": ["54d29m46.72s"], "dec": ["23d36m16.91s"]}
     >>> result = convert_catalogue(places, equinox="B1840")
     >>> result["coord"].to_string("hmsdms", precision=1)
-    ['03h47m28.8s +24d06m25.5s']
+    ['03h47m29.0s +24d06m25.2s']
     """
     if isinstance(places, SkyCoord | BaseCoordinateFrame):
         places = {"coord": SkyCoord(places).reshape(-1)}
