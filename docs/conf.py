@@ -25,9 +25,10 @@ extensions = [
     "numpydoc",
     "sphinx_automodapi.automodapi",
     "matplotlib.sphinxext.plot_directive",
+    "astropy_links",
     "computed_tables",
 ]
-exclude_patterns = ["_build"]
+exclude_patterns = ["_build", "examples"]
 default_role = "obj"
 myst_heading_anchors = 3
 myst_enable_extensions = ["deflist"]
@@ -48,13 +49,8 @@ plot_html_show_formats = plot_html_show_source_link = False
 plot_rcparams = {"figure.figsize": (7.5, 4.2), "figure.constrained_layout.use": True}
 plot_apply_rcparams = True
 
-html_theme = "bootstrap-astropy"
+html_theme = "pydata_sphinx_theme"
 html_title = f"{project} {release}"
-html_theme_options = {
-    "logotext1": "astro",
-    "logotext2": "-historic",
-    "logotext3": "",
-    "astropy_project_menubar": False,
-}
+html_theme_options = {"navigation_depth": 2, "show_toc_level": 2}
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
