@@ -50,7 +50,7 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
         of the means; ``separation_count`` and ``angle_count``. Masked cells are left
         out of each mean. Where all rows of a group have ``error_separation`` or
         ``error_position_angle``, that gives the weights and the error of a single
-        measure.
+        measure. A table of separations alone gives only their three columns.
 
         If the rows have times, also ``time`` and ``d_ra`` and ``d_dec`` with their
         errors, which `rereduce_offsets` takes. These are plain means, and so hold for
@@ -67,57 +67,63 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
     >>> print(first["star"], f"{first['separation'].arcsec:.2f}")
     g 2298.44
     """
-    keys = listed(by)
-    table = InputTable(result)
-    angle_names = "position_angle", "mean_position_angle"
-    table.require(["separation", *angle_names, "coord", *keys], "the average")
-    labels = {key: _label(table[key]) for key in keys}
+    keys, table = listed(by), InputTable(result)
+    table.require(["separation", *keys], "the average")
     weights = weights_of(table)
-    groups, coord = Groups(labels, weights), table["coord"]
+    groups = Groups({key: _label(table[key]) for key in keys}, weights)
     first, group = groups.first_row, groups.of_row
+    arcs = table.numbers("separation", u.rad)
     with np.errstate(invalid="ignore", divide="ignore"):
-        arcs = table.numbers("separation", u.rad)
-        angles, half_sums = (table.numbers(name, u.rad) for name in angle_names)
-        # Back from each target to its reference, so that the mean place also
-        # profits from the rows that have a distance only.
-        targets = unpack(coord.data).place.direction
-        back = pair_at(targets, arcs, 2 * half_sums - angles + np.pi).target
-        origin = normalized(vector(*(groups.mean(part) for part in back.T)))
-        offsets = offsets_of(Pair(back, targets))
-        of_arcs, of_angles = (
-            WeightedByErrors(group, values, table.errors(name), weights)
-            for name, values in (("separation", arcs), ("position_angle", angles))
-        )
-        if "separation_raw" in table and "d_ra_error" in table:
-            place = erfa.c2s(origin) + np.array([groups.mean(o) for o in offsets])
-            pair = Pair(origin, erfa.s2c(*place))
-            arc, angle, half_sum = pair.separation, pair.position_angle, pair.mean_angle
-        else:
-            arc, angle = (
-                of_arcs.mean(arcs),
-                of_angles.mean_angle(angles)[0],
-            )
-            half_sum = of_angles.mean_angle(half_sums)[0]
-            pair = pair_at(origin, arc, angle)
-        columns = {
-            "separation": in_arcsec(arc),
-            "separation_error": in_arcsec(of_arcs.error(arcs - arc[group])),
-            "position_angle": in_degrees(angle),
-            "mean_position_angle": in_degrees(half_sum),
-            "angle_error": in_arcsec(of_angles.error(wrap(angles - angle[group]))).to(
-                u.arcmin
-            ),
-        }
-        means = QTable({key: table.table[key][first] for key in keys}, meta=result.meta)
-        for name, column in columns.items():
-            means[name] = masked_where_nan(column)
-        means["coord"] = mean_coord(pair.target, coord.frame.replicate_without_data())
-        means["separation_count"] = groups.count(arcs)
-        means["angle_count"] = groups.count(angles)
-        for name, column in _dated(table, groups, offsets, targets).items():
-            if name not in means.colnames:
-                means[name] = column
+        of_arcs = WeightedByErrors(group, arcs, table.errors("separation"), weights)
+        arc, more = of_arcs.mean(arcs), {"separation_count": groups.count(arcs)}
+        if table.coord is not None or "position_angle" in table:
+            arc, more = _with_directions(table, groups, arc, more)
+        error = of_arcs.error(arcs - arc[group])
+    means = QTable({key: table[key][first] for key in keys}, meta=table.table.meta)
+    means["separation"] = masked_where_nan(in_arcsec(arc))
+    means["separation_error"] = masked_where_nan(in_arcsec(error))
+    for name, column in more.items():
+        if name not in keys:
+            means[name] = column
     return means
+
+
+def _with_directions(
+    table: InputTable, groups: Groups, arc: Array, counts: dict[str, Any]
+) -> tuple[Array, dict[str, Any]]:
+    """Give the mean separation, and the columns of the mean angles and position."""
+    names = "separation", "position_angle", "mean_position_angle"
+    table.require([*names, "coord"], "the average")
+    arcs, angles, half_sums = (table.numbers(name, u.rad) for name in names)
+    coord, group = table["coord"], groups.of_row
+    # Back from each target to its reference, so that the mean position also
+    # profits from the rows that have a distance only.
+    targets = unpack(coord.data).place.direction
+    back = pair_at(targets, arcs, 2 * half_sums - angles + np.pi).target
+    origin = normalized(vector(*(groups.mean(part) for part in back.T)))
+    offsets = offsets_of(Pair(back, targets))
+    errors, weights = table.errors("position_angle"), weights_of(table)
+    of_angles = WeightedByErrors(group, angles, errors, weights)
+    if "separation_raw" in table and "d_ra_error" in table:
+        place = erfa.c2s(origin) + np.array([groups.mean(o) for o in offsets])
+        pair = Pair(origin, erfa.s2c(*place))
+        arc, angle, half_sum = pair.separation, pair.position_angle, pair.mean_angle
+    else:
+        angle, half_sum = (of_angles.mean_angle(a)[0] for a in (angles, half_sums))
+        pair = pair_at(origin, arc, angle)
+    error = in_arcsec(of_angles.error(wrap(angles - angle[group]))).to(u.arcmin)
+    # Rows without a declination would change the mean time, so they serve only alone.
+    is_half = groups.count(offsets[1])[group] == 0
+    offsets = np.where(is_half, table.numbers("d_ra", u.rad), offsets[0]), offsets[1]
+    return arc, {
+        "position_angle": masked_where_nan(in_degrees(angle)),
+        "mean_position_angle": masked_where_nan(in_degrees(half_sum)),
+        "angle_error": masked_where_nan(error),
+        "coord": mean_coord(pair.target, coord.frame.replicate_without_data()),
+        **counts,
+        "angle_count": groups.count(angles),
+        **_dated(table, groups, offsets, targets),
+    }
 
 
 def _error_about_line(groups: Groups, values: Array, days: Array) -> Array:

@@ -34,3 +34,10 @@ def test_orbitize_takes_the_errors_under_the_heliometers_names(measures):
     table = to_orbitize(measures, "Alcyone")
     assert table["sep_err"].tolist() == pytest.approx([100, 200, 1000])
     assert table["pa_err"].tolist() == pytest.approx([1, 0.5, 0.5])
+
+
+def test_separations_alone_are_averaged_by_their_weights():
+    table = {"separation": [10, 13, 99] * u.arcsec, "weight": [1, 0.5, 0]}
+    mean = average_measures(table)[0]
+    assert mean["separation"].arcsec == pytest.approx(11)
+    assert mean["separation_count"] == 2
