@@ -17,6 +17,7 @@ from astropy.utils.masked import Masked, get_data_and_mask
 from .._core.arrays import Array
 from .._core.public import public
 from .._core.text import distinct_in_order
+from .._core.wording import Message, Rows
 
 LONGEST = 100
 DASHES = "-‐‑‒–—―−﹣－"
@@ -69,6 +70,10 @@ class TranscriptionError(ValueError):
     problems : dict
         The reason for every bad text, by its index from 0; for a table, by the
         file's row from 1 and the column's name. The message shows twenty.
+    cautions : list of str
+        For a table, the warnings about whole columns, which are often the cause.
+    reading : list of dict
+        For a table with bad cells, what each column was taken for.
 
     Examples
     --------
@@ -83,15 +88,22 @@ class TranscriptionError(ValueError):
     def __init__(self, message: str, problems: dict[Any, str] | None = None) -> None:
         super().__init__(message)
         self.problems = problems or {}
+        self.cautions: list[str] = []
+        self.reading: list[dict[str, str]] = []
 
 
 def listing(problems: dict[Any, str], name_place: Callable[[Any], str]) -> str:
     """Put the first problems on a line each."""
     first = islice(problems.items(), _PROBLEMS_SHOWN)
-    lines = [f"{name_place(place)}{why}" for place, why in first]
+    lines = [name_place(place) + why for place, why in first]
     if more := len(problems) - len(lines):
         lines.append(f"and {more} more")
-    return "\n".join(lines)
+    return Message("\n").join(lines)
+
+
+def name_index(index: Any) -> str:
+    """Return "row 3: " for an index into an array, and "" for that of one value."""
+    return "" if index == () else Message(Rows(np.array([index])), ": ")
 
 
 class Part(NamedTuple):
@@ -269,9 +281,8 @@ class Texts:
         places, found = np.argwhere(self.present).tolist(), {}
         for item, why in sorted(problems.items()):
             place = places[item][0] if len(self.shape) == 1 else tuple(places[item])
-            found[place] = f"{excerpt(self.items[item])}: {why}"
-        message = listing(found, lambda row: f"row {row}: " if self.shape else "")
-        raise TranscriptionError(message, found)
+            found[place] = f"{excerpt(self.items[item])}: " + why
+        raise TranscriptionError(listing(found, name_index), found)
 
     def restore(self, values: Array) -> Any:
         """Give values for the items the shape and the mask of the input."""

@@ -7,8 +7,6 @@ import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
-from astro_historic.cli import _file_rows
-
 CONVERT = "convert bd.txt --equinox B1855"
 REDUCE = "reduce night.csv --day astronomical --reference Alcyone"
 # The first row of the simulated sample, under a title and an empty row.
@@ -87,8 +85,7 @@ def test_a_reading_is_named_by_its_row_in_the_file(run, old, new, message):
     )
 
 
-def test_all_bad_readings_are_listed_and_the_rest_go_on(run, monkeypatch):
-    monkeypatch.setattr(_file_rows, "_AT_ONCE", 11)
+def test_all_bad_readings_are_listed_and_the_rest_go_on(run):
     rows = [ROW.replace("42′", "62′"), ROW, *[ROW.replace("86.2923", "186")] * 10]
     rows += [ROW.replace("9h", "22h"), ROW.replace("86.2923", "68.2923")]
     write("night.csv", HEAD + "".join(rows[1:]))
@@ -103,7 +100,7 @@ def test_all_bad_readings_are_listed_and_the_rest_go_on(run, monkeypatch):
 
 def test_a_log_with_no_good_row(run):
     write("night.csv", HEAD + ROW.replace("9h", "22h") * 150)
-    assert "100 bad rows or more" in run(REDUCE, 1)[1]
+    assert "no row of night.csv can be" in run(REDUCE, 1)[1]
     assert "no row of night.csv can be" in run(f"{REDUCE} --skip-bad", 1)[1]
 
 
@@ -112,7 +109,7 @@ def test_what_plays_no_part_is_pointed_out(run):
     write("night.csv", HEAD.replace("R)\n", "R),Atached\n") + rows)
     err = run(REDUCE)[1]
     assert "night.csv, row 5: the target's place stays empty" in err
-    assert "Not used in the reduction: 'atached'." in err
+    assert "Not used in the reduction: 'Atached'." in err
 
 
 def test_a_log_in_universal_time_is_not_read_on_the_heliometers_meridian(run):

@@ -8,11 +8,13 @@ from astropy.time import Time
 
 from ..._core.arrays import Array
 from ..._core.messages import look_up, refuse
+from ..._core.wording import option
 from ._calendar import FIRST_YEAR, LAST_YEAR, REFORM, calendar_date
 from ._clocks import Clock
 from ._historic_time import broadcast, make_clock
 from ._meridians import Meridian
 from ._months import MONTH_NAMES
+from ._text import BEFORE_THE_REFORM
 from ._timescales import Instants, besselian_year
 
 # Each style's layout and decimal sign.
@@ -120,7 +122,9 @@ def format_historic_time(
         raise ValueError(f"precision must be a whole number from 0 to {_MAX_PRECISION}")
     precision = int(precision)
     if site is None and style != "year":
-        raise TypeError("a time of day needs the meridian of its clock: give site")
+        raise TypeError(
+            "a time of day needs the meridian of its clock: give " + option("site")
+        )
     timepiece, missing = make_clock(
         site, day, clock, calendar, clock_error, clock_rate, clock_epoch
     )
@@ -132,10 +136,7 @@ def format_historic_time(
         texts = texts if precision else [text + ".0" for text in texts]
     else:
         number, *reading = _dial(timepiece, jd1, jd2, 86400 * 10**precision)
-        refuse(
-            (calendar == "gregorian") & (number < REFORM) & ~mask,
-            "the Gregorian calendar began on 1582-10-15; use calendar='julian'",
-        )
+        refuse((calendar == "gregorian") & (number < REFORM) & ~mask, BEFORE_THE_REFORM)
         year, *date = calendar_date(number, calendar)
         in_halves = day == "nautical" and clock != "sidereal"
         texts = _write(style, precision, in_halves, year, *date, *reading)

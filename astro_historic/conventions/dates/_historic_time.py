@@ -12,6 +12,7 @@ from astropy.utils.masked import get_data_and_mask
 
 from ..._core.arrays import Array, plain
 from ..._core.messages import look_up, refuse
+from ..._core.wording import in_python, message_of, option
 from .._figures import TranscriptionError
 from ._clocks import DAY_STARTS, SPEEDS, TURN, Clock
 from ._meridians import Meridian, east_longitude
@@ -20,6 +21,8 @@ from ._records import PLACEHOLDER, read_records
 from ._text import OCCURRENCES
 from ._timescales import besselian_jd, nominal_jd
 
+_ERROR = in_python("clock_error", "the clock's error")
+_RATE = in_python("clock_rate", "the clock's rate")
 _CALENDARS = dict.fromkeys(["gregorian", "julian"])
 
 
@@ -44,7 +47,7 @@ def daily_rate(rate: u.Quantity) -> Array:
     days = plain(
         rate, u.day if unit.is_equivalent(u.s) else u.day / u.day, "clock_rate"
     )
-    refuse(abs(days) > 1 / 24, "clock_rate must be at most an hour a day")
+    refuse(abs(days) > 1 / 24, _RATE + " must be at most an hour a day")
     return days
 
 
@@ -72,7 +75,7 @@ def make_clock(
     if error is not None:
         in_angle = getattr(error, "unit", None) == u.hourangle
         offset = plain(error, u.cycle if in_angle else u.day, "clock_error")
-        refuse(abs(offset) > 1, "clock_error must be at most 24 hours")
+        refuse(abs(offset) > 1, _ERROR + " must be at most 24 hours")
     if epoch is not None and not isinstance(epoch, Time):
         try:
             epoch = historic_time(
@@ -86,7 +89,9 @@ def make_clock(
             )
         except TranscriptionError as problem:
             # A plain error, or a caller would take its rows for those of the records.
-            raise ValueError(f"clock_epoch: {problem}") from None
+            raise ValueError(
+                in_python("clock_epoch: ", "the clock's epoch: ") + message_of(problem)
+            ) from None
     drift = (0.0, 0.0) if rate is None else (daily_rate(rate), nominal_jd(epoch))
     numbers = broadcast(longitude, offset, *drift)
     missing = np.isnan(numbers).any(axis=0)
@@ -114,13 +119,20 @@ def _sidereal(clock: Clock, records: Array, default: int) -> tuple[Array, Array]
     causes = np.full(records.shape, None)
     causes[(count == 2) & (which == 0)] = (
         "this sidereal time falls twice, within minutes of the day's start and of "
-        "its end; give occurrence='first' or 'second', or end the text with "
-        "(first) or (second)"
+        "its end; give "
+        + option("occurrence", "first")
+        + " or "
+        + option("occurrence", "second")
+        + ", or end the text with (first) or (second)"
     )
     causes[(count == 1) & (records["occurrence"] == 2)] = (
         "this sidereal time falls only once that day, so there is no second"
     )
-    causes[count == 0] = "at this clock_rate the clock never showed that on that day"
+    causes[count == 0] = (
+        "at this "
+        + in_python("clock_rate", "rate")
+        + " the clock never showed that on that day"
+    )
     ut1 = first + ((count == 2) & (which == 2)) / clock.speed
     return clock.refine(day, ut1, reading), causes
 
@@ -154,6 +166,18 @@ class TimeReader:
         state = self.clock_error, self.clock_rate, self.clock_epoch
         return make_clock(*kind, *state, self.date_order)
 
+    def record(self) -> dict[str, Any]:
+        """Describe the clock in plain values; nothing unless it has one meridian."""
+        if self.site is None or np.ndim(east := east_longitude(self.site)):
+            return {}
+        return {
+            "kind": self.clock,
+            "day": self.day,
+            "calendar": self.calendar,
+            "longitude": float(np.degrees(east)),
+            "corrected": self.clock_error is not None or self.clock_rate is not None,
+        }
+
     def records(self, texts: Sequence[str], given: np.ndarray) -> tuple[Array, Array]:
         """Read the texts of the places that are ``given``; see `read_records`."""
         options = {"day": self.day, "clock": self.clock, "calendar": self.calendar}
@@ -169,7 +193,9 @@ class TimeReader:
         if self.site is None and (records["timed"] & ~records["greenwich"]).any():
             raise TypeError(
                 "a time of day needs the meridian of its clock: give site, such as "
-                "site='konigsberg' or site='greenwich'"
+                + option("site", "konigsberg")
+                + " or "
+                + option("site", "greenwich")
             )
         mask, is_year = np.logical_or(*broadcast(mask, missing)), records["year"] > 0
         records["day"][is_year] = PLACEHOLDER.day

@@ -9,21 +9,25 @@ from astropy.utils.masked import Masked
 
 from ..._core.arrays import Array, plain, wrap
 from ..._core.messages import refuse
-from .._sites import site as observatory
+from ..._core.wording import in_python, message_of
+from .._sites import as_sites
 
-Meridian: TypeAlias = str | EarthLocation | u.Quantity
+Meridian: TypeAlias = str | int | EarthLocation | u.Quantity
 
 
 def east_longitude(place: Meridian, name: str = "site") -> Array:
     """Give the longitude east of Greenwich, from -π to π; NaN where masked."""
-    if isinstance(place, str):
+    if not hasattr(place, "unit") and np.asarray(place).dtype.kind in "USi":
         try:
-            place = observatory(place)
+            place = as_sites(place, name)
         except ValueError as error:
-            raise ValueError(
-                f"{error}. Give one of these, an EarthLocation or an "
-                "angle such as meridian(24.4 * u.deg, east_of='paris')"
-            ) from None
+            others = in_python(
+                ", an EarthLocation or an angle such as meridian(24.4 * u.deg, "
+                "east_of='paris')",
+                ", or 'LON,LAT' in degrees",
+            )
+            advice = ". Give one of these" + others
+            raise ValueError(message_of(error) + advice) from None
     if isinstance(place, EarthLocation):
         place = place.lon
     return wrap(_radians(place, name))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.arrays import Array
-from .._figures import TranscriptionError, listing
+from .._figures import TranscriptionError, listing, name_index
 
 _CHARACTERS_QUOTED = 60
 
@@ -23,7 +23,6 @@ def raise_problems(cells: Array, causes: Array) -> None:
         text = decoded(cells[index])
         if len(text) > _CHARACTERS_QUOTED:
             text = text[:_CHARACTERS_QUOTED] + "..."
-        problems[index[0] if len(index) == 1 else index] = f"{text!r}: {causes[index]}"
+        problems[index[0] if len(index) == 1 else index] = f"{text!r}: " + causes[index]
     if problems:
-        message = listing(problems, lambda row: "" if row == () else f"row {row}: ")
-        raise TranscriptionError(message, problems)
+        raise TranscriptionError(listing(problems, name_index), problems)

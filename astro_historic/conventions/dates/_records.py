@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.messages import look_up
+from ..._core.wording import message_of
 from .._figures import LONGEST, by_shape
 from ._text import EITHER_WAY, Record, read_record
 
@@ -33,7 +34,7 @@ def _record_or_cause(text: str, **options: str | int) -> Record | str:
     try:
         return read_record(text, **options)  # type: ignore[arg-type]
     except ValueError as error:
-        return str(error)
+        return message_of(error)
 
 
 def _number(digits: Array) -> Array:

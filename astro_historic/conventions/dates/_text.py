@@ -4,15 +4,20 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from ..._core.wording import Message, option
 from .._figures import spell_fraction
 from ._calendar import FIRST_YEAR, LAST_YEAR, REFORM, day_number
 from ._months import ROMAN, month_number
 
 MAX_LENGTH = 200
 OCCURRENCES = {"first": 1, "second": 2}
-EITHER_WAY = (
-    "day and month could be either way round; give date_order='dmy' if the day "
-    "comes first, or date_order='mdy'"
+EITHER_WAY = Message(
+    "the day and the month could be either way round; give ",
+    option("date_order", "dmy") + " if the day comes first, or ",
+    option("date_order", "mdy"),
+)
+BEFORE_THE_REFORM = "the Gregorian calendar began on 1582-10-15; use " + option(
+    "calendar", "julian"
 )
 
 
@@ -229,12 +234,10 @@ def _day_number(parts: dict[str, str], calendar: str, order: int) -> int:
         julian_only = (month, day, year % 4) == (2, 29, 0)
         raise ValueError(
             f"{year}-{month:02} has no day {day} in the {calendar.title()} calendar"
-            + ("; it has with calendar='julian'" if julian_only else "")
+            + ("; it has with " + option("calendar", "julian") if julian_only else "")
         )
     if calendar == "gregorian" and number < REFORM:
-        raise ValueError(
-            "the Gregorian calendar began on 1582-10-15; use calendar='julian'"
-        )
+        raise ValueError(BEFORE_THE_REFORM)
     return number
 
 
@@ -280,8 +283,9 @@ def _in_the_day(
         raise ValueError(f"{half[1]!r} needs an hour of solar time")
     if day == "astronomical":
         raise ValueError(
-            f"{half[1]!r} is no part of an astronomical day; give day='civil' if the "
-            "date changes at midnight, or count the hours from noon to 24"
+            f"{half[1]!r} is no part of an astronomical day; give "
+            + option("day", "civil")
+            + " if the date changes at midnight, or count the hours from noon to 24"
         )
     hours = _on_24_hours(hours, *half)
     return (hours + 12) % 24 if day == "nautical" else hours
@@ -290,8 +294,8 @@ def _in_the_day(
 def _take_greenwich(text: str, day: str, clock: str) -> tuple[bool, str]:
     words, text = _take(_GREENWICH, text)
     if words and (clock != "mean" or (day != "civil" and "g" not in words)):
-        option = "clock='mean'" if clock != "mean" else "day='civil'"
-        raise ValueError(f"{words.strip().upper()!r} calls for {option}")
+        needed = option("clock", "mean") if clock != "mean" else option("day", "civil")
+        raise ValueError(f"{words.strip().upper()!r} calls for " + needed)
     return bool(words), text
 
 
@@ -308,14 +312,14 @@ def read_record(
         if calendar == "julian":
             raise ValueError(
                 "a fractional year is read as a Besselian epoch, which does not "
-                "follow the Julian calendar; use calendar='gregorian'"
+                "follow the Julian calendar; use " + option("calendar", "gregorian")
             )
         return Record(year=float(".".join(match.groups())))
 
-    for option, value, pattern in _REMARKS:
+    for name, value, pattern in _REMARKS:
         words, text = _take(pattern, text)
-        if words and value != (clock if option == "clock" else calendar):
-            raise ValueError(f"{words!r} calls for {option}={value!r}")
+        if words and value != (clock if name == "clock" else calendar):
+            raise ValueError(f"{words!r} calls for " + option(name, value))
     occurrence, text = _take(_OCCURRENCE, text)
     greenwich, text = _take_greenwich(text.strip(), day, clock)
     text, half = _GERMAN_ON.sub(r"\1", text), None
@@ -336,7 +340,9 @@ def read_record(
         hours = _hours(rest[gap.end() :], half is not None)
     hours = _in_the_day(hours, half, day, clock)
     if clock == "sidereal" and hours is None:
-        raise ValueError("clock='sidereal' needs a time in hours after the date")
+        raise ValueError(
+            option("clock", "sidereal") + " needs a time in hours after the date"
+        )
     if parts.get("part"):
         hours = 24 * float("0." + parts["part"][1:])
     which = OCCURRENCES.get(occurrence.strip("()"), 0)

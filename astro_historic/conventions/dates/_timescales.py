@@ -41,7 +41,7 @@ def bare_years(value: Any, name: str = "a date") -> Array | None:
         return None
     years = plain(value, u.yr if getattr(value, "unit", None) else u.one, name)
     # This also stops a Julian date, and most modified ones.
-    refuse(np.abs(years) > 4000, f"{name} must be a year, such as 1830.75, or a Time")
+    refuse(np.abs(years) > 4000, name + " must be a year, such as 1830.75, or a Time")
     return years
 
 

@@ -102,7 +102,7 @@ class Gauge(NamedTuple):
         if np.any(bad := self.impossible(numbers, unit)):
             place = name_rows(bad) + ": " if numbers.ndim else ""
             advice = self.advice(numbers[bad][:1], unit)[0]
-            raise TranscriptionError(f"{place}{name}: {advice}")
+            raise TranscriptionError(place + name + f": {advice}")
 
 
 BAROMETER = Gauge(

@@ -11,6 +11,7 @@ from astropy.time import Time
 
 from ..._core.arrays import Array, mask_of, plain
 from ..._core.messages import look_up, quoted
+from ..._core.wording import in_python, option
 from ...conventions._figures import TranscriptionError, simplify
 from ...conventions.angles._text import QUADRANT
 from ...conventions.weather._barometer import barometer
@@ -28,7 +29,7 @@ from ._columns import GAUGES, Converter, given_unit, text_column
 from ._headings import Heading, column_name, read_heading
 from ._joining import join_parts
 from ._options import Options
-from ._places import describe_places, place_columns
+from ._places import add_precision, describe_places, place_columns
 from ._sheet import Field, Sheet
 from ._times import check_dates, read_times
 from .formats._packed import unpack
@@ -43,32 +44,31 @@ _MEANINGS = dict.fromkeys(["ditto", "missing"])
 _SIGNED = re.compile(r"(\w+_)?dec|lat|d_ra")
 _PRIMED = re.compile("^[^°hms]*'")
 _SHORTENED = (
-    "the {0!r} has fewer parts than the one above, and is read as it stands; if its "
-    "first figures are left out, give leading=[{0!r}]"
+    "{!r} has fewer parts than the value above, and is read as it stands; if its "
+    "first digits are left out, give "
 )
 _UNSIGNED = (
-    "the {0!r} has no sign under a negative one, and is read as positive; if a sign "
-    "holds until the next, give leading=[{0!r}]"
+    "{!r} has no sign under a negative value, and is read as positive; if a sign "
+    "holds until the next, give "
 )
 _PRIMES = (
-    "the primes of 'd_ra' are read as arc; if they are minutes and seconds of time, "
-    "give column_units={'d_ra': 'min'}"
+    "the primes of {!r} are read as arc; if they are minutes and seconds of time, give "
 )
 _NO_QUADRANT = (
-    "the {0!r} has no quadrant where others have, and is counted from the north; write "
+    "{!r} has no quadrant where others have, and is counted from the north; write "
     "nf, sf, sp or np if it counts from the parallel"
 )
 
 
 def _by_column(
-    option: str, given: Any, fields: Mapping[str, Field], others: Collection[str] = ()
+    subject: str, given: Any, fields: Mapping[str, Field], others: Collection[str] = ()
 ) -> dict[str, Any]:
     """Key an option by the columns' names, and refuse a column that is not there."""
     given = [given] if isinstance(given, str) else given
     names = {
         alias: name
         for name, field in fields.items()
-        for title in field.titles
+        for title in (column.title for column in field.columns)
         for alias in (family(name), read_heading(title).name, column_name(title))
     } | {name: name for name in (*fields, *others)}
     found = {}
@@ -76,7 +76,7 @@ def _by_column(
         if (name := names.get(key) or names.get(column_name(key))) is None:
             listed = quoted(dict.fromkeys([*fields, *others]))
             raise TranscriptionError(
-                f"{option}: no column {key!r}; the table has {listed}"
+                in_python(f"{subject}: ") + f"no column {key!r}; the table has {listed}"
             )
         found[name] = given[key] if isinstance(given, Mapping) else None
     return found
@@ -88,9 +88,9 @@ def _set_unit(field: Field, unit: Any, picture: str | None) -> None:
         field.unit = given_unit(field, unit)
     elif field.heading.unit and field.unit is None and is_measured:
         raise TranscriptionError(
-            f"the unit {field.heading.unit!r} of the column {field.name!r} is unknown "
-            "or ambiguous; unless it says where the figures count from, "
-            f"give column_units={{{field.name!r}: ...}}"
+            f"the unit {field.heading.unit!r} of the column {field.title!r} is unknown "
+            "or ambiguous; unless it says where the values count from, give "
+            + option("column_units", {field.name: ...})
         )
     if picture is not None:
         letter = unpack(field, picture)
@@ -99,7 +99,8 @@ def _set_unit(field: Field, unit: Any, picture: str | None) -> None:
 
 def _check_angles(field: Field, cells: list[str], leading: bool, sheet: Sheet) -> None:
     """Look for figures, signs and quadrants that the printer may have left out."""
-    name, (shapes, index) = field.name, shapes_of(cells)
+    name, (shapes, index), title = field.name, field.shapes, field.title
+    repeat = option("leading", [name])
 
     def rows_like(pattern: re.Pattern[str]) -> Array:
         found = [bool(pattern.search(simplify(shape))) for shape in shapes]
@@ -107,17 +108,18 @@ def _check_angles(field: Field, cells: list[str], leading: bool, sheet: Sheet) -
 
     is_whole = field.heading.bare_is_degrees or re.fullmatch(r"(?!d_)(\w+_)?ra", name)
     if is_whole and not leading and len(field.parts) == 1:
-        sheet.doubts[_SHORTENED.format(name)] = shortened_rows(shapes, index)
+        sheet.doubts[_SHORTENED.format(title) + repeat] = shortened_rows(shapes, index)
     if _SIGNED.fullmatch(name) and field.heading.side != "S":
         rows = unsigned_rows(field, cells, shapes, index)
         for row in rows if leading else ():
             cells[row] = f"-{cells[row]}"
-        sheet.doubts[_UNSIGNED.format(name)] = [] if leading else rows
+        sheet.doubts[_UNSIGNED.format(title) + repeat] = [] if leading else rows
     if name == "d_ra" and field.unit is None:
-        sheet.doubts[_PRIMES] = np.flatnonzero(rows_like(_PRIMED)).tolist()
+        doubt = _PRIMES.format(title) + option("column_units", {name: "min"})
+        sheet.doubts[doubt] = np.flatnonzero(rows_like(_PRIMED)).tolist()
     if "angle" in name and (has_quadrant := rows_like(QUADRANT)).any():
         without = np.intersect1d(filled_rows(cells), np.flatnonzero(~has_quadrant))
-        sheet.doubts[_NO_QUADRANT.format(name)] = without.tolist()
+        sheet.doubts[_NO_QUADRANT.format(title)] = without.tolist()
 
 
 def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str, Any]:
@@ -141,11 +143,13 @@ def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str
         resolve_dashes(field, dashes.get(name))
         _set_unit(field, units.get(name), packed.get(name))
         cells = join_parts(field, name in leading)
-        is_label = kind == "half" or name in ("year", "month", "day")
+        is_label = kind == "half" or name in ("year", "month", "day", "equinox")
         if name in leading and len(field.parts) == 1 and not is_label:
             cells = fill_leading(field, cells)
         if name in leading and (is_label or name == "date"):
             fill_down(field, cells)
+        if kind == "angle":
+            field.shapes = shapes_of(cells)
         if kind == "angle" and name not in packed:
             _check_angles(field, cells, name in leading, sheet)
             sheet.cautions += doubt_of_one_number(field, cells)
@@ -154,7 +158,7 @@ def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str
         if (
             options.typed is not None
             and passes
-            and len(field.titles) == 1
+            and len(field.columns) == 1
             and name not in packed
         ):
             options.typed[name] = list(cells)
@@ -206,11 +210,13 @@ def _fill(
     if options.time and not plan and not table.colnames:
         raise TranscriptionError(
             f"{quoted(options.time)} given, but no column is called 'time' or 'date'; "
-            f"the table has {quoted(fields)}, see rename"
+            f"the table has {quoted(fields)}, see " + option("rename")
         )
     times = read_times(plan, sheet, texts) if plan else {}
     if not plan:
         check_dates(sheet, texts)
+    elif clock := plan.reader.record():
+        table.meta["clock"] = clock
     renamed = own_fields(fields) if options.keeps_own_names else {}
     for done, (name, field) in enumerate(fields.items()):
         options.progress(done / len(fields))
@@ -221,7 +227,7 @@ def _fill(
         else:
             column = converter.convert(field, texts[name], name in leading)
             column = column.to(field.stored_unit) if field.stored_unit else column
-            columns = place_columns(field, column, texts[name], table)
+            columns = place_columns(field, column, table)
         if field.marks:
             marks = [field.marks.get(row, "") for row in range(len(sheet.numbers))]
             columns[f"{next(iter(columns))}_doubt"] = text_column(marks)
@@ -234,6 +240,7 @@ def _fill(
         name = column_name(f"{heading.note or 'time'} {heading.unit}")
         if name not in table.colnames:
             table.rename_column("time", name)
+            fields["time"].stored_name = name
 
 
 def assemble(
@@ -252,6 +259,7 @@ def assemble(
     _fill(sheet, table, texts, converter, options, leading)
     _add_pressure(table, sheet, converter)
     describe_places(fields, table.meta)
+    add_precision(fields, table)
 
     added = [name for name in table.colnames if name not in map(family, fields)]
     required = _by_column("required", options.required, fields, added)

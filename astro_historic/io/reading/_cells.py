@@ -10,12 +10,14 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.text import distinct_in_order
+from ..._core.wording import option
 from ...conventions._figures import DASHES, LONGEST, excerpt, simplify
 from ...conventions.angles._text import QUADRANT, written_sign
 from ._sheet import Field
 from .meaning._looks import DITTOS, NOT_AVAILABLE, NUMBER
 
 _DASHES = {dash * count for dash in DASHES for count in (1, 2, 3)}
+_DITTO_OR_MISSING = option("dash", "ditto") + " or " + option("dash", "missing")
 _BLANKS = NOT_AVAILABLE | {""}
 _LEADING_DITTO = re.compile(r"""[〃„] ?|(?:"|''|,,|[Dd]o\.|[»”“″]) """)
 _PARTIAL_DITTO = re.compile(f"\n(?:{_LEADING_DITTO.pattern})")
@@ -125,7 +127,7 @@ def _resolve(
             if cell in _DASHES and meaning is None:
                 field.problems[row] = (
                     f"'{cell}' may mean the same as above or no value; give "
-                    "dash='ditto' or dash='missing'"
+                    + _DITTO_OR_MISSING
                 )
             if cell in _DASHES and meaning != "ditto":
                 continue

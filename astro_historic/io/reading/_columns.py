@@ -16,6 +16,7 @@ from astropy.utils.masked import Masked
 from ..._core.arrays import Array, masked_where_nan
 from ..._core.columns import column_with_blanks
 from ..._core.messages import quoted
+from ..._core.wording import option
 from ...conventions._figures import (
     LONGEST,
     TranscriptionError,
@@ -35,7 +36,7 @@ from ._cells import blank, filled_rows, has_any, shapes_of
 from ._headings import Heading, unit_for
 from ._numbers import decimal_signs, read_numbers, without_exponent
 from ._sheet import Field, Sheet
-from .meaning._looks import SAMPLE
+from .meaning._looks import NUMBER, SAMPLE
 
 Reader = Callable[[list[str]], tuple[Array, dict[int, str]]]
 
@@ -54,6 +55,9 @@ _INTEGER = re.compile(r"[-+]?0{1,18}")
 # The last is a zone and a number, as in BD +23 541, and no thousands.
 _IDENTIFIER = re.compile(r"0{19,}|0+[eE]0+|\W?\s?0+(?:[\s']0+)+")
 _PADDED = re.compile(r"\n0\d+\n")
+_COUNTS = re.compile(
+    r"(^|_)(weights?|wt|gew(icht)?|poids|count|n?obs(ervations)?)(_|$)"
+)
 _SIGNED_ZERO = re.compile(r"\n(?:-0|\+0\d)")
 _EAST_OR_WEST = re.compile(r"(?<![a-z])(?:e|w|[eo]st|east|west)\b", re.IGNORECASE)
 _HALF_A_QUADRANT = re.compile(r"[ °'](?:[nsew]|north|south|east|west)\.?$", re.I)
@@ -115,18 +119,19 @@ def _apply(reader: Reader, field: Field, texts: list[str]) -> Array:
         return values
     rows = rows.tolist()
     advice = (
-        f"put it in the heading, or give column_units={{{field.name!r}: ...}} "
-        f"with {_choices(field)}"
+        "put it in the heading, or give "
+        + option("column_units", {field.name: ...})
+        + f" with {_choices(field)}"
     )
     bare = [rows[item] for item, why in problems.items() if why == "no unit"]
     if bare and len(problems) == len(rows):
         raise TranscriptionError(
-            f"the column {field.name!r} has figures such as "
-            f"{excerpt(texts[min(bare)])} but no unit; {advice}"
+            f"the column {field.title!r} has values such as "
+            f"{excerpt(texts[min(bare)])} but no unit; " + advice
         )
     for item, problem in problems.items():
-        why = f"the unit is not given; {advice}" if problem == "no unit" else problem
-        field.problems.setdefault(rows[item], f"{excerpt(texts[rows[item]])}: {why}")
+        why = "the unit is not given; " + advice if problem == "no unit" else problem
+        field.problems.setdefault(rows[item], f"{excerpt(texts[rows[item]])}: " + why)
     return values
 
 
@@ -138,7 +143,7 @@ def _unit_of_bare(field: Field, texts: list[str]) -> u.UnitBase | None:
         return u.arcsec
     first = next((text for text in texts if not blank(text)), "")
     if field.heading.may_be_time and _IN_HOURS.match(simplify(first)):
-        has_degrees = re.search("[°dg]", simplify("".join(shapes_of(texts)[0])).lower())
+        has_degrees = re.search("[°dg]", simplify("".join(field.shapes[0])).lower())
         return None if has_degrees else u.hourangle
     return None
 
@@ -170,27 +175,37 @@ def _read_degrees(
 
 def _refuse(field: Field, texts: list[str], bad: Array, why: str) -> None:
     for row in np.flatnonzero(bad).tolist():
-        field.problems.setdefault(row, f"{excerpt(texts[row])}: {why}")
+        field.problems.setdefault(row, f"{excerpt(texts[row])}: " + why)
 
 
 def _to_the_south(field: Field, texts: list[str], degrees: Array) -> Array:
     """Apply the south of a heading; a sign under it could mean either."""
-    shapes, index = shapes_of(texts)
+    shapes, index = field.shapes
     signs = np.array(list(map(written_sign, shapes)), int)[index]
     is_mixed = (signs[filled_rows(texts)] >= 0).any()
     is_clear = np.array([not simplify(shape).startswith("-") for shape in shapes], bool)
     why = "it has a sign, though its heading says south; sign all the cells or none"
-    why += f", and then give rename={{{field.title!r}: '{field.name} north'}}"
+    why += ", and then give " + field.renamed(f"{field.name} north")
     _refuse(field, texts, (signs > 0) | (is_mixed & ~is_clear[index]), why)
     return -abs(degrees)
 
 
 def _refuse_sides(field: Field, texts: list[str]) -> None:
     """Refuse a position angle such as 90 n, which counts from the parallel."""
-    shapes, index = shapes_of(texts)
+    shapes, index = field.shapes
     sided = [bool(_HALF_A_QUADRANT.search(simplify(shape))) for shape in shapes]
     why = "write a whole quadrant (nf, sf, sp or np), or the angle from the north"
     _refuse(field, texts, np.array(sided, bool)[index], why)
+
+
+def last_digits(field: Field) -> tuple[Array, bool]:
+    """Return the worth of each cell's last digit, and whether some lack a part."""
+    shapes = [re.sub(" 0+/0+", "", simplify(shape)) for shape in field.shapes[0]]
+    ones = ["1".join(shape.rsplit("0", 1)) for shape in shapes]
+    unit = _unit_of_bare(field, shapes)
+    one, none = (_read_degrees(field, unit, False, s)[0] for s in (ones, shapes))
+    counts = {len(NUMBER.findall(shapes[n])) for n in np.flatnonzero(~np.isnan(one))}
+    return abs(one - none)[field.shapes[1]], len(counts) > 1
 
 
 def _check_range(field: Field, texts: list[str], degrees: Array) -> None:
@@ -204,8 +219,11 @@ def _check_range(field: Field, texts: list[str], degrees: Array) -> None:
         if name == "dec" and not (degrees < 0).any() and not (degrees > 180).any():
             polar = field.name.removesuffix("dec")
             why += (
-                f"; for a polar distance give rename={{{field.title!r}: '{polar}npd'}} "
-                f"(north) or rename={{{field.title!r}: '{polar}spd'}} (south)"
+                "; for a polar distance give "
+                + field.renamed(f"{polar}npd")
+                + " (north) or "
+                + field.renamed(f"{polar}spd")
+                + " (south)"
             )
         _refuse(field, texts, abs(degrees) > 90, why)
     elif name == "ra":
@@ -224,7 +242,7 @@ def _angles(field: Field, texts: list[str], carry: bool) -> Any:
     if side == "S":
         degrees = _to_the_south(field, texts, degrees)
     if field.name == "ha":  # which counts to the west
-        shapes, index = shapes_of(texts)
+        shapes, index = field.shapes
         degrees[
             np.array([bool(_EAST_OR_WEST.search(s)) for s in shapes], bool)[index]
         ] *= -1
@@ -292,7 +310,7 @@ class Converter:
                 del problems[row]
         return values, problems
 
-    def _unknown(self, texts: list[str]) -> Any:
+    def _unknown(self, texts: list[str], is_count: bool) -> Any:
         """Give numbers if every cell is one, else the text as it is."""
         rows = filled_rows(texts)
         filled = _taken(texts, rows)
@@ -302,7 +320,7 @@ class Converter:
         if (
             any(map(_IDENTIFIER.fullmatch, shapes))
             or "R" in lines
-            or _PADDED.search(lines)
+            or (_PADDED.search(lines) and not is_count)
         ):
             return text_column(texts)
         if all(map(_INTEGER.fullmatch, shapes)) and not _SIGNED_ZERO.search(lines):
@@ -330,7 +348,7 @@ class Converter:
             return _angles(field, texts, carry).to(u.arcsec)
         if kind == "number" or unit is not None:
             return _with_unit(_apply(self._measures, field, texts), unit)
-        return self._unknown(texts)
+        return self._unknown(texts, bool(_COUNTS.search(field.name)))
 
     def pressure(self, attached: Array | None) -> Any:
         """Give the pressure from the column of that name, else from the barometer."""

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..._core.wording import option
 from ...conventions._figures import TranscriptionError
 
 MOST_BYTES = 2**28
@@ -134,7 +135,9 @@ def _marked_encoding(content: bytes) -> str | None:
 def _unclear(before: str, why: str) -> TranscriptionError:
     row = len(re.findall(r"\r\n?|\n", before)) + 1
     return TranscriptionError(
-        f"row {row} {why}; give encoding, such as 'mac_roman' or 'cp1250'"
+        f"row {row} {why}; give "
+        + option("encoding")
+        + ", such as 'mac_roman' or 'cp1250'"
     )
 
 

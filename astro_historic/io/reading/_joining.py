@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..._core.arrays import Array
+from ..._core.wording import option
 from ...conventions._figures import excerpt, simplify
 from ...conventions.angles._text import QUADRANT
 from ._cells import blank, has_any
@@ -63,8 +64,8 @@ def _signed(figure: str, sign: str) -> str:
 def _join_row(field: Field, row: int, parts: list[str], sign: str) -> str:
     if "" in parts:
         field.problems[row] = (
-            f"a part of the figure is empty; to repeat it from above, give "
-            f"leading=[{field.name!r}]"
+            "a part of the value is empty; to repeat it from above, give "
+            + option("leading", [field.name])
         )
     # With 0 degrees, the sign is often put on the first part that is not 0.
     place = next((i for i, part in enumerate(parts) if part.strip("0")), 0)

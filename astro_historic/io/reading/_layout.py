@@ -3,9 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
-from ..._core.wording import name_rows
+from ..._core.wording import in_python, list_rows, option
 from ...conventions._figures import TranscriptionError, simplify
 from ._headings import (
     Heading,
@@ -17,16 +15,18 @@ from ._headings import (
 )
 from ._options import Options
 from ._rows import TITLE_ROWS
-from ._sheet import Sheet
+from ._sheet import Column, Sheet
 from .formats._body import Block, Row, split_body
 from .meaning._leftovers import look_over, take_out_means
 from .meaning._logbooks import name_log
 from .meaning._looks import FIGURE
 from .meaning._markers import use_markers
-from .meaning._naming import Column, first_readings, settle_names
+from .meaning._naming import first_readings, settle_names
 from .meaning._own_names import only_used
 from .meaning._parts import join_columns, name_fields
 from .meaning._time_notes import meaning_of
+
+_SEE_COMMENTS = in_python("; see meta['comments']")
 
 
 def _filled(cells: list[str]) -> int:
@@ -66,7 +66,12 @@ def _find_header(rows: list[Row]) -> int:
     ):
         raise TranscriptionError(
             "no header with the columns' names is found above the figures; add one, "
-            "or give header (its row), delimiter=... or, for fixed width, ranges=..."
+            "or give "
+            + option("header")
+            + " (its row), "
+            + option("delimiter")
+            + " or, for fixed width, "
+            + option("ranges")
         )
     return best
 
@@ -100,7 +105,7 @@ def _is_units_row(columns: list[Column], cells: list[str]) -> bool:
     )
 
 
-def _with_unit(heading: Heading, unit: str) -> Heading:
+def _with_unit(title: str, heading: Heading, unit: str) -> Heading:
     """Add what the row of units says, which must not contradict the heading."""
     new = heading._replace(unit=unit)
     if not simplify(unit).strip("-"):
@@ -117,7 +122,7 @@ def _with_unit(heading: Heading, unit: str) -> Heading:
         )
     if heading.unit and unit_for(new) != unit_for(heading):
         raise TranscriptionError(
-            f"the column {heading.name!r} is in {heading.unit!r} by its heading and "
+            f"the column {title!r} is in {heading.unit!r} by its heading and "
             f"in {unit!r} by the row below; take out one of them"
         )
     return new
@@ -126,8 +131,8 @@ def _with_unit(heading: Heading, unit: str) -> Heading:
 def _without_means(columns: list[Column], sheet: Sheet) -> None:
     if not (rows := take_out_means(columns)):
         return
-    place = name_rows(np.bincount([sheet.numbers[row] for row in rows]) > 0)
-    sheet.cautions.append(f"{place}: left out as a mean or a sum; see meta['comments']")
+    place = list_rows([sheet.numbers[row] for row in rows])
+    sheet.cautions.append(f"{place}: left out as a mean or a sum" + _SEE_COMMENTS)
     for row in rows:
         sheet.comments.append(" ".join(filter(None, (c.cells[row] for c in columns))))
     kept = sorted(set(range(len(sheet.numbers))).difference(rows))
@@ -147,6 +152,8 @@ def _understand(
         column.cells = own
     if not options.is_literal:
         _without_means(columns, sheet)
+    for column in columns:
+        column.first = next(((n, c) for n, c in enumerate(column.cells) if c), (0, ""))
     settle_names(columns, options)
     fields = join_columns(columns)
     name_log(fields, options.is_literal)
@@ -154,6 +161,7 @@ def _understand(
     sheet.cautions += look_over(list(sheet.fields.values()), sheet.comments, options)
     if options.used is not None:
         sheet.fields = only_used(sheet.fields, options.used)
+    sheet.found = list(sheet.fields.values())
     return sheet
 
 
@@ -185,7 +193,7 @@ def _header_row(rows: list[Row], header: int | None) -> int:
         return _find_header(rows)
     start = next((i for i, row in enumerate(rows) if row[0] == header), -1)
     if start < 0:
-        raise TranscriptionError(f"header: row {header} is empty")
+        raise TranscriptionError(in_python("header: ") + f"row {header} is empty")
     return start
 
 
@@ -200,14 +208,18 @@ def headed_sheet(rows: list[Row], options: Options, rest: Block | None = None) -
     if len(titles) == 1 and known > 1 and not columns[0].heading.kind:
         raise TranscriptionError(
             "columns set off by spaces must stand under their headings, two spaces "
-            "apart; else give delimiter=' ' or ranges=..."
+            "apart; else give " + option("delimiter", " ") + " or " + option("ranges")
         )
     _drop_rule(body)
     if body and _is_units_row(columns, units := body[0][1]):
         repeats.append(body.pop(0)[1])
-        columns += [Column("", Heading("")) for _ in units[len(columns) :]]
+        columns += first_readings([""] * len(units), replace(options, rename={}))[
+            len(columns) :
+        ]
         for column, unit in zip(columns, units, strict=False):
-            column.heading = _with_unit(column.heading, unit.strip("()[]"))
+            column.heading = _with_unit(
+                column.title, column.heading, unit.strip("()[]")
+            )
         _drop_rule(body)
     # A row may stop short of notes, but a missing figure would shift the others.
     figures = [bool(c.heading.unit or (c.is_sure and c.heading.kind)) for c in columns]

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ..._core.arrays import Array
+from ..._core.wording import option
 from ...conventions._figures import DASHES, LONGEST, simplify
 from ._rows import Stored
 
@@ -50,7 +51,9 @@ def _read(text: str, decimals: set[str], declared: bool) -> float | str:
     if doubtful and doubtful[1] not in decimals:
         if declared:
             return float(text.replace(doubtful[1], ""))
-        return f"'{doubtful[1]}' may mark decimals or thousands; give decimal"
+        return f"'{doubtful[1]}' may mark decimals or thousands; give " + option(
+            "decimal"
+        )
     number = float(text.replace(",", "."))
     return number if abs(number) < np.inf else "too large a number"
 

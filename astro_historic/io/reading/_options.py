@@ -9,19 +9,19 @@ from typing import Any
 class Options:
     """The parameters of `read_table`, and what only the commands ask for."""
 
-    column_units: Mapping[str, Any]
-    rename: Mapping[str, str]
-    dash: str | Mapping[str, str] | None
-    leading: Collection[str]
-    ranges: Mapping[str, tuple[int, ...]]
-    packed: Mapping[str, str]
-    required: Collection[str]
-    skip_bad: bool
-    header: int | None
-    sheet: str | None
-    encoding: str | None
-    delimiter: str | None
-    decimal: str | None
+    column_units: Mapping[str, Any] = field(default_factory=dict)
+    rename: Mapping[str, str] = field(default_factory=dict)
+    dash: str | Mapping[str, str] | None = None
+    leading: Collection[str] = ()
+    ranges: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    packed: Mapping[str, str] = field(default_factory=dict)
+    required: Collection[str] = ()
+    skip_bad: bool = False
+    header: int | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
     where: Mapping[str, str] = field(default_factory=dict)
     catalogue: str | None = None
     readme: Any = None

@@ -7,14 +7,15 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
+from ..._core.arrays import masked_where_nan
 from ..._core.messages import quoted
 from ...conventions._figures import TranscriptionError, simplify
 from ...conventions.angles._text import written_sign
-from ._cells import shapes_of
-from ._columns import text_column
+from ._columns import last_digits, text_column
 from ._sheet import Field
 from .meaning._naming import family
 
+_A_CATALOGUE = 10  # rows; fewer are not weighed against each other
 _REMARKS = {"npd": "a north polar distance", "spd": "a south polar distance"}
 
 
@@ -24,9 +25,7 @@ def _side(shape: str) -> str:
     return ("", "north", "south")[written_sign(shape)]
 
 
-def place_columns(
-    field: Field, column: Any, texts: list[str], table: QTable
-) -> dict[str, Any]:
+def place_columns(field: Field, column: Any, table: QTable) -> dict[str, Any]:
     """Turn a polar distance into a declination, and take the side off an altitude."""
     name = field.name
     if field.heading.kind == "angle" and family(name) != name:
@@ -37,12 +36,24 @@ def place_columns(
         north = -(column - 90 * u.deg) + 0 * u.deg
         return {family(name): north if name.endswith("npd") else column - 90 * u.deg}
     if field.heading.kind == "angle" and name in ("zenith_distance", "altitude"):
-        shapes, index = shapes_of(texts)
+        shapes, index = field.shapes
         sides = np.array(list(map(_side, shapes)), str)[index]
         if (sides != "").any():
             column[sides == "south"] *= -1
             return {name: column, f"{name}_side": text_column(sides.tolist())}
     return {name: column}
+
+
+def add_precision(fields: Mapping[str, Field], table: QTable) -> None:
+    """Add the worth of each position's last digits, if some are printed coarsely."""
+    pair = {family(name): f for name, f in fields.items() if f.shapes[0]}
+    is_new = "dec_precision" not in table.colnames
+    if {"ra", "dec"} <= set(pair) and is_new and len(table) >= _A_CATALOGUE:
+        found = {name: last_digits(pair[name]) for name in ("ra", "dec")}
+        if any(is_uneven for _, is_uneven in found.values()):
+            for name, (degrees, _) in found.items():
+                seconds = np.round(3600 * degrees, 8) * u.arcsec
+                table[f"{name}_precision"] = masked_where_nan(seconds)
 
 
 def _agreed(fields: list[Field], key: str) -> str:
@@ -59,7 +70,7 @@ def _agreed(fields: list[Field], key: str) -> str:
 
 def _origin(field: Field) -> str:
     remark = _REMARKS.get(field.name) or "south" * (field.heading.side == "S")
-    titles = quoted(title or "(no heading)" for title in field.titles)
+    titles = quoted(column.title or "(no heading)" for column in field.columns)
     return f"{family(field.name)} from {titles}" + f" ({remark})" * bool(remark)
 
 

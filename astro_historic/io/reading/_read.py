@@ -12,9 +12,10 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.messages import look_up, quoted, warn
 from ..._core.public import public
-from ..._core.wording import name_rows
+from ..._core.wording import Message, in_python, list_rows, message_of
 from ...conventions._figures import TranscriptionError, listing
 from ...conventions.dates._timescales import without_offset
+from ._account import account
 from ._assemble import Problems, assemble
 from ._decode import name_of
 from ._options import Options
@@ -34,7 +35,7 @@ class TranscriptionWarning(AstropyUserWarning):
     >>> from io import StringIO
     >>> from astro_historic import read_table
     >>> table = read_table(StringIO("dec\n23° 39′,2\n41′,5"))  # doctest: +SHOW_WARNINGS
-    TranscriptionWarning: the table, row 3: the 'dec' has fewer parts than the one ...
+    TranscriptionWarning: the table, row 3: 'dec' has fewer parts than the value ...
     """
 
 
@@ -49,8 +50,10 @@ class SkippedRowsWarning(TranscriptionWarning):
     >>> typed = StringIO("dec\n23 39\n23 61")
     >>> table = read_table(typed, skip_bad=True)  # doctest: +SHOW_WARNINGS
     SkippedRowsWarning: 1 of 2 rows are left out; see meta['bad_cells']
-    the table, row 3, column 'dec': '23 61': minutes over 59
+    the table, row 3, column 'dec': '23 61': minutes over 59...
     """
+
+    problems: Problems
 
 
 def read_table(
@@ -151,38 +154,22 @@ def read_table(
     >>> table["ra"], table["dec"]
     (<Angle [54.5] deg>, <Angle [-0.5] deg>)
     """
+    given = {key: value for key, value in locals().items() if value is not None}
     if unknown := [key for key in time_options if key not in OPTIONS]:
         raise TypeError(f"read_table() has no option {unknown[0]!r}")
     if decimal is not None:
         look_up("decimal sign", decimal, {",": None, ".": None})
-    options = Options(
-        column_units=column_units or {},
-        rename=rename or {},
-        dash=dash,
-        leading=leading,
-        ranges=ranges or {},
-        packed=packed or {},
-        where=where or {},
-        catalogue=catalogue,
-        readme=readme,
-        required=required,
-        skip_bad=skip_bad,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        delimiter=delimiter,
-        decimal=decimal,
-        time=time_options,
-        keeps_own_names=True,
-    )
+    del given["source"], given["time_options"]
+    options = Options(**given, time=time_options, keeps_own_names=True)
     return transcribe(source, options)[0]
 
 
-def _report(name: str, problems: Problems) -> str:
+def _report(name: str, problems: Problems, cells: Sheet) -> str:
     """List bad cells; sum up very many, which come of a wrong layout."""
+    titles = {field.name: field.title for field in cells.found}
 
     def name_place(place: tuple[int, str]) -> str:
-        column = f", column {place[1]!r}" if place[1] else ""
+        column = f", column {titles.get(place[1], place[1])!r}" if place[1] else ""
         return f"{name}, row {place[0]}{column}: "
 
     if len(problems) <= _MOST_SLIPS:
@@ -195,26 +182,23 @@ def _report(name: str, problems: Problems) -> str:
     ]
     for column, count in counts.most_common(10):
         place = first[column]
-        lines.append(f"{name_place(place)}{problems[place]}; {count:,} in all there")
-    return "\n".join(lines)
+        lines.append(name_place(place) + problems[place] + f"; {count:,} in all there")
+    return Message("\n").join(lines)
 
 
 def _listed(problems: Problems) -> list[dict[str, Any]]:
     return [
-        {"row": row, "column": column, "problem": why}
+        {"row": row, "column": column, "problem": str(why)}
         for (row, column), why in problems.items()
     ]
 
 
 def _warn_of_doubts(name: str, cells: Sheet, bad: set[int]) -> None:
     for caution in cells.cautions:
-        warn(f"{name}: {caution}", TranscriptionWarning)
+        warn(f"{name}: " + caution, TranscriptionWarning)
     for doubt, rows in cells.doubts.items():
         if good := [cells.numbers[row] for row in rows if row not in bad]:
-            warn(
-                f"{name}, {name_rows(np.bincount(good) > 0)}: {doubt}",
-                TranscriptionWarning,
-            )
+            warn(f"{name}, {list_rows(good)}: " + doubt, TranscriptionWarning)
 
 
 def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
@@ -222,9 +206,10 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
     name = name_of(source)
     try:
         cells, table, delimiter = open_sheet(source, options)
+        held = table.colnames
         problems, aside = assemble(cells, table, options, delimiter)
     except TranscriptionError as error:
-        raise TranscriptionError(f"{name}: {error}") from error.__cause__
+        raise TranscriptionError(f"{name}: " + message_of(error)) from error.__cause__
     for key, column in list(table.columns.items()):
         if (bare := without_offset(column)) is not column:
             table[key] = bare
@@ -232,30 +217,40 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
         table.meta["comments"] = cells.comments
     numbers, bad = np.array(cells.numbers, int), {row for row, _ in problems}
     found = {(cells.numbers[row], key): why for (row, key), why in problems.items()}
+    if cells.found or held:
+        table.meta["reading"] = account(cells, table, held)
+    reading = table.meta.setdefault("reading", [])
+    if options.keeps_own_names and "astro_historic" in table.meta:
+        del table.meta["reading"]  # A result comes back as it was stored.
     if found and not options.skip_bad:
         # A left-over column is often the cause.
-        cautions = "".join(f"\n\n{name}: {caution}" for caution in cells.cautions)
-        raise TranscriptionError(_report(name, found) + cautions, found)
+        cautions = [f"{name}: " + caution for caution in cells.cautions]
+        text = Message("\n\n").join([_report(name, found, cells), *cautions])
+        refusal = TranscriptionError(text, found)
+        refusal.cautions, refusal.reading = cautions, reading
+        raise refusal
     _warn_of_doubts(name, cells, bad)
     if masked := {
         (cells.numbers[r], k): why for (r, k), why in aside.items() if r not in bad
     }:
         table.meta["masked_cells"] = _listed(masked)
-        columns = quoted(dict.fromkeys(column for _, column in masked))
-        shown = dict(islice(masked.items(), _MASKED_SHOWN))
+        titles = {field.name: field.title for field in cells.found}
+        columns = quoted(dict.fromkeys(titles[column] for _, column in masked))
         warn(
             f"{len(masked):,} of the cells in {columns} cannot be read and are masked; "
-            "their rows are kept, and meta['masked_cells'] lists them\n"
-            + _report(name, shown),
+            "their rows are kept"
+            + in_python(", and meta['masked_cells'] lists them")
+            + (
+                "\n" + _report(name, dict(islice(masked.items(), _MASKED_SHOWN)), cells)
+            ),
             TranscriptionWarning,
         )
     if not found:
         return table, numbers
-    warn(
-        f"{len(bad)} of {len(table)} rows are left out; see meta['bad_cells']\n"
-        + _report(name, found),
-        SkippedRowsWarning,
-    )
+    text = f"{len(bad)} of {len(table)} rows are left out; see meta['bad_cells']\n"
+    skipped = SkippedRowsWarning(text + _report(name, found, cells))
+    skipped.problems = found
+    warn(skipped, SkippedRowsWarning)  # type: ignore[arg-type]
     table.meta["bad_cells"] = _listed(found)
     kept = np.delete(np.arange(len(table)), sorted(bad))
     for typed in (options.typed or {}).values():

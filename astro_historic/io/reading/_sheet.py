@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from ._headings import Heading
+from ..._core.wording import Message, option
+from ._headings import Heading, part_rank
 
 NAMELESS = re.compile(
     r"unnamed:? ?\d+\w*|(col(umn|onne|onna)?|spalte|field|var)[ _]?\d+|[VX]\.?\d+"
@@ -14,20 +15,47 @@ NAMELESS = re.compile(
 
 
 @dataclass(eq=False)
+class Column:
+    """A column of the file: its heading as typed and as understood, and its cells."""
+
+    title: str
+    heading: Heading
+    is_sure: bool = True
+    # The user has named it, and so knows what it is.
+    is_named: bool = False
+    place: int = 0  # among the file's columns, from 1
+    cells: list[str] = field(default_factory=list)
+    first: tuple[int, str] = 0, ""  # the first filled cell as typed, and its index
+    role: str = ""  # in a value of several columns, such as "sign" or "min"
+    # The name that would confirm what only its cells, or part of its heading, say.
+    guess: str = ""
+
+    @property
+    def rank(self) -> int | None:
+        """Its place among sign, degrees, minutes and seconds, by its heading."""
+        return part_rank(self.heading, self.heading.unit) if self.heading.unit else 0
+
+    @property
+    def key(self) -> str:
+        """The heading as ``rename`` takes it."""
+        return self.title or f"column {self.place}"
+
+
+@dataclass(eq=False)
 class Field:
     """A column of the result: the cells of each of its parts, and their sign.
 
-    ``titles`` are the headings of those columns as they were typed. The ``signs`` may
-    be hemispheres or quadrants too.
+    ``columns`` are the file's. The ``signs`` may be hemispheres or quadrants too.
     """
 
     heading: Heading
     parts: list[list[str]]
     signs: list[str] | None = None
-    titles: list[str] = field(default_factory=list)
-    place: int = 0  # among the file's columns, from 1
-    # The user has named it, and so knows what it is.
-    is_named: bool = False
+    columns: list[Column] = field(default_factory=list)
+    # Its name in the table, where that is not the usual one.
+    stored_name: str = ""
+    # For an angle, the forms of its cells with 0 for each digit, and each row's form.
+    shapes: tuple[list[str], Any] = ([], None)
     unit: Any = None
     # The unit in which a typed table has the angle, and gets it back.
     stored_unit: Any = None
@@ -42,6 +70,11 @@ class Field:
         return self.heading.name
 
     @property
+    def is_named(self) -> bool:
+        """Tell whether the user has said what it is."""
+        return any(column.is_named for column in self.columns)
+
+    @property
     def is_free(self) -> bool:
         """Tell a column of which neither its heading nor the user says what it is."""
         return not self.heading.kind and not self.is_named
@@ -49,12 +82,16 @@ class Field:
     @property
     def is_nameless(self) -> bool:
         """Tell a column that has no heading, or only one that a program gave it."""
-        return not self.titles[0] or bool(NAMELESS.fullmatch(self.titles[0]))
+        return not (title := self.columns[0].title) or bool(NAMELESS.fullmatch(title))
 
     @property
     def title(self) -> str:
-        """The first heading, as ``rename`` takes it."""
-        return next(filter(None, self.titles), f"column {self.place}")
+        """The chief heading, as ``rename`` takes it."""
+        return min(self.columns, key=lambda c: (not c.title, c.role == "sign")).key
+
+    def renamed(self, name: str) -> Message:
+        """Return the option that gives the column another name."""
+        return option("rename", {self.title: name})
 
 
 @dataclass
@@ -71,3 +108,5 @@ class Sheet:
     broken: dict[int, str] = field(default_factory=dict)
     doubts: dict[str, list[int]] = field(default_factory=dict)
     cautions: list[str] = field(default_factory=list)
+    # All the fields, among them those that a typed table holds ready.
+    found: list[Field] = field(default_factory=list)

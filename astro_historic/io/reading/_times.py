@@ -8,6 +8,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._core.arrays import Array
+from ..._core.wording import option
 from ...conventions._figures import TranscriptionError, excerpt, simplify
 from ...conventions.dates._historic_time import TimeReader
 from ...conventions.dates._text import half_of_day
@@ -123,7 +124,7 @@ def _joined(
             empty = [f.name for f in plan.dates if blank(texts[f.name][row])]
             field.problems[row] = (
                 f"{excerpt(cells[row])} lacks its {empty[0]}; to repeat it from above, "
-                f"give leading={empty}"
+                "give " + option("leading", empty)
             )
     return joined
 
@@ -131,7 +132,7 @@ def _joined(
 def _instants(field: Field, reader: TimeReader, texts: list[str], *read: Array) -> Time:
     time, causes = reader.instants(*read)
     for row in np.flatnonzero(causes.astype(bool)).tolist():
-        field.problems.setdefault(row, f"{excerpt(texts[row], 60)}: {causes[row]}")
+        field.problems.setdefault(row, f"{excerpt(texts[row], 60)}: " + causes[row])
     return time
 
 
@@ -160,7 +161,7 @@ def _dates_alone(plan: Plan, sheet: Sheet, dates: list[str], texts: Texts) -> Ti
         _joined(last, texts[last.name], dates, plan, texts)
     records, causes, mask = _read(reader, dates)
     if reader.site is None and (records["timed"] & ~records["greenwich"]).any():
-        raise TranscriptionError(f"the column {last.name!r} needs {ADVICE['site']}")
+        raise TranscriptionError(f"the column {last.title!r} needs " + ADVICE["site"])
     if not (records["timed"] | (records["year"] > 0)).any():
         sheet.cautions += lack_of_hours(sheet)
     return _instants(last, reader, dates, records, causes, mask)

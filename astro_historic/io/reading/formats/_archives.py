@@ -12,6 +12,7 @@ import numpy as np
 from astropy.io import ascii
 
 from ...._core.messages import quoted
+from ...._core.wording import option
 from ....conventions._figures import TranscriptionError
 from .._decode import check_size, decode, load, reader_errors
 from ._body import Block
@@ -99,8 +100,9 @@ def with_readme(
             return _described(text, section)
     if is_given:
         raise TranscriptionError(
-            f"the ReadMe describes {quoted(described) or 'no file'}; give sheet, the "
-            "name that it has for this one"
+            f"the ReadMe describes {quoted(described) or 'no file'}; give "
+            + option("sheet")
+            + ", the name that it has for this one"
         )
     return None
 
@@ -144,7 +146,9 @@ def _vizier(text: str, sheet: str | None) -> tuple[list[str], Block] | None:
             rows.append((number, line))
             is_new = False
     if sheet not in tables and len(tables) > 1:
-        raise TranscriptionError(f"several tables; give sheet, one of {quoted(tables)}")
+        raise TranscriptionError(
+            "several tables; give " + option("sheet") + f", one of {quoted(tables)}"
+        )
     rows = tables.get(sheet or "") or next(iter(tables.values()), [])
     rule = _VIZIER_RULE.fullmatch(rows[2][1].strip()) if len(rows) > 2 else None
     if rule is None:

@@ -19,6 +19,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from .... import units
 from ...._core.messages import needs_extra, quoted, warn
+from ...._core.wording import option
 from ....conventions._figures import TranscriptionError
 from ..._yaml import PARSER, check_yaml
 from .._decode import MOST_BYTES, check_size, reader_errors, too_large
@@ -135,7 +136,8 @@ def fits_table(content: bytes, sheet: str | None) -> QTable | tuple[list[str], B
         if sheet is None and len(tables) > 1:
             sheet = next(iter(tables))
             warn(
-                f"the first of the tables {quoted(tables)} is read; see sheet",
+                f"the first of the tables {quoted(tables)} is read; see "
+                + option("sheet"),
                 AstropyUserWarning,
             )
         hdu = _one_of(tables, sheet and sheet.upper())
@@ -157,7 +159,9 @@ def _one_of(tables: dict[str, Any], sheet: str | None) -> Any:
     if not tables:
         raise TranscriptionError("the file holds no table")
     if sheet not in tables and (sheet or len(tables) > 1):
-        raise TranscriptionError(f"give sheet, one of the tables {quoted(tables)}")
+        raise TranscriptionError(
+            "give " + option("sheet") + f", one of the tables {quoted(tables)}"
+        )
     return tables[sheet or next(iter(tables))]
 
 
@@ -172,7 +176,9 @@ def votable(text: str, sheet: str | None) -> QTable:
         raise TranscriptionError("a VOTable that defines XML entities is not read")
     widths = re.findall(r"""\barraysize\s*=\s*["']([\dx]+)""", text)
     rows = max(map(int, re.findall(r"""\bnrows\s*=\s*["'](\d+)""", text)), default=1)
-    check_size(max(rows, text.count("<TR")), 1)
+    for part in re.split(r"<(?:\w+:)?TABLE\b", text):
+        columns = len(re.findall(r"<(?:\w+:)?FIELD\b", part))
+        check_size(max(rows, part.count("<TR")), columns or 1)
     if any(len(width.replace("x", "")) > 6 for width in widths):
         raise too_large("values in a cell", 999_999)
     content = re.sub(r"^\s*<\?xml[^>]*>", "", text).encode()

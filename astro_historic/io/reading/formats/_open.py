@@ -8,6 +8,7 @@ from typing import Any
 from astropy.table import QTable
 
 from ...._core.messages import quoted
+from ...._core.wording import in_python, option
 from ....conventions._figures import TranscriptionError
 from ...exchange._ades import is_ades, read_ades
 from ...exchange._mpc80 import is_mpc80, read_mpc80
@@ -69,7 +70,7 @@ def _head(content: bytes | str) -> str:
 def _text(content: bytes | str, options: Options) -> str:
     head = _head(content)
     for start, what in _FOREIGN:
-        if start.match(head):
+        if start.match(head) and not is_ades(head):
             raise TranscriptionError(f"this format is not read: {what}")
     check_lines(content)
     return decode(content, options.encoding)
@@ -84,13 +85,16 @@ def _chosen(columns: Mapping[str, Any], options: Options) -> list[bool]:
         cells = renamed.get(name, named.get(column_name(name)))
         if cells is None:
             raise TranscriptionError(
-                f"where: no column {name!r}; the table has {quoted(named)}"
+                in_python("where: ")
+                + f"no column {name!r}; the table has {quoted(named)}"
             )
         cells = cells if isinstance(cells, list) else map(as_typed, cells.tolist())
         tests.append([cell.strip() == str(wanted).strip() for cell in cells])
     chosen = list(map(all, zip(*tests, strict=True)))
     if not any(chosen):
-        raise TranscriptionError(f"where: no row has {dict(options.where)}")
+        raise TranscriptionError(
+            "no row has the texts of " + option("where", dict(options.where))
+        )
     return chosen
 
 
@@ -158,7 +162,9 @@ def open_sheet(source: Any, options: Options) -> tuple[Sheet, QTable, str | None
     layout = layout_of(options.catalogue) if options.catalogue else None
     content, path, sheet = load(sources[0]), path_of(sources[0]), options.sheet
     if len(sources) > 1 and not (layout or options.ranges):
-        raise TranscriptionError("several files are read together only with ranges=...")
+        raise TranscriptionError(
+            "several files are read together only with " + option("ranges")
+        )
     if isinstance(content, bytes):
         options.is_binary = content.startswith((FITS, ASDF))
         if content.startswith(FITS):

@@ -154,6 +154,8 @@ def typed_sheet(
             new = field.name
         elif _is_unused(new, options):
             new = name
+        if name in kept:
+            field.stored_name = name if new in table.colnames else new
         if new not in table.colnames:
             table.rename_column(name, new)
             if options.is_binary and name not in rename and not is_known(new):

@@ -11,6 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ...._core.messages import look_up, pip_install, quoted
+from ...._core.wording import option
 from ....conventions._figures import TranscriptionError
 from .._decode import MOST_BYTES, check_size, reader_errors, too_large
 from .._rows import TITLE_ROWS, as_typed, keep_filled
@@ -81,7 +82,7 @@ def _choose(book: Any, sheet: str | None) -> Any:
         used = used or [title for title, top in tops.items() if top]
         if len(used) > 1:
             raise TranscriptionError(
-                f"several sheets; give sheet, one of {quoted(used)}"
+                "several sheets; give " + option("sheet") + f", one of {quoted(used)}"
             )
         sheet = (used or list(pages))[0]
     try:

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 
 from ...._core.messages import quoted
+from ...._core.wording import option
 from ....conventions._figures import TranscriptionError
 from .._headings import part_rank, read_qualified
 from .._options import Options
-from .._sheet import Field
+from .._sheet import Column, Field
 from ._coordinates import read_coordinate
 from ._looks import (
     NUMBER,
@@ -18,7 +19,7 @@ from ._looks import (
 )
 from ._lost_parts import lost_parts
 from ._markers import doubts_of_quadrants, doubts_of_signs, is_unsigned
-from ._naming import Column, family
+from ._naming import family
 from ._vocabulary import (
     DERIVED,
     OF_LETTERS,
@@ -60,7 +61,7 @@ def take_out_means(columns: list[Column]) -> list[int]:
 
 
 def _renaming(names: dict[str, str]) -> str:
-    return f"give rename={names!r}"
+    return "give " + option("rename", names)
 
 
 def _is_near(item: Field, dec: Field) -> bool:
@@ -133,15 +134,17 @@ def _unnamed_places(free: list[Field], names: set[str]) -> Iterator[str]:
     if is_wanted and angles:
         yield (
             f"{quoted(angles)} may hold the {missing[0]}, but no heading says so; if "
-            f"it is a {_IN_FULL[missing[0]]}, {_renaming({angles[0]: missing[0]})}"
-            + f", or call it {_POLAR}"
-            * (missing == ["dec"])
+            f"it is a {_IN_FULL[missing[0]]}, "
+            + _renaming({angles[0]: missing[0]})
+            + f", or call it {_POLAR}" * (missing == ["dec"])
         )
     elif len(angles) > 1:
         pair = dict(zip(angles, _IN_FULL, strict=False))
         yield (
             f"{quoted(angles)} may be places, but no heading says so; for a right "
-            f"ascension and a declination {_renaming(pair)}, or call the second "
+            "ascension and a declination "
+            + _renaming(pair)
+            + ", or call the second "
             + _POLAR
         )
 
@@ -183,7 +186,7 @@ def _other_clocks(fields: list[Field], free: list[Field]) -> Iterator[str]:
     if len(clocks) > 1 and not any(item.name == "time" for item in fields):
         yield (
             f"{quoted(clocks)} are all times, and none is used; choose one, as with "
-            f"rename={ {clocks[0]: 'time'}!r}"
+            + option("rename", {clocks[0]: "time"})
         )
 
 
@@ -196,8 +199,10 @@ def look_over(fields: list[Field], comments: list[str], options: Options) -> lis
             )
             raise TranscriptionError(
                 f"{item.title!r} does not say from which pole it counts; "
-                f"{_renaming({item.title: north})} for the north pole, or "
-                f"rename={ {item.title: south}!r} for the south"
+                + _renaming({item.title: north})
+                + " for the north pole, or "
+                + item.renamed(south)
+                + " for the south"
             )
     if options.is_literal:
         return []

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ...._core.messages import quoted
+from ...._core.wording import option
 from .._headings import part_rank
 from .._sheet import Field
 from ._looks import NUMBER, decimals_of, mostly, sample, whole_numbers
@@ -120,7 +121,8 @@ def _ends(item: Field, later: list[Field], fields: list[Field]) -> Iterator[str]
         }
         yield (
             f"{quoted(names)} may go on with the figures of {item.title!r}, but "
-            f"{'are' if len(names) > 1 else 'is'} not used; if so, give rename={names}"
+            f"{'are' if len(names) > 1 else 'is'} not used; if so, give "
+            + option("rename", names)
         )
     for after in later[:1] if rank > 2 else ():
         is_tenths = after.is_nameless or _TENTHS.match(after.name)
@@ -154,13 +156,14 @@ def _starts(item: Field, fields: list[Field]) -> Iterator[str]:
         name = {next(zones, "its heading"): f"{item.name} {word}"}
         yield (
             f"{item.title!r} is read as a whole figure, with 0 {word}; if another "
-            f"column has its first part, give rename={name}"
+            "column has its first part, give " + option("rename", name)
         )
-    elif item.name == "dec" and len(item.titles) == 1 and not item.is_named:
+    elif item.name == "dec" and len(item.columns) == 1 and not item.is_named:
         for zone in (other for other in fields if _is_zone_of(other, item)):
             yield (
                 f"{item.title!r} is read as degrees; if it has the minutes within its "
-                f"zone, give rename={ {zone.title: 'dec deg', item.title: 'dec min'} }"
+                "zone, give "
+                + option("rename", {zone.title: "dec deg", item.title: "dec min"})
             )
 
 

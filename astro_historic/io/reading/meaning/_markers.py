@@ -53,12 +53,12 @@ _HALVES = {"ampm", "pmam", "amorpm", "ap", "meridiem"}
 
 
 def _says_sign(item: Field) -> bool:
-    words = words_of(item.titles[0])
+    words = words_of(item.columns[0].title)
     if (found := read_coordinate(item.title)) and found.name == "dec":
         return are_signs(item.parts[0]) and not is_explained(
             " ".join(found.others), DERIVED
         )
-    return "".join(words) in SIGN_WORDS or (not words and bool(item.titles[0]))
+    return "".join(words) in SIGN_WORDS or (not words and bool(item.columns[0].title))
 
 
 def is_unsigned(item: Field) -> bool:
@@ -179,12 +179,12 @@ def _doubt_of_signs(item: Field, fields: list[Field]) -> str:
             f"does, read the rows of each pole apart, with {owner.title!r} renamed "
             "'npd' or 'spd'"
         )
-    advice = f"give rename={{{item.title!r}: '{owner.name} sign'}}"
+    advice = "give " + item.renamed(f"{owner.name} sign")
     if not all(map(sign_of, cells)) or cells == {"1"}:
-        advice = f"write + or - in its cells, and {advice}"
+        advice = "write + or - in its cells, and " + advice
     return (
         f"{item.title!r} may hold the signs of {owner.title!r}, and is not used; if "
-        f"it does, {advice}"
+        "it does, " + advice
     )
 
 
@@ -199,7 +199,7 @@ def _use_quadrants(item: Field, before: Field | None, fields: list[Field]) -> bo
             return False
         if not are_figures(owner.parts[0]):
             return False
-        owner.signs, owner.titles = cells, owner.titles + item.titles
+        owner.signs, owner.columns = cells, owner.columns + item.columns
     elif not angles and are_figures(cells) and mostly(QUADRANT.search, cells):
         owner = item
     else:
@@ -244,7 +244,7 @@ def use_markers(fields: list[Field]) -> list[Field]:
         if item.is_free and _use_quadrants(item, before, fields):
             continue
         if item.is_free and (owner := _owner_of_signs(item, before, after, fields)):
-            owner.signs, owner.titles = item.parts[0], owner.titles + item.titles
+            owner.signs, owner.columns = item.parts[0], owner.columns + item.columns
         else:
             left.append(item)
     return left
@@ -266,6 +266,7 @@ def doubts_of_signs(fields: list[Field], comments: list[str]) -> Iterator[str]:
     if said := next(filter(_SOUTHERN.search, [*comments, *labels]), None):
         yield (
             f"{excerpt(said)} speaks of the south, but {dec.title!r} has no signs; if "
-            f"every place is south, give rename={{{dec.title!r}: 'dec south'}}, else "
-            "write the signs"
+            "every place is south, give "
+            + dec.renamed("dec south")
+            + ", else write the signs"
         )

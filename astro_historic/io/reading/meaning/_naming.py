@@ -1,11 +1,11 @@
 """Giving each column its name: by the user's word, its heading, and its neighbours."""
 
 import re
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 from ...._core.messages import quoted
+from ...._core.wording import in_python
 from ....conventions._figures import TranscriptionError, simplify
 from .._headings import (
     Heading,
@@ -17,7 +17,7 @@ from .._headings import (
     unit_for,
 )
 from .._options import Options
-from .._sheet import NAMELESS
+from .._sheet import NAMELESS, Column
 from ._coordinates import read_coordinate, says_south
 from ._looks import (
     are_figures,
@@ -37,32 +37,16 @@ _MARKED = re.compile(r"\d ?[°'hms]|\d \d")
 _OF_A_STATION = {"station", "site", "place", "observatory", "location"}
 
 
-@dataclass(eq=False)
-class Column:
-    """A column of the file: its heading as typed and as understood, and its cells."""
-
-    title: str
-    heading: Heading
-    is_sure: bool = True
-    is_named: bool = False
-    place: int = 0
-    cells: list[str] = field(default_factory=list)
-
-    @property
-    def rank(self) -> int | None:
-        """Its place among sign, degrees, minutes and seconds, by its heading."""
-        return part_rank(self.heading, self.heading.unit) if self.heading.unit else 0
-
-    def set_aside(self) -> None:
-        """Let it pass through under its own heading."""
-        own = read_heading(self.title)
-        if own.name in POLAR and own.unit:
-            own = own._replace(name=f"other_{own.name}")
-        elif own.kind:
-            own = Heading("_".join(words_of(self.title)))
-        elif not own.unit and not getattr(read_qualified(self.title)[0], "unit", ""):
-            own = own._replace(unit=self.heading.unit)  # from the row of units
-        self.heading = own._replace(taken_as="")
+def set_aside(column: Column) -> None:
+    """Let a column pass through under its own heading."""
+    own = read_heading(column.title)
+    if own.name in POLAR and own.unit:
+        own = own._replace(name=f"other_{own.name}")
+    elif own.kind:
+        own = Heading("_".join(words_of(column.title)))
+    elif not own.unit and not getattr(read_qualified(column.title)[0], "unit", ""):
+        own = own._replace(unit=column.heading.unit)  # from the row of units
+    column.heading, column.guess = own._replace(taken_as=""), ""
 
 
 def family(name: str) -> str:
@@ -132,7 +116,7 @@ def first_readings(titles: list[str], options: Options) -> list[Column]:
         ]
         if not exact and not loose:
             raise TranscriptionError(
-                f"rename: no column {old!r} among {quoted(titles)}"
+                in_python("rename: ") + f"no column {old!r} among {quoted(titles)}"
             )
         for column in exact or loose:
             column.heading = _renamed(column, new)
@@ -210,7 +194,7 @@ def _weigh_likely(columns: list[Column], options: Options) -> None:
         elif name.startswith("d_") and not unit:
             column.heading = Heading(name)
         else:
-            column.set_aside()
+            set_aside(column)
 
 
 def _name_weather(columns: list[Column]) -> None:
@@ -318,7 +302,7 @@ def _choose_sets(columns: list[Column]) -> None:
             )
             if not merits[key][0] and (best != [key] or is_vague):
                 for column in members:
-                    column.set_aside()
+                    set_aside(column)
 
 
 def settle_names(columns: list[Column], options: Options) -> None:

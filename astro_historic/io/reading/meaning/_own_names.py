@@ -22,7 +22,7 @@ _RENAMED = re.compile(
 def _under_own_name(field: Field) -> Field | None:
     """Give a field as an ordinary one, if reading has changed its name."""
     is_weather = field.name in OTHER_WEATHER.values()
-    if field.is_named or field.titles[1:] or not field.titles[0]:
+    if field.is_named or field.columns[1:] or not field.columns[0].title:
         return None
     title = simplify(field.title).lstrip("# ")
     if read_heading(title).kind if is_weather else not _RENAMED.fullmatch(field.name):
@@ -34,7 +34,7 @@ def _under_own_name(field: Field) -> Field | None:
     if re.match("position_?angle", own.name):
         return None
     unit = unit_for(own) if field.heading.unit else field.unit
-    return Field(own, field.parts, titles=field.titles, place=field.place, unit=unit)
+    return Field(own, field.parts, columns=field.columns, unit=unit)
 
 
 def own_fields(fields: dict[str, Field]) -> dict[str, Field]:

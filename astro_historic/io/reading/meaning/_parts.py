@@ -6,15 +6,17 @@ from typing import Any
 
 import astropy.units as u
 
+from ...._core.wording import option
 from ....conventions._figures import TranscriptionError
 from .._headings import Heading, angle_word, column_name, part_rank, unit_for
-from .._sheet import Field
+from .._sheet import Column, Field
 from ._looks import are_figures, are_signs, decimals_of, whole_numbers
-from ._naming import Column, family
+from ._naming import family
 from ._vocabulary import words_of
 
 SIGN = -1
 _TENTHS = 3
+ROLES = "sign", "deg", "min", "sec", "tenths"
 _PRECESSION = re.compile(r"(ann[^_]*_)?pr(e|ä|ae|é)[cz]")
 
 
@@ -114,8 +116,9 @@ def _south_or_seconds(column: Column, heading: Heading) -> Heading:
     if decimals_of(column.cells):
         raise TranscriptionError(
             f"the S of {column.title!r} may be south or seconds; give "
-            f"rename={{{column.title!r}: '{heading.name} south'}} or "
-            f"rename={{{column.title!r}: '{heading.name} (arcsec)'}}"
+            + option("rename", {column.title: f"{heading.name} south"})
+            + " or "
+            + option("rename", {column.title: f"{heading.name} (arcsec)"})
         )
     return heading._replace(unit="", side="S")
 
@@ -155,25 +158,22 @@ def _joint_heading(heading: Heading, columns: dict[int, Column]) -> Heading:
 
 def _field(group: _Group) -> Field:
     columns, name = dict(sorted(group.columns.items())), group.heading.name
-    titles = [column.title for column in columns.values()]
-    place = min(column.place for column in columns.values())
-    is_named = any(column.is_named for column in columns.values())
+    sources = list(columns.values())
+    for rank, column in columns.items() if sources[1:] else ():
+        column.role = ROLES[rank + 1]
     signs = columns.pop(SIGN, None)
     if signs and not columns:
-        return Field(
-            Heading(f"{name}_sign"), [signs.cells], None, titles, place, is_named
-        )
+        return Field(Heading(f"{name}_sign"), [signs.cells], None, sources)
     _add_decimals(columns)
     if list(columns) == [0, 2] and whole_numbers(columns[0].cells) != 2:
         raise TranscriptionError(
             f"{columns[2].title!r} has the seconds of {columns[0].title!r}, but no "
-            f"column has its minutes; give rename={{'their heading': '{name} min'}}"
+            "column has its minutes; give "
+            + option("rename", {"their heading": f"{name} min"})
         )
     parts = [column.cells for column in columns.values()]
     heading = _joint_heading(group.heading, columns)
-    return Field(
-        heading, parts, signs.cells if signs else None, titles, place, is_named
-    )
+    return Field(heading, parts, signs.cells if signs else None, sources)
 
 
 def _find_south(columns: list[Column]) -> None:
@@ -238,10 +238,8 @@ def _merge_hemispheres(first: Field, second: Field) -> bool:
     for row, both in enumerate(zip(*given, strict=True)):
         if all(both):
             first.problems[row] = "it is given both north and south"
-    first.heading, first.titles = (
-        first.heading._replace(side=""),
-        first.titles + second.titles,
-    )
+    first.heading = first.heading._replace(side="")
+    first.columns += second.columns
     return True
 
 
@@ -290,8 +288,11 @@ def _twice(item: Field, fields: list[Field]) -> str:
     ]
     if angle_word(item.title) and len(set(firsts)) == 2:
         names = dict(zip(firsts, ["ra", "dec"], strict=False))
-        return f"for a right ascension and a declination in parts, give rename={names}"
-    return "give one another name with rename={heading: name}"
+        advice = "for a right ascension and a declination in parts, give "
+        return advice + option("rename", names)
+    return "give one another name with " + option(
+        "rename", {f"column {item.columns[0].place}": ...}
+    )
 
 
 def name_fields(fields: list[Field], is_literal: bool) -> dict[str, Field]:
@@ -316,7 +317,7 @@ def name_fields(fields: list[Field], is_literal: bool) -> dict[str, Field]:
             continue
         if item.name in named:
             raise TranscriptionError(
-                f"two columns are called {item.name!r}; {_twice(item, fields)}"
+                f"two columns are called {item.title!r}; " + _twice(item, fields)
             )
         named[item.name] = item
     return named

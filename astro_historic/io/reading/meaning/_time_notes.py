@@ -9,6 +9,7 @@ import numpy as np
 
 from ...._core.arrays import wrap
 from ...._core.text import by_word
+from ...._core.wording import option
 from ....conventions._figures import TranscriptionError, simplify
 from ....conventions.dates._meridians import east_longitude
 from ....conventions.dates._text import half_of_day
@@ -135,8 +136,13 @@ def add_meaning(options: dict[str, Any], column: str, note: str) -> None:
         if options.get(name) is None:
             options[name] = stated
         elif contradicts(name, options[name], stated):
-            shown = repr(stated) if isinstance(stated, str) else f"{stated:g}"
+            shown = (
+                option(name, stated)
+                if isinstance(stated, str)
+                else f"{name}={stated:g}"
+            )
             raise TranscriptionError(
-                f"the {note!r} over the column {column!r} means {name}={shown}, "
-                "but another is given; leave that out"
+                f"the {note!r} over the column {column!r} means "
+                + shown
+                + ", but another is given; leave that out"
             )

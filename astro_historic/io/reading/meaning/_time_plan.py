@@ -9,6 +9,7 @@ from typing import Any
 import astropy.units as u
 
 from ...._core.messages import quoted
+from ...._core.wording import Message, option
 from ....conventions._figures import TranscriptionError
 from ....conventions.dates._historic_time import TimeReader
 from .._options import Options
@@ -18,12 +19,18 @@ from ._time_notes import add_meaning, contradicts, is_zone, meaning_of
 from ._vocabulary import OF_LETTERS, is_explained, words_of
 
 OPTIONS = tuple(option.name for option in fields(TimeReader))
+
+
+def _one_of(name: str, values: str) -> Message:
+    return Message(" or ").join(option(name, value) for value in values.split())
+
+
 ADVICE = {
-    "day": "day='astronomical' (from noon), day='civil' (from midnight) or, at sea, "
-    "day='nautical' (to noon)",
-    "site": "the clock's meridian, such as site='konigsberg' or site='greenwich'",
-    "clock": "clock='mean', clock='apparent' or clock='sidereal'",
-    "calendar": "calendar='gregorian' or calendar='julian'",
+    "day": _one_of("day", "astronomical civil nautical") + " (from noon, from "
+    "midnight or, at sea, to noon)",
+    "site": "the clock's meridian, such as " + _one_of("site", "konigsberg greenwich"),
+    "clock": _one_of("clock", "mean apparent sidereal"),
+    "calendar": _one_of("calendar", "gregorian julian"),
 }
 _HAS_DATE = re.compile(r"(?<![\d.,])\d{4}(?!\d)|\d\.\d\d?\.\d{4}")
 _IN_UT = re.compile(r"\d ?(Z|UTC?|\+00:?00)$")
@@ -77,7 +84,7 @@ def _check_clock(field: Field, note: str, site: Any) -> None:
     if re.search(r"(?i)nacht|night|nuit|notte|noche|\b12 ?-?h", note):
         raise TranscriptionError(
             f"{field.title!r} leaves open which hours are after midnight; write a.m. "
-            f"or p.m. in its cells, and give rename={{{field.title!r}: 'time (h m s)'}}"
+            "or p.m. in its cells, and give " + field.renamed("time (h m s)")
         )
     if re.fullmatch("TAI|TT|TD[BT]|ET", note):
         raise TranscriptionError(f"{note} is not read; {field.title!r} must be in UT")
@@ -86,7 +93,7 @@ def _check_clock(field: Field, note: str, site: Any) -> None:
         raise TranscriptionError(
             f"the {note!r} of {field.title!r} may be a time zone that is not known; "
             "say how it stands to Greenwich: for six hours behind, give "
-            f"rename={{{field.title!r}: '{field.name} (UT-6)'}}"
+            + field.renamed(f"{field.name} (UT-6)")
         )
 
 
@@ -99,8 +106,9 @@ def _add_note(field: Field, note: str, chosen: dict[str, Any]) -> dict[str, str]
         return dict.fromkeys(["calendar"] if is_date else ["site", "clock"], why)
     # "Time (Paris)" may only say where the clock stood, and not what time it kept.
     if set(meaning) == {"site"} and field.heading.unit == note and "site" not in chosen:
-        return {"clock": why, "site": f"{why}, here likely site={meaning['site']!r}"}
-    add_meaning(chosen, field.name, note)
+        likely = option("site", meaning["site"])
+        return {"clock": why, "site": f"{why}, here likely " + likely}
+    add_meaning(chosen, field.title, note)
     return {}
 
 
@@ -134,7 +142,8 @@ def plan_times(sheet: Sheet, options: Options, has_time: bool) -> Plan | None:
     missing = [ADVICE[k] + why for k, why in needed.items() if chosen.get(k) is None]
     if missing and is_wanted:
         raise TranscriptionError(
-            f"the column {(clocks or dates)[0].name!r} needs " + "; and ".join(missing)
+            f"the column {(clocks or dates)[0].title!r} needs "
+            + Message("; and ").join(missing)
         )
     return None if missing else Plan(dates, clocks, TimeReader(**chosen), halves)
 
@@ -145,11 +154,11 @@ def lack_of_hours(sheet: Sheet) -> list[str]:
         if field.is_free and are_times(field.parts[0]):
             return [
                 f"{field.title!r} may be the time of day, but the rows are taken at 0h "
-                f"of their dates; if it is, give rename={{{field.title!r}: 'time'}}"
+                "of their dates; if it is, give " + field.renamed("time")
             ]
     caution = (
         "no column is called 'time', so the readings are taken at 0h of their dates; "
-        "if the time of day has another heading, see rename"
+        "if the time of day has another heading, see " + option("rename")
     )
     return [] if is_mural(sheet) or _TIMED.isdisjoint(sheet.fields) else [caution]
 
@@ -194,8 +203,8 @@ def unused_remarks(plan: Plan, sheet: Sheet) -> Iterator[str]:
             yield (
                 f"{field.title!r} has {quoted(sorted(cells))}, which is not how the "
                 "times are read; if it speaks of them, read the rows of each kind with "
-                f"their own options, and where={{{field.name!r}: {min(cells)!r}}} or "
-                "the like"
+                "their own options, such as "
+                + option("where", {field.name: min(cells)})
             )
         elif (
             not is_zoned

@@ -141,7 +141,7 @@ def test_a_long_file_is_read_as_a_short_one(odd):
     check(table[-2:])
     assert len(table) == 402 + odd.startswith('"')
     with pytest.raises(
-        TranscriptionError, match=f"row {404 + bool(odd)}, column 'dec'"
+        TranscriptionError, match=f"row {404 + bool(odd)}, column 'Dec'"
     ):
         read_table(io.StringIO(text + "c,1,99"))
 

@@ -290,7 +290,7 @@ def test_a_bad_cell_in_a_side_column_costs_no_row():
     assert [w.category for w in caught] == [TranscriptionWarning, SkippedRowsWarning]
     assert table["precession"].mask.tolist() == [False, True]
     assert [cell["row"] for cell in table.meta["masked_cells"]] == [3]
-    with pytest.raises(TranscriptionError, match=r"row 3, column 'precession'"):
+    with pytest.raises(TranscriptionError, match=r"row 3, column 'Precession"):
         read(text, required=["precession"])
 
 
