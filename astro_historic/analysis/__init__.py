@@ -5,6 +5,7 @@ from .catalogues._difference import fit_catalogue_difference
 from .catalogues._places import nutation_table, reduce_places
 from .catalogues._proper_motion import ProperMotionFit, fit_proper_motion
 from .catalogues.calibration._result import CatalogueCalibration
+from .catalogues.combining._result import CatalogueCombination
 from .double_stars._measures import average_double_stars, to_orbitize
 from .double_stars._position_angle import precess_position_angle
 from .double_stars._visual_orbit import VisualOrbit
@@ -16,6 +17,7 @@ from .networks._fit import NetworkFit, fit_network
 
 __all__ = [
     "CatalogueCalibration",
+    "CatalogueCombination",
     "NetworkFit",
     "ProperMotionFit",
     "VisualOrbit",

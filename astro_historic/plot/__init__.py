@@ -1,7 +1,7 @@
 """Figures of old reductions against new.
 
-Each function draws on a matplotlib Axes and returns it. matplotlib comes with the
-extra ``plot``.
+Each function draws on a matplotlib Axes and returns it. The extra ``plot`` installs
+matplotlib.
 """
 
 from ._body_residuals import body_residuals
@@ -13,6 +13,7 @@ from ._double_star import double_star
 from ._meridian import meridian_night
 from ._network import network
 from ._parallax import parallax_curve
+from ._star_history import star_history
 
 __all__ = [
     "body_residuals",
@@ -27,4 +28,5 @@ __all__ = [
     "planet_disc",
     "refraction_models",
     "sky_difference",
+    "star_history",
 ]

@@ -1,6 +1,6 @@
-"""A table of catalogue places as plain arrays, and a modern star as one of them.
+"""A table of catalogue positions as plain arrays, and a modern star as one of them.
 
-A catalogue refers its places to the real pole of its day. A reduction's precession
+A catalogue refers its positions to the real pole of its day. A reduction's precession
 takes them from there to its fixed axes, which are the ICRS as far as that theory is
 right. The directions here are on those axes, without E-terms.
 """
@@ -10,32 +10,38 @@ from typing import Any
 import astropy.units as u
 import erfa
 import numpy as np
-from astropy.coordinates import SkyCoord
+from astropy.coordinates import ICRS, SkyCoord
+from astropy.utils.exceptions import AstropyUserWarning
 
-from ..._core.arrays import ARCSEC, Array, plain, wrap
-from ..._core.messages import refuse
+from ..._core.arrays import ARCSEC, Array, mask_of, plain, wrap
+from ..._core.messages import about_rows, refuse, warn
 from ..._core.vectors import column, displaced, east_and_north
+from ..._core.wording import name_column, option
 from ..._stars.motion import has_motion, moved_to
-from ..._tables.input_table import InputTable, flags, weights_of
-from ...conventions.dates._epochs import FK5_YEAR, unambiguous, years_of
+from ..._tables.input_table import InputTable, flags, weights_of, year_column
+from ..._tables.positions import own_frame
+from ..._tables.positions import places as places_in
+from ...conventions.dates._epochs import FK5_YEAR, years_of
 from ...conventions.dates._timescales import besselian_jd
+from ...frames._representations import unpack
 from ...models._reduction import Reduction
 from ...models.chain._tie import Tie
+from ._lines import LEAST_ERROR_ARCSEC
 
 COORDINATES = ("ra", "dec")
 MOTIONS = ("pm_ra_cosdec", "pm_dec")
-# Two places of one star are never so far apart.
+# Two positions of one star are never so far apart.
 FARTHEST_ARCSEC = 600
 
 
 def nutation_per_arcsec(reduction: Reduction, jd: Array) -> tuple[Array, Array]:
-    """Give the change of Δψ and Δε for 1" more in the constant of nutation."""
+    """Return the change of Δψ and Δε for 1" more in the constant of nutation."""
     more, less = (reduction.nutation.rescaled(z * u.arcsec).angles(jd) for z in (10, 9))
     return more[0] - less[0], more[1] - less[1]
 
 
 def nutation_shift(reduction: Reduction, jd: Array, direction: Array) -> Array:
-    """Give what 1" more in the constant of nutation adds to apparent directions."""
+    """Return what 1" more in the constant of nutation adds to apparent directions."""
     to_date = Tie(reduction).matrix(jd)
     obliquity = reduction.precession.obliquity(jd)
     turn = erfa.numat(obliquity, *nutation_per_arcsec(reduction, jd))
@@ -43,7 +49,7 @@ def nutation_shift(reduction: Reduction, jd: Array, direction: Array) -> Array:
 
 
 def as_catalogued(star: SkyCoord, jd: Array, reduction: Reduction) -> Array:
-    """Give the directions that faultless catalogues of some dates would lead to."""
+    """Return the directions that faultless catalogues of some dates would lead to."""
     tie = reduction.tie_epoch or reduction.precession.tie_epoch
     real = Tie(reduction.replace(precession="modern", tie_epoch=tie)).matrix(jd)
     of_date = erfa.rxp(real, moved_to(star, jd).place.direction)
@@ -51,95 +57,250 @@ def as_catalogued(star: SkyCoord, jd: Array, reduction: Reduction) -> Array:
 
 
 def correction_in(table: InputTable, coordinate: str) -> Array:
-    """Give a systematic correction; that in right ascension may be a time."""
+    """Return a systematic correction; that in right ascension may be a time."""
     return table.numbers(f"{coordinate}_correction", u.rad, 0)
 
 
-class CatalogueColumns:
-    """The columns that `reduce_places` describes."""
+def best_coord(table: InputTable) -> SkyCoord | None:
+    """Return ``coord``, which in a spreadsheet of ours has become several columns."""
+    is_spread = "coord_frame" in table or np.all(table.text("frame") == "icrs")
+    if table.coord is not None or not is_spread:
+        return table.coord
+    return places_in(table.table, str(own_frame(table.table)[0]), None, None, None)
 
-    CONSUMED = (
-        *COORDINATES,
+
+def icrs_directions(coord: SkyCoord) -> Array:
+    """Return unit vectors, with NaN for an empty cell."""
+    return unpack(coord.frame.transform_to(ICRS()).data).place.direction
+
+
+def _is_filled(table: InputTable, *names: str) -> Array:
+    """Tell which rows have a value in any of some columns."""
+    filled = np.zeros(len(table), bool)
+    for cells in (table.table[name] for name in names if name in table):
+        mask = mask_of(cells)
+        filled |= True if mask is None else ~mask
+    return filled
+
+
+def _is_measured(table: InputTable) -> Array:
+    """Tell which coordinates of ``coord`` were observed.
+
+    A meridian circle fills in the other coordinate with a known or a rough value.
+    """
+    counts = [table.numbers(f"{name}_count", u.one) > 0 for name in COORDINATES]
+    seen = np.array([_is_filled(table, f"apparent_{n}") for n in COORDINATES]) | counts
+    errors = [_is_filled(table, f"error_{name}") for name in COORDINATES]
+    listed = np.array([_is_filled(table, "ra"), _is_filled(table, "dec", "npd")])
+    return seen | errors | ~(seen[::-1] | listed[::-1] & ~listed)
+
+
+class CatalogueColumns:
+    """The columns that `reduce_places` describes.
+
+    ``epochs`` are the Julian dates of α and δ, and ``axes`` those of each row's
+    equinox. ``has_coord`` tells which rows come from ``coord``.
+    """
+
+    _CORRECTIONS = (
         *(f"{name}_correction" for name in COORDINATES),
         *(f"applied_{name}" for name in MOTIONS),
-        "equinox",
         "nutation_constant",
-        "e_terms",
     )
 
     def __init__(self, places: Any, reduction: Reduction | str) -> None:
-        self.table = table = InputTable(places)
+        self.table = table = InputTable(getattr(places, "places", places))
         self.reduction = Reduction.get(reduction)
-        table.require(["equinox", "epoch"], "a catalogue place")
-        if not any(name in table for name in COORDINATES):
-            raise ValueError("the table needs the column 'ra' or 'dec'")
-        years = years_of(unambiguous(table.table["equinox"]), "equinox")
+        self._coord = coord = best_coord(table)
+        best = None if coord is None else icrs_directions(coord)
+        self.has_coord = np.zeros(len(table), bool)
+        self.is_calibrated = np.zeros(len(table), bool)
+        if best is not None:
+            if "match" in table and "residual_ra" in table:
+                self.is_calibrated = _is_filled(table, "used", "error_ra")
+            is_printed = _is_filled(table, *COORDINATES) & ~self.is_calibrated
+            self.has_coord = np.isfinite(best[:, 0]) | ~is_printed
+        elif not any(name in table for name in COORDINATES):
+            raise ValueError("the table needs the column 'ra' or 'dec', or 'coord'")
+        years = self._equinoxes()
         self.equinox = besselian_jd(years)
-        self.epoch = besselian_jd(years_of(table.table["epoch"], "epoch"))
-        self._e_terms = flags(table, "e_terms", blank=years < FK5_YEAR)
         self.axes = Tie(self.reduction).matrix(self.equinox)
-        self._angles = np.array([table.numbers(name, u.rad) for name in COORDINATES])
-        refuse(np.abs(self._angles[1]) > np.pi / 2, "dec must lie between -90° and 90°")
-        self.given = dict(zip(COORDINATES, np.isfinite(self._angles), strict=True))
+        # What is called J2000 beside a coord is the ICRS itself.
+        self.axes[self.has_coord & (np.abs(self.equinox - erfa.DJ00) < 0.1)] = np.eye(3)
+        self._e_terms = flags(table, "e_terms", blank=years < FK5_YEAR)
+        self._angles = np.full((2, len(table)), np.nan)
+        if not self.has_coord.all():
+            self._angles[:] = [table.numbers(name, u.rad) for name in COORDINATES]
+        self.given = np.isfinite(self._angles)
+        if best is not None:
+            with np.errstate(invalid="ignore"):
+                own = np.array(erfa.c2s(erfa.rxp(self.axes, best)))
+            measured = np.isfinite(own) & _is_measured(table)
+            self._angles = np.where(self.has_coord, own, self._angles)
+            self.given = np.where(self.has_coord, measured, self.given)
+        refuse(
+            np.abs(self._angles[1]) > np.pi / 2,
+            name_column("dec") + " must lie between -90° and 90°",
+        )
+        self.epochs = besselian_jd(self._epochs())
 
-    def weights(self, coordinate: str) -> Array:
-        """Give the weights in "ra" or "dec": 0 where that is not given."""
-        own = f"{coordinate}_weight"
-        given = np.where(self.given[coordinate], 0.0, np.nan)
-        return weights_of(
-            self.table, given, name=own if own in self.table else "weight"
+    def _equinoxes(self) -> Array:
+        table = self.table
+        own = getattr(getattr(self._coord, "frame", None), "equinox", None)
+        years = None if own is not None and self.has_coord.all() else table.equinoxes()
+        if years is None:
+            if not self.has_coord.all():
+                table.require(["equinox"], "a catalogue place")
+            years = np.full(len(table), np.nan)
+        if own is not None:
+            years = np.where(self.has_coord, years_of(own, "equinox"), years)
+        elif "equinox_input" in table:  # That of a catalogue before its conversion.
+            before = year_column(table["equinox_input"], "equinox_input")
+            years = np.where(np.isnan(years), before, years)
+        refuse(np.isnan(years) & ~self.has_coord, "equinox is missing")
+        refuse(
+            np.isnan(years) & self._applied_motion().any(0),
+            "a motion that the catalogue applied cannot be taken out without the "
+            "column 'equinox'",
+        )
+        return np.where(np.isnan(years), years_of("J2000", "equinox"), years)
+
+    def _epochs(self) -> Array:
+        table, coord = self.table, self._coord
+        dates = table.table.columns.get(
+            "coord_obstime", getattr(coord, "obstime", None)
+        )
+        if coord is not None and has_motion(coord) and dates is not None:
+            return np.broadcast_to(year_column(dates, "coord"), (2, len(table)))
+        own = [table.epochs(name) for name in COORDINATES]
+        if own[0] is None and dates is None:
+            table.require(["epoch"], "a catalogue place")
+        years = np.full((2, len(table)), np.nan) if own[0] is None else np.array(own)
+        if dates is not None:
+            years = np.where(np.isnan(years), year_column(dates, "coord"), years)
+        is_empty = self.has_coord & ~self.given.any(0)
+        refuse(np.isnan(years).any(0) & ~is_empty, "epoch is missing")
+        return np.nan_to_num(years, nan=2000.0)
+
+    @property
+    def spent(self) -> list[str]:
+        """The columns that a result must rename, lest they be applied again."""
+        has_any = any(name in self.table for name in self._CORRECTIONS)
+        is_outdated = has_any and not self.is_calibrated.all()
+        names = [*COORDINATES, *self._CORRECTIONS, "equinox", "e_terms"]
+        return names + ["coord", "coord_frame"] * is_outdated + ["frame"]
+
+    def _correction(self, name: str, unit: u.UnitBase, blank: float = 0.0) -> Array:
+        """Return a column of corrections, but none for a row that is calibrated."""
+        if self.is_calibrated.all():
+            return np.full(len(self.table), blank)
+        return np.where(
+            self.is_calibrated, blank, self.table.numbers(name, unit, blank)
         )
 
-    def motion(self, prefix: str = "", blank: float = 0.0) -> Array:
-        """Give a proper motion as vectors on the axes of the equinox, in rad/yr."""
+    def _applied_motion(self) -> Array:
+        return np.array(
+            [self._correction(f"applied_{n}", u.rad / u.yr) for n in MOTIONS]
+        )
+
+    def _stated_errors(self, coordinate: str) -> Array | None:
+        """Return the errors on the sky in arcseconds, or None if none is stated."""
+        if (name := self.table.find(f"error_{coordinate}")) is None:
+            return None
+        try:
+            errors = self.table.errors(coordinate, u.arcsec)
+        except u.UnitsError as error:
+            warn(f"{error}; it is not used", AstropyUserWarning)
+            return None
+        assert errors is not None
+        cells = self.table[name]
+        if cells.dtype.kind in "US":
+            in_time = np.char.find(self.table.text(name), "s") >= 0
+            in_time &= np.char.find(self.table.text(name), "arc") < 0
+        else:
+            in_time = cells.unit == u.hourangle or cells.unit.is_equivalent(u.s)
+        if coordinate == "ra":
+            errors = errors * np.where(in_time, np.cos(self._angles[1]), 1)
+        return errors if np.any(errors > 0) else None
+
+    def weights(self, coordinate: str) -> tuple[Array, bool]:
+        """Return the weights in "ra" or "dec", and whether they come from errors.
+
+        If they do, an error of 1" has the weight 1. A missing coordinate has 0.
+        """
+        given = self.given[COORDINATES.index(coordinate)]
+        name = self.table.find(f"{coordinate}_weight") or "weight"
+        if (errors := self._stated_errors(coordinate)) is None:
+            return weights_of(self.table, np.where(given, 0, np.nan), name=name), False
+        weights = self.table.numbers(name, u.one, 1.0)
+        refuse(weights < 0, name_column(name) + " is negative")
+        counts = given & (weights > 0)
+        if np.any(unknown := counts & ~(errors > 0)):
+            words = f"no error in {coordinate} is stated, so the largest is assumed"
+            warn(about_rows(unknown, words), AstropyUserWarning)
+        errors = np.where(errors > 0, errors, np.nanmax(errors))
+        return counts / np.maximum(errors, LEAST_ERROR_ARCSEC) ** 2, True
+
+    def motion(self, rates: Any) -> Array:
+        """Return a proper motion as vectors on the axes of the equinox."""
         east, north = east_and_north(*self._angles)
-        rates = (self.table.numbers(prefix + n, u.rad / u.yr, blank) for n in MOTIONS)
-        return column(next(rates)) * east + column(next(rates)) * north
+        return column(rates[0]) * east + column(rates[1]) * north
+
+    def modern_at(self, star: SkyCoord, jd: Array) -> Array:
+        """Return a modern star's directions, in the system of these rows."""
+        if self.has_coord.any():
+            return moved_to(star, jd).place.direction
+        return as_catalogued(star, jd, self.reduction)
 
     def complete(self, modern: SkyCoord | None) -> None:
         """Take each missing coordinate from a modern star."""
-        half = self.given["ra"] != self.given["dec"]
+        half = self.given[0] != self.given[1]
         if modern is None or not has_motion(modern):
             refuse(
-                half,
+                half & ~self.has_coord,
                 "one coordinate cannot be precessed without the other; give the "
-                "star's place, proper motion and epoch as modern=...",
+                "star's name, or its position, proper motion and epoch, as "
+                + option("modern"),
             )
             return
-        # A catalogue that applied a motion has its places at the equinox.
-        applied = (f"applied_{name}" for name in MOTIONS)
-        carried = [self.table.numbers(name, u.rad / u.yr, 0) != 0 for name in applied]
-        dates = np.where(carried, self.equinox, self.epoch)
-        lon, lat = erfa.c2s(
-            erfa.rxp(self.axes, as_catalogued(modern, dates, self.reduction))
-        )
+        # A catalogue that applied a motion has its positions at the equinox.
+        dates = np.where(self._applied_motion() != 0, self.equinox, self.epochs)
+        lon, lat = erfa.c2s(erfa.rxp(self.axes, self.modern_at(modern, dates)))
         expected = np.array([lon[0], lat[1]])
-        angles = np.where(np.isnan(self._angles) & half, expected, self._angles)
+        angles = np.where(~self.given & half, expected, self._angles)
         off = np.hypot(*wrap(angles - expected) * [np.cos(lat[1]), np.ones(len(half))])
-        refuse(
-            (off > FARTHEST_ARCSEC * ARCSEC)
-            & (self.weights("ra") + self.weights("dec") > 0),
-            "the place is more than 10' from the modern star's; "
-            "check the star and the equinox",
-        )
+        if np.any(far := off > FARTHEST_ARCSEC * ARCSEC):
+            refuse(
+                far & (self.weights("ra")[0] + self.weights("dec")[0] > 0),
+                "the position is more than 10' from the modern star's; "
+                "check the star and the equinox",
+            )
         self._angles = angles
 
     def directions(self) -> tuple[Array, Array]:
-        """Give the corrected places, before and after the change of nutation."""
-        table, reduction = self.table, self.reduction
-        added = [correction_in(table, name) for name in COORDINATES]
-        back = column((self.epoch - self.equinox) / erfa.DJY) * self.motion("applied_")
+        """Return the corrected positions, before and after the change of nutation."""
+        reduction = self.reduction
+        added = [self._correction(f"{n}_correction", u.rad) for n in COORDINATES]
+        years = (self.epochs - self.equinox) / erfa.DJY
+        back = self.motion(self._applied_motion() * years)
         own = erfa.trxp(self.axes, displaced(erfa.s2c(*self._angles + added), back))
-        circular = Tie(reduction.replace(aberration="bessel"))
-        own = circular.remove_system(own)
-        own = np.where(column(self._e_terms), circular.remove_e_terms(own), own)
-        constant = table.numbers("nutation_constant", u.arcsec)
+        # The frame of a coord has taken out its own systematic errors and E-terms.
+        if np.any(printed := ~self.has_coord):
+            circular = Tie(reduction.replace(aberration="bessel"))
+            own[printed] = circular.remove_system(own[printed])
+            with_e_terms = column(self._e_terms & printed)
+            own = np.where(with_e_terms, circular.remove_e_terms(own), own)
+        constant = self._correction("nutation_constant", u.arcsec, np.nan)
         if np.isnan(constant).all():
             return own, own
         refuse(
             np.abs(constant - 9.2) > 2,
-            "the nutation_constant must be the whole constant, about 9 arcsec",
+            name_column("nutation_constant")
+            + " must be the whole constant, about 9 arcsec",
         )
-        shift = nutation_shift(reduction, self.epoch, own)
+        # Each coordinate takes the nutation of its own epoch.
+        sides = erfa.trxp(self.axes, np.array(east_and_north(*self._angles)))
+        shifts = erfa.pdp(sides, nutation_shift(reduction, self.epochs, own))
         excess = constant - plain(reduction.nutation.constant, u.arcsec, "constant")
-        return own, displaced(own, column(np.nan_to_num(excess)) * shift)
+        shift = column(shifts * np.nan_to_num(excess)) * sides
+        return own, displaced(own, shift.sum(0))

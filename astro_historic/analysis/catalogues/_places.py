@@ -1,4 +1,4 @@
-"""Places from several catalogues in one system, after Kokides 1862."""
+"""Positions from several catalogues in one system, after Kokides 1862."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ from ._columns import COORDINATES, CatalogueColumns
 
 
 def mean_angles(stage: MeanStage, direction: Array) -> Array:
-    """Give the mean right ascension and declination of directions, in radians."""
+    """Return the mean right ascension and declination of directions, in radians."""
     ra, dec = erfa.c2s(stage.from_icrs(Place(direction)).direction)
     return np.array([ra % (2 * np.pi), dec])
 
@@ -32,68 +32,90 @@ def reduced_table(columns: CatalogueColumns, equinox: Time, **fitted: Any) -> QT
     stage = MeanStage(reduction, equinox)
     with np.errstate(invalid="ignore"):
         before, after = (mean_angles(stage, d) for d in columns.directions())
-    after = np.where(list(columns.given.values()), after, np.nan)
+    after = np.where(columns.given, after, np.nan)
     table = QTable()
     for name, angle in zip(COORDINATES, after, strict=True):
         table[name] = masked_where_nan(Angle(np.degrees(angle), u.deg))
     table["equinox"] = equinox.byear
-    table["epoch"] = besselian_year(columns.epoch).round(9)
+    table["epoch"] = besselian_year(columns.epochs.mean(0)).round(9)
     table["e_terms"] = reduction.aberration.e_terms
     for name, change in zip(COORDINATES, wrap(after - before), strict=True):
         table[f"{name}_nutation"] = masked_where_nan(in_arcsec(change))
     # With its spent columns renamed, the result cannot be corrected twice.
     return before_input(
-        {**table.columns, **fitted}, columns.table, reduction, columns.CONSUMED
+        {**table.columns, **fitted}, columns.table, reduction, columns.spent
     )
 
 
 @recorded("Kokides 1862")
 def reduce_places(
-    places: QTable,
-    modern: SkyCoord | None = None,
+    places: Any,
+    modern: SkyCoord | str | None = None,
     *,
     equinox: Time | str = "B1840",
     reduction: Reduction | str = "bessel",
 ) -> QTable:
-    """Bring catalogue places to one equinox and one constant of nutation.
+    """Bring catalogue positions to one equinox and one constant of nutation.
 
-    Each place stays at its own epoch.
+    No star is moved: each coordinate stays at the epoch at which it was observed.
 
     Parameters
     ----------
-    places : `~astropy.table.QTable`
-        One place a row: ``ra`` or ``dec`` or both; ``equinox``; and ``epoch``, the
-        mean date of the observations. The last two are times or Besselian years.
-        These columns may be absent or have empty cells:
+    places : `~astropy.table.QTable` or `CatalogueCalibration`
+        A table with one position in each row. A position as printed needs ``ra``,
+        ``dec`` or both, an ``equinox``, and an ``epoch``, which is the mean date of
+        the observations. Equinoxes and epochs are times or Besselian years. The true
+        time in ``obstime``, or separate epochs in ``ra_epoch`` and ``dec_epoch``, may
+        take the place of ``epoch``.
+
+        If there is a column ``coord``, it is used instead of ``ra`` and ``dec``, and
+        its frame gives the equinox. So the results of a calibration, a conversion, a
+        meridian circle or a heliometer can be given as they are.
+
+        The following columns may be absent or have empty cells. They are not applied
+        to the rows of a calibration, which need no further correction.
 
         - ``ra_correction``, ``dec_correction``: the catalogue's systematic
           correction (Kokides' K), which is added to the coordinate.
-        - ``nutation_constant``: the catalogue's own (Z).
+        - ``nutation_constant``: the constant that the catalogue used (Z).
         - ``applied_pm_ra_cosdec``, ``applied_pm_dec``: a proper motion with which
-          the catalogue carried the place from its epoch to its equinox.
-        - ``e_terms``: whether the catalogue has them; by default those do whose
-          equinox is before 1984.
-    modern : `~astropy.coordinates.SkyCoord`, optional
-        If all rows are of one star, its place, proper motion and epoch. It is needed
-        to precess a row that has only one coordinate.
-    equinox, reduction : optional
-        The `~astro_historic.HistoricMean` frame of the result. The reduction gives
-        the precession and the constant of nutation (Z₀).
+          the catalogue carried the position from its epoch to its equinox.
+        - ``e_terms``: whether ``ra`` and ``dec`` include the E-terms of aberration.
+          By default they do if the equinox is before 1984.
+    modern : `~astropy.coordinates.SkyCoord` or str, optional
+        If all rows are of one star, that star's name, or its position with a proper
+        motion and an epoch. It is needed to precess a row that has only one
+        coordinate.
+    equinox : `~astropy.time.Time` or str, optional
+        The equinox of the result, which is in the frame
+        `~astro_historic.HistoricMean`.
+    reduction : `~astro_historic.Reduction` or str, optional
+        The reduction that supplies the precession and the constant of nutation (Z₀).
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``ra`` and ``dec``, masked where not given; ``equinox``, ``epoch`` and
-        ``e_terms``; ``ra_nutation`` and ``dec_nutation``, what the change of the
-        constant added (-cz). Then the columns of ``places``, with "_input" after the
-        names of those that were used up.
+        The columns ``ra`` and ``dec`` are masked where that coordinate was not
+        observed. They are followed by ``equinox``, ``epoch`` (the mean of the two
+        coordinates' epochs) and ``e_terms``. ``ra_nutation`` and ``dec_nutation`` are
+        what the change of the constant added (-cz). The columns of ``places`` come
+        last, with "_input" after the names of those that have been applied.
+
+    See Also
+    --------
+    fit_proper_motion : Fit a star's motion to such positions.
+    astro_historic.calibrate_catalogue : Find a whole catalogue's systematic errors.
 
     Notes
     -----
-    The nutation is corrected for the mean epoch, so a place's observations should span
-    only a few years. In right ascension the correction includes the shift of the
-    equinox, which is right for a fundamental catalogue. One that rests on clock stars
-    needs their error as ``ra_correction`` in place of that part.
+    The nutation is corrected for the mean epoch, so the observations behind a position
+    should span only a few years. In right ascension the correction includes the shift
+    of the equinox, which is right for a fundamental catalogue. A catalogue that rests
+    on clock stars needs their error as ``ra_correction`` in place of that part.
+
+    References
+    ----------
+    Kokides 1862, dissertation, Berlin.
 
     Examples
     --------
@@ -112,19 +134,19 @@ def reduce_places(
 
 @recorded("Kokides 1862")
 def nutation_table(node: u.Quantity | None = None) -> QTable:
-    """Give Kokides' table for the effect of the constant of nutation on declinations.
+    """Compute Kokides' table of the effect of nutation's constant on declinations.
 
     If the constant grows by z, the nutation in declination grows by z p sin(α - P).
 
     Parameters
     ----------
     node : `~astropy.units.Quantity` ['angle'], optional
-        Longitudes of the Moon's node, Ω. By default every 10° from 0° to 180°.
+        Longitudes of the Moon's node, Ω. The default is every 10° from 0° to 180°.
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``node``, ``phase`` (P) and ``amplitude`` (p).
+        A row for each ``node``, with the ``phase`` (P) and the ``amplitude`` (p).
 
     Examples
     --------

@@ -1,7 +1,7 @@
-"""A star's place and proper motion from the catalogues, after Kokides 1862."""
+"""A star's position and proper motion from the catalogues, after Kokides 1862."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import astropy.units as u
 import erfa
@@ -10,33 +10,30 @@ from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 
-from ..._core.arrays import ARCSEC, Array, one_number, plain, wrap
-from ..._core.least_squares import (
-    Fit,
-    as_angles,
-    nonlinear_least_squares,
-    residual_column,
-)
+from ..._core.arrays import ARCSEC, Array, one_number
+from ..._core.least_squares import Fit, as_angles, residual_column
 from ..._core.messages import quoted, refuse
 from ..._core.public import public
-from ..._core.vectors import column, east_and_north
+from ..._core.vectors import axes_at, column, displaced, dot, normalized
+from ..._core.wording import option
 from ..._stars.arguments import one_star
 from ..._stars.motion import has_motion, moved_to
-from ..._tables.input_table import InputTable, labels
+from ..._stars.reference import hip_number
+from ..._tables.input_table import InputTable
 from ..._tables.output_table import with_working
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date, unambiguous
 from ...conventions.dates._timescales import nominal_jd
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
-from ...models.chain._stages import MeanStage
-from ._columns import COORDINATES, MOTIONS, CatalogueColumns, as_catalogued
-from ._places import mean_angles, reduced_table
+from ...models.chain._stages import MeanStage, Place
+from ._columns import COORDINATES, MOTIONS, CatalogueColumns
+from ._lines import Lines, Points, find_outliers, fit_lines, turned
+from ._places import reduced_table
 
-_UNITS = dict.fromkeys(COORDINATES, u.deg) | dict.fromkeys(MOTIONS, u.arcsec / u.yr)
-_STEPS = dict.fromkeys(COORDINATES, 1 / 3600) | dict.fromkeys(MOTIONS, 0.01)
+_SPEED = u.arcsec / u.yr
 # The two coordinates affect each other only through the curvature of the path.
-_PASSES = 4
+_PASSES = 5
 _OVERWHELMING = 1e8
 # Even Barnard's star, at 10" a year, takes 170 years for this.
 _LONGEST_WAY_RAD = np.radians(0.5)
@@ -45,25 +42,27 @@ _LONGEST_WAY_RAD = np.radians(0.5)
 @public("analysis")
 @dataclass(frozen=True, eq=False, repr=False)
 class ProperMotionFit:
-    """The result of `fit_proper_motion`: a fit in each coordinate, and the star.
+    """The result of `fit_proper_motion`: the star, and a fit in each coordinate.
 
     Attributes
     ----------
     coord : `~astropy.coordinates.SkyCoord`
-        The place and proper motion at the epoch. A coordinate that no catalogue
-        gives is the modern star's.
+        The fitted position and proper motion at the epoch. A coordinate that no
+        catalogue gives is taken from the modern star.
     ra, dec : `~astro_historic.Fit` or None
-        "ra" and "pm_ra_cosdec"; "dec" and "pm_dec". Residuals are on the sky, and in
-        a joint fit the last is the modern place's, which has no row in
-        ``observations``.
+        The fit of "ra" and "pm_ra_cosdec", and that of "dec" and "pm_dec"; None for
+        a coordinate that no catalogue gives. Residuals are arcs on the sky. In a
+        joint fit the last residual is that of the modern position, which has no row
+        in ``observations``.
     modern : `~astropy.coordinates.SkyCoord` or None
-        The modern star in the same system and at the same epoch, if it has a motion.
-        Its motion includes the error of the reduction's precession, as the fitted
-        one does.
+        The modern star in the same frame and at the same epoch, if it has a motion.
+        Beside positions as printed, its motion includes the error of the reduction's
+        precession, as the fitted motion does.
     observations : `~astropy.table.QTable`
-        The result of `reduce_places`. For each fitted coordinate it also has, on the
-        sky, ``*_residual``; ``*_error``, the standard error that goes with the weight;
-        and ``*_modern``, the modern star's path minus the fitted one.
+        The result of `reduce_places`, with three more columns for each fitted
+        coordinate. ``*_residual`` is observed minus computed, ``*_error`` is the
+        standard error of the row (masked if it was left out), and ``*_modern`` is the
+        modern star's path minus the fitted one. All three are arcs on the sky.
 
     Examples
     --------
@@ -80,30 +79,56 @@ class ProperMotionFit:
     modern: SkyCoord | None
     observations: QTable
 
+    @property
+    def meta(self) -> dict[str, Any]:
+        """How the fit was made; the same as ``observations.meta``."""
+        return self.observations.meta
+
+    def _repr_html_(self) -> str:
+        fits = {"Right ascension": self.ra, "Declination": self.dec}
+        return "".join(
+            f"<p><b>{name}</b></p>{fit._repr_html_()}"
+            for name, fit in fits.items()
+            if fit
+        )
+
     def __repr__(self) -> str:
         return f"<ProperMotionFit ra: {self.ra}, dec: {self.dec}>"
 
 
-def _on_sky(angles: Array, origin: Array) -> Array:
-    """Give eastward and northward differences in arcseconds."""
-    ra, dec = wrap(angles - origin) / ARCSEC
-    return np.array([ra * np.cos(origin[1]), dec])
+class _Path(NamedTuple):
+    """A star in uniform motion through space, on the axes of the result."""
 
+    direction: Array
+    motion: Array  # across the line of sight, in radians a year
+    recession: float  # ṙ/r, for a year
 
-def _path(years: Array, recession: float, **state: float) -> Array:
-    """Give the places of a star in uniform motion; ``recession`` is ṙ/r a year."""
-    ra, dec = np.radians([state[name] for name in COORDINATES])
-    motion = np.array([state[name] for name in MOTIONS]) * ARCSEC
-    direction = erfa.s2c(ra, dec)
-    velocity = motion @ east_and_north(ra, dec) + recession * direction
-    return np.array(erfa.c2s(direction + column(years) * velocity))
+    @property
+    def sides(self) -> Array:
+        return np.array(axes_at(self.direction))
 
+    def at(self, years: Array, pole: Array) -> Array:
+        """Return the directions with α and δ, counted from a pole, at their epochs."""
+        velocity = self.motion + self.recession * self.direction
+        first, second = normalized(self.direction + column(years) * velocity)
+        north = normalized(pole - column(dot(first, pole)) * first)
+        return first + column(dot(second - first, north)) * north
 
-def _state(angles: Array) -> dict[str, float]:
-    """Give the place and motion from the places a year before, at, and a year after."""
-    now = angles[:, 1]
-    motion = (_on_sky(angles[:, 2], now) - _on_sky(angles[:, 0], now)) / 2
-    return dict(zip(_UNITS, [*np.degrees(now), *motion], strict=True))
+    def offsets(self, directions: Array, years: Array, pole: Array) -> Array:
+        """Return directions minus the path, east and north, in arcseconds."""
+        return self.sides @ (directions - self.at(years, pole)).T / ARCSEC
+
+    def corrected(self, lines: Lines) -> "_Path":
+        shift, change = np.nan_to_num(np.hstack(lines[:2]).T) @ self.sides * ARCSEC
+        direction, motion = displaced(self.direction, shift), self.motion + change
+        motion -= dot(motion, direction) * direction
+        return _Path(direction, motion, self.recession)
+
+    def values(self) -> dict[str, u.Quantity]:
+        ra, dec = np.degrees(erfa.c2s(self.direction))
+        rates = self.sides @ self.motion / ARCSEC * _SPEED
+        angles = {"ra": ra % 360 * u.deg, "dec": dec * u.deg}
+        return angles | dict(zip(MOTIONS, rates, strict=True))
 
 
 def _recession(modern: SkyCoord | None, jd: Array) -> float:
@@ -115,56 +140,85 @@ def _recession(modern: SkyCoord | None, jd: Array) -> float:
     return float(np.nan_to_num(motion.radial / distance))
 
 
-def _solve(
-    angles: Array,
-    years: Array,
-    weights: dict[str, Array],
-    start: dict[str, float],
-    recession: float,
-) -> tuple[dict[str, Fit], dict[str, float]]:
-    """Fit each coordinate that has weights, with an error of unit weight of its own."""
-    state, fits = dict(start), {}
-
-    def residuals(index: int, **trial: float) -> Array:
-        return _on_sky(angles, _path(years, recession, **state | trial))[index]
-
-    for name in list(weights) * _PASSES:
-        index = COORDINATES.index(name)
-        guess = {key: state[key] for key in (name, MOTIONS[index])}
-        fits[name] = fit = nonlinear_least_squares(
-            partial(residuals, index),
-            guess,
-            _STEPS,
-            weights[name],
-            unit=u.arcsec,
-            units=_UNITS,
-        )
-        state |= {key: float(fit[key].value) for key in guess}
-    return fits, state
-
-
-def _check_one_star(table: InputTable) -> None:
-    if "star" in table and len(stars := np.unique(labels(table, "star"))) > 1:
+def _check_one_star(table: InputTable, directions: Array, used: Array) -> None:
+    """Refuse the rows of several stars, whether their names or positions show it."""
+    names = set(table.text("match" if "match" in table else "star").tolist()) - {""}
+    if len({hip_number(name) or name for name in names}) > 1:
         raise ValueError(
-            f"the places must be of one star, but are of {quoted(stars[:8].tolist())}"
+            f"the positions must be of one star, but are of {quoted(sorted(names)[:8])}"
         )
-
-
-def _check_together(angles: Array, used: Array) -> None:
-    """Refuse a place that no motion can have taken so far from the others."""
-    directions = erfa.s2c(*np.nan_to_num(angles))
     if used.any():
         middle = np.median(directions[used], axis=0)
         refuse(
-            used & (erfa.sepp(directions, middle) > _LONGEST_WAY_RAD),
-            "the place is over 30' from the others; check the star and the equinox",
+            used & (erfa.sepp(np.nan_to_num(directions), middle) > _LONGEST_WAY_RAD),
+            "the position is over 30' from the others; check the star and the equinox",
         )
+
+
+def _catalogues(columns: CatalogueColumns) -> Array:
+    """Return a number for each row, which the rows of one catalogue share."""
+    table = columns.table
+    is_repeated = np.char.find(table.text("flags"), "repeated") >= 0
+    names = table.text("catalogue")
+    names = np.where((names == "") & is_repeated, columns.equinox.astype(str), names)
+    number = np.unique(names, return_inverse=True)[1]
+    return np.where(names == "", len(table) + np.arange(len(table)), number)
+
+
+def _solve(
+    path: _Path, points: Points, directions: Array, pole: Array, is_stated: Array
+) -> tuple[_Path, Points, Lines]:
+    """Improve a path until it is the best line; outliers get an infinite variance."""
+    stated, variance = column(is_stated), points.variance
+    for _ in range(_PASSES):
+        offsets = path.offsets(directions, points.years, pole)
+        points = points._replace(offsets=offsets, variance=variance)
+        judged = points._replace(variance=np.where(stated, variance, np.inf))
+        points = points._replace(
+            variance=np.where(find_outliers(judged), np.inf, variance)
+        )
+        both = (fit_lines(points, errors_are_stated=kind) for kind in (True, False))
+        lines = Lines(*(np.where(stated, *parts) for parts in zip(*both, strict=True)))
+        path = path.corrected(lines)
+    return path, points, lines
+
+
+def _fit_of(index: int, path: _Path, points: Points, lines: Lines, rows: int) -> Fit:
+    """Return the fit of one coordinate; ``rows`` of the points are the table's."""
+    names = COORDINATES[index], MOTIONS[index]
+    line = Lines(*(part[index, 0] for part in lines))
+    if line.freedom < 0:
+        raise ValueError(
+            f"the problem is under-determined: {line.freedom + 2} equations "
+            f"for the 2 unknowns {quoted(names)}"
+        )
+    if np.isnan(line.slope):
+        raise ValueError(
+            "the problem is singular: positions of one epoch do not determine "
+            + quoted(names[1:])
+        )
+    values, residuals = path.values(), points.offsets[index] * u.arcsec
+    scale = 3600 * (1 if index else np.cos(values["dec"]))
+    errors = line.offset_error / scale * u.deg, line.slope_error * _SPEED
+    used = np.isfinite(points.variance[index, :rows])
+    fit = Fit(
+        values={name: values[name] for name in names},
+        errors=dict(zip(names, errors, strict=True)),
+        residuals=residuals,
+        unit_weight_error=np.sqrt(line.chi2 / (line.freedom or np.nan)) * u.arcsec,
+        correlation=np.array([[1, line.correlation], [line.correlation, 1]]),
+        degrees_of_freedom=int(line.freedom),
+        observations=QTable(
+            {"residual": residual_column(residuals[:rows]), "used": used}
+        ),
+    )
+    return as_angles(fit, {names[0]: u.deg})
 
 
 @recorded("Kokides 1862")
 def fit_proper_motion(
-    places: QTable,
-    modern: SkyCoord | None = None,
+    places: Any,
+    modern: SkyCoord | str | None = None,
     *,
     equinox: Time | str = "B1840",
     reduction: Reduction | str = "bessel",
@@ -172,33 +226,57 @@ def fit_proper_motion(
     joint: bool = False,
     modern_error: u.Quantity = 1 * u.mas,
 ) -> ProperMotionFit:
-    """Solve for a star's place and proper motion from its places in catalogues.
+    """Fit a star's position and proper motion to its positions in several catalogues.
 
-    The star moves uniformly in space. The motion is relative to the reduction's
-    precession, so use "modern" for the true one.
+    The star is taken to move uniformly through space, and each coordinate is fitted at
+    its own epoch. A motion from positions as printed includes the error of the
+    reduction's precession, so use ``reduction="modern"`` for the true motion.
 
     Parameters
     ----------
     places : `~astropy.table.QTable`
-        As for `reduce_places`, and perhaps a ``weight``, or ``ra_weight`` and
-        ``dec_weight``. A place of weight 0 only gets its residual.
-    modern : `~astropy.coordinates.SkyCoord`, optional
-        The star from a modern catalogue, with its epoch as ``obstime``. It supplies
-        a coordinate that a row lacks, and is set beside the result. Its distance and
-        radial velocity, if it has both, give the perspective acceleration.
-    equinox, reduction : optional
-        As for `reduce_places`.
+        The positions of one star, as for `reduce_places`. The rows of several
+        calibrations may be joined with `~astropy.table.vstack`. They are weighted by
+        their standard errors in ``error_ra`` (on the sky) and ``error_dec``. Without
+        those columns they are weighted by ``weight``, or by ``ra_weight`` and
+        ``dec_weight``, and their scatter gives the errors. In either case a row of
+        weight 0 is left out, but gets its residual.
+    modern : `~astropy.coordinates.SkyCoord` or str, optional
+        The star's name, or the star from a modern catalogue with its epoch as
+        ``obstime``. It supplies a coordinate that a row lacks, and is returned beside
+        the result. If it has a distance and a radial velocity, they give the
+        perspective acceleration.
+    equinox : `~astropy.time.Time` or str, optional
+        The equinox of the result.
+    reduction : `~astro_historic.Reduction` or str, optional
+        The reduction that supplies the precession and the constant of nutation.
     epoch : `~astropy.time.Time` or str, optional
-        The date of the fitted place; by default the equinox.
+        The date of the fitted position. The default is the equinox.
     joint : bool, optional
-        Fit the modern place too, though not its motion, for a long baseline.
+        Whether to fit the modern position too, which gives a long baseline. The
+        modern motion is never fitted.
     modern_error : `~astropy.units.Quantity` ['angle'], optional
-        The standard error of that place, which is weighed against the scatter of the
-        old ones.
+        The standard error of the modern position.
 
     Returns
     -------
     `ProperMotionFit`
+        The fitted star in ``coord``, and the fit of each coordinate with its errors.
+
+    See Also
+    --------
+    astro_historic.combine_catalogues : Make the joint fit for every star at once.
+
+    Notes
+    -----
+    Positions with stated errors are treated as by `~astro_historic.combine_catalogues`.
+    Rows of one catalogue share a part of their error; they are known by a column
+    ``catalogue``, or by a calibration's flag "repeated". A position that the other
+    catalogues contradict is left out, and discordant positions widen the errors.
+
+    References
+    ----------
+    Kokides 1862, dissertation, Berlin.
 
     Examples
     --------
@@ -210,70 +288,95 @@ def fit_proper_motion(
     -0.55 ± 0.01 arcsec / yr
     """
     columns = CatalogueColumns(places, reduction)
-    _check_one_star(columns.table)
-    modern = modern if modern is None else one_star(modern, "modern")
-    columns.complete(modern)
+    star = modern if modern is None else one_star(modern, "modern")
+    columns.complete(star)
     equinox = one_date(unambiguous(equinox), "equinox")
     epoch = equinox if epoch is None else one_date(epoch, "epoch")
     stage, now = MeanStage(columns.reduction, equinox), nominal_jd(epoch)
-    weights = {n: columns.weights(n) for n in COORDINATES if columns.given[n].any()}
-    if not weights:
+    if not columns.given.any():
         raise ValueError("every place is empty")
+    weights, is_stated = map(
+        np.array, zip(*map(columns.weights, COORDINATES), strict=True)
+    )
     with np.errstate(invalid="ignore"):
-        angles = mean_angles(stage, columns.directions()[1])
-    _check_together(angles, sum(weights.values(), np.zeros(())) > 0)
-    blank = np.where(list(columns.given.values()), 0.0, np.nan)
-    years = (columns.epoch - now) / erfa.DJY
+        directions = stage.from_icrs(Place(columns.directions()[1])).direction
+    _check_one_star(columns.table, directions, weights.any(0))
 
     def modern_at(jd: Array) -> Array:
-        return mean_angles(stage, as_catalogued(modern, jd, columns.reduction))
+        return stage.from_icrs(Place(columns.modern_at(star, jd))).direction
 
-    moves = modern is not None and has_motion(modern)
+    moves = star is not None and has_motion(star)
     if moves:
-        start = _state(modern_at(now + erfa.DJY * np.arange(-1, 2)))
+        before, middle, after = modern_at(now + erfa.DJY * np.arange(-1, 2))
     else:
-        start = _state(angles[:, [np.argmax(weights["dec"])] * 3])
-    recession = _recession(modern, now)
+        before = middle = after = directions[
+            np.argmax(weights.sum(0) + columns.given.any(0))
+        ]
+    start = _Path(middle, (after - before) / 2, _recession(star, now))
 
+    rows, pole = len(directions), columns.axes[:, 2] @ stage.matrix.T
+    years = (columns.epochs - now) / erfa.DJY
+    with np.errstate(divide="ignore"):
+        variance = 1 / weights
+    if is_stated.all():
+        variance = turned(variance, pole, start.direction, start.sides[1])
+    points = Points(
+        np.zeros(rows, int), _catalogues(columns), years, 0 * years, variance
+    )
+    # Relative weights say nothing of what the rows of a catalogue share.
+    if not is_stated.any():
+        points = points._replace(catalogue=np.arange(rows))
+    rest = directions, pole, is_stated
     if joint:
-        if modern is None or modern.obstime is None:
-            raise ValueError("a joint fit needs modern=..., with its epoch as obstime")
+        if star is None or star.obstime is None:
+            raise ValueError(
+                "a joint fit needs " + option("modern") + ", with its epoch as obstime"
+            )
         error = one_number(modern_error, u.arcsec, "modern_error", 1e-6)
-        then = nominal_jd(modern.obstime)
-        rows = (
-            np.column_stack([angles, modern_at(then)]),
-            np.append(years, (then - now) / erfa.DJY),
+        then = nominal_jd(star.obstime)
+        rest = (
+            np.vstack([directions, modern_at(then)]),
+            pole[[*range(rows), 0]],
+            is_stated,
         )
-        # A line held to the modern place shows the scatter of the old ones.
-        held = {n: np.append(w, _OVERWHELMING * w.max()) for n, w in weights.items()}
-        for name, fit in _solve(*rows, held, start, recession)[0].items():
-            if (scatter := fit.unit_weight_error.value) > 0:
-                held[name][-1] = (scatter / error) ** 2
-        fits, state = _solve(*rows, held, start, recession)
-    else:
-        fits, state = _solve(angles, years, weights, start, recession)
+        held = variance.min(1, keepdims=True) / _OVERWHELMING
+        old, at = points, np.full((2, 1), (then - now) / erfa.DJY)
+        anchor = Points(np.array([0]), np.array([-1]), at, 0 * at, held)
+        # A line that is held to the modern position shows the scatter of the old ones.
+        lines = _solve(start, old.joined(anchor), *rest)[2]
+        unit = np.where(column(is_stated), 1, lines.chi2 / np.maximum(lines.freedom, 1))
+        is_known = (unit > 0) & (lines.freedom + column(is_stated) > 0)
+        own = np.where(is_known, error**2 / np.where(is_known, unit, 1), held)
+        points = old.joined(anchor._replace(variance=own))
+    path, points, lines = _solve(start, points, *rest)
 
-    fitted, path = {}, _path(years, recession, **state)
-    for name, fit in fits.items():
-        index = COORDINATES.index(name)
-        root = np.sqrt(np.where(weights[name] > 0, weights[name], np.nan))
-        new = {
-            "residual": (_on_sky(angles, path) + blank)[index],
-            "error": plain(fit.unit_weight_error, u.arcsec, "error") / root,
-        }
+    points.offsets[:, :rows][~columns.given] = np.nan
+    fits, fitted = {}, {}
+    for index in np.flatnonzero(columns.given.any(1)):
+        name = COORDINATES[index]
+        fit = _fit_of(index, path, points, lines, rows)
+        fits[name] = with_working(fit, columns.table)
+        unit_error = 1 if is_stated[index] else fit.unit_weight_error.value
+        root = np.sqrt(np.where(fit.observations["used"], weights[index], np.nan))
+        new = {"residual": points.offsets[index, :rows], "error": unit_error / root}
         if moves:
-            new["modern"] = _on_sky(modern_at(columns.epoch), path)[index]
+            dates = np.tile(years[index], (2, 1))
+            new["modern"] = path.offsets(modern_at(columns.epochs[index]), dates, pole)[
+                index
+            ]
         for suffix, arcsec in new.items():
             fitted[f"{name}_{suffix}"] = residual_column(arcsec * u.arcsec)
-    table = reduced_table(columns, equinox, **fitted)
-    for name, fit in fits.items():
-        fit = replace(fit, observations=fit.observations[: len(table)])
-        fits[name] = with_working(as_angles(fit, {name: u.deg}), columns.table)
 
-    def star(values: dict[str, float]) -> SkyCoord:
-        data = {name: value * _UNITS[name] for name, value in values.items()}
-        frame = HistoricMean(**data, equinox=equinox, reduction=columns.reduction)
+    def as_coord(path: _Path) -> SkyCoord:
+        frame = HistoricMean(
+            **path.values(), equinox=equinox, reduction=columns.reduction
+        )
         return SkyCoord(frame, obstime=epoch)
 
-    beside = star(start) if moves else None
-    return ProperMotionFit(star(state), fits.get("ra"), fits.get("dec"), beside, table)
+    return ProperMotionFit(
+        as_coord(path),
+        fits.get("ra"),
+        fits.get("dec"),
+        as_coord(start) if moves else None,
+        reduced_table(columns, equinox, **fitted),
+    )

@@ -206,7 +206,7 @@ def test_a_long_baseline_brings_kokides_to_hipparcos():
     ("changes", "options", "message"),
     [
         ({"epoch": 1830.0}, {}, "singular.*'pm_ra_cosdec'"),
-        ({"epoch": erfa.DJ00}, {}, "epoch must be a year"),
+        ({"epoch": erfa.DJ00}, {}, "'epoch' must be a year"),
         ({"equinox": [1755, np.nan, *EQUINOXES[2:]]}, {}, "row 1: equinox is miss"),
         ({"equinox": EQUINOXES[::-1]}, {}, "check the star and the equinox"),
         ({"weight": [1, 1, -1, 1, 1, 1, 1]}, {}, "row 2: weight is negative"),

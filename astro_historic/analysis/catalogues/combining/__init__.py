@@ -1,0 +1,1 @@
+"""The long-term proper motions of stars, from several calibrated catalogues."""
