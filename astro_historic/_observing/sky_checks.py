@@ -100,7 +100,7 @@ def other_times(jd: Array, longitude: Any = None) -> Iterator[tuple[str, Array]]
         )
 
 
-def _would_fit(causes: list[str], otherwise: str) -> str:
+def would_fit(causes: list[str], otherwise: str) -> str:
     """Name the two likeliest causes, or else say what to check."""
     likeliest = list(dict.fromkeys(causes))[:2]
     if not likeliest:
@@ -109,12 +109,18 @@ def _would_fit(causes: list[str], otherwise: str) -> str:
 
 
 def check_visibility(
-    ra: Array, dec: Array, time: Time, location: EarthLocation, faint: Any = False
+    ra: Array,
+    dec: Array,
+    time: Time,
+    location: EarthLocation,
+    faint: Any = False,
+    report: Callable[[Array, str], None] = _warn,
 ) -> None:
     """Warn of positions of date that were below the horizon, or faint and in daylight.
 
     ``faint`` is true for the rows of a comet or a minor planet. Rows that are NaN, or
-    that were seen from the Earth's centre, pass.
+    that were seen from the Earth's centre, pass. ``report`` is told of the rows below the
+    horizon, and may refuse them.
     """
     x, y, z = np.moveaxis(geocentric_metres(location), -1, 0)
     longitude, latitude = np.arctan2(y, x), location.lat.to_value(u.rad)
@@ -145,10 +151,12 @@ def check_visibility(
         is_left = (other_body < _HORIZON) | (other_sun > np.radians(-3))
         if is_left[is_seen if is_general else bad].mean() <= 0.1:
             causes.append(cause)
-    advice = _would_fit(causes, "the date, the time, the site and the position")
+    advice = would_fit(causes, "the date, the time, the site and the position")
     if is_low.any():
         depth = f"up to {-np.degrees(body.min()):.0f}°"
-        _warn(is_low, f"the object was {depth} below the horizon at that time" + advice)
+        report(
+            is_low, f"the object was {depth} below the horizon at that time" + advice
+        )
     if is_day.any():
         height = f"the Sun up to {np.degrees(sun[is_day].max()):.0f}° high"
         _warn(is_day, f"the body was measured in daylight, with {height}" + advice)
@@ -186,7 +194,7 @@ def check_offsets(given: Array, implied: Array, dec: Array, tolerance: Any) -> N
             bad,
             "the offsets, which were used, contradict the printed positions of the "
             f"body and the star by up to {_size(found[bad].max())}"
-            + _would_fit(causes, "the numbers, the star and the equinox"),
+            + would_fit(causes, "the numbers, the star and the equinox"),
         )
 
 
@@ -216,7 +224,7 @@ def _check_simultaneous(
             bad,
             "simultaneous positions of the body differ by up to "
             + _size(apart[pairs].max())
-            + _would_fit(
+            + would_fit(
                 causes,
                 "the stars and the offsets, and name different bodies in a column "
                 "'object'",
@@ -341,5 +349,5 @@ def check_track(
         _warn(
             flagged,
             f"the body jumps by up to {_size(worst)} from the track through the other "
-            "rows" + _would_fit(causes, "the date, the star and the offsets"),
+            "rows" + would_fit(causes, "the date, the star and the offsets"),
         )

@@ -33,16 +33,22 @@ def body_residuals(
 ) -> "Axes":
     """Draw the residuals of the Sun, the Moon or a planet against time.
 
-    The scale suits the sound ones. A slip is a cross, or a triangle at the edge.
+    The scale suits the residuals that are not outliers. An outlier is a cross, or a
+    triangle at the edge if it lies beyond the scale.
 
     Parameters
     ----------
     result : `~astropy.table.QTable`
-        From `~astro_historic.observed_minus_computed`.
+        The result of `~astro_historic.observed_minus_computed`.
     coordinate : {"lon", "lat"}, optional
-        Which residuals: the frame's first coordinate, or its second.
+        Whether to draw the frame's first coordinate or its second.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; by default pyplot's current Axes.
+        Where to draw. The default is pyplot's current Axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The Axes that were drawn on.
 
     Examples
     --------
@@ -70,15 +76,13 @@ def body_residuals(
     marks = {"x": abs(y) <= limit, "^": y > limit, "v": y < -limit}
     for marker, rows in marks.items():
         if (rows := rows & slip).any():
-            label = {"x": "slip", "^": "slip, above", "v": "slip, below"}[marker]
             at = np.clip(y[rows], -0.96 * limit, 0.96 * limit)
-            ax.plot(x[rows], at, marker, color=VERMILION, label=label)
-    if slip.any():
-        ax.legend(loc="upper left", fontsize="small")
+            ax.plot(x[rows], at, marker, color=VERMILION)
     frame = frame_transform_graph.lookup_name(meta.get("frame", "historicecliptic"))
     name = _NAMES[list(frame().representation_component_names)[index]]
     ax.set(ylim=(-limit, limit), ylabel=f"residual in {name} (arcsec)")
-    ax.set_xlabel("date" if is_short else "year")
+    key = "\nOutliers are crosses, or triangles where they lie beyond the scale."
+    ax.set_xlabel(("date" if is_short else "year") + key * bool(slip.any()))
     if "body" in meta:
         ax.set_title(f"{meta['body'].title()}, observed minus {meta['ephemeris']}")
     return ax

@@ -46,8 +46,8 @@ def test_the_sample(run):
     line = "residuals uranus.csv --body Uranus --site paris --day astronomical"
     out, err = run(line)
     assert len(out.splitlines()) == 3 + 24
-    assert err.count("slip in") == 1
-    assert "slip in row 12 (1830-11-11): dec is +3599.0 arcsec off" in err
+    assert err.count("outlier in") == 1
+    assert "outlier in row 12 (1830-11-11): dec is +3599.0 arcsec off" in err
     assert "warning" not in err
     assert Path("astro-historic-residuals.png").read_bytes().startswith(b"\x89PNG")
 

@@ -11,7 +11,7 @@ from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
 from astropy.table import Table
 from astropy.time import Time
 
-from ..._core.arrays import Array, masked_where_nan
+from ..._core.arrays import Array, masked_where_nan, plain
 from ..._core.messages import look_up, quoted, refuse
 from ..._core.text import each_distinct
 from ..._core.wording import in_python, name_column, name_rows, option
@@ -19,6 +19,7 @@ from ..._stars.arguments import as_stars
 from ..._stars.motion import has_motion
 from ..._stars.reference import hip_number, named_stars
 from ..._tables.input_table import InputTable, year_column
+from ..._tables.positions import angles_in
 from ...conventions.dates._epochs import as_dates, unambiguous, years_of
 from ...frames._classes import HistoricApparent, HistoricMean
 from ...frames._motion import apply_proper_motion
@@ -26,8 +27,13 @@ from ...frames._representations import unpack
 
 FRAMES = "icrs", "historicmean", "historicapparent"
 PREFIXES = "star_", "reference_"
-LABELS = "reference", "star", "*", "hip"
-_LIST_LABELS = "star", "reference", "*", "label", "no", "nr", "number", "name"
+# The headings under which journals print the label of a star, as they are read.
+STAR_HEADINGS = (
+    *("star", "*", "star_no", "comp_star", "comparison_star"),
+    *("stern", "vergl_stern", "vergleichstern", "étoile", "etoile"),
+)
+LABELS = "reference", *STAR_HEADINGS, "hip"
+_LIST_LABELS = *STAR_HEADINGS, "reference", "label", "no", "nr", "number", "name"
 _FIRST_MODERN_EQUINOX = 1950
 
 
@@ -171,16 +177,8 @@ def printed_frame(
 
 def printed_angles(table: InputTable, prefix: str) -> tuple[Array, Array]:
     """Return the right ascensions and declinations under a prefix, in radians."""
-    for name in (f"{prefix}ra", f"{prefix}dec"):
-        cells = table[name]
-        if cells.dtype.kind in "iuf" and cells.unit is None:
-            raise ValueError(
-                "the column "
-                + name_column(name)
-                + " has no unit; put it in the heading, or read the file with "
-                + option("column_units", {name: ...})
-            )
-    return table.numbers(f"{prefix}ra", u.rad), table.numbers(f"{prefix}dec", u.rad)
+    ra, dec = (plain(angles_in(table, prefix + n), u.rad, n) for n in ("ra", "dec"))
+    return ra, dec
 
 
 def coord_in(frame: BaseCoordinateFrame, ra: Array, dec: Array) -> SkyCoord:
@@ -189,7 +187,7 @@ def coord_in(frame: BaseCoordinateFrame, ra: Array, dec: Array) -> SkyCoord:
     return SkyCoord(*parts, frame=frame)
 
 
-def angles_in(frame: BaseCoordinateFrame, star: SkyCoord, time: Any) -> Array:
+def star_angles(frame: BaseCoordinateFrame, star: SkyCoord, time: Any) -> Array:
     """Return the two coordinates of stars in a frame, after their proper motion."""
     if has_motion(star) and star.obstime is not None:
         star = apply_proper_motion(star, time)
@@ -253,7 +251,7 @@ def _positions(
     if (lacking := np.isnan(angles).any(axis=0) & (names != "")).any():
         every = named_stars(np.where(lacking, names, names[lacking][0]))
         date = getattr(frame, "equinox", "J2000") if time is None else time
-        angles = np.where(lacking, angles_in(frame, every, date), angles)
+        angles = np.where(lacking, star_angles(frame, every, date), angles)
     return coord_in(frame, *angles)
 
 

@@ -325,8 +325,9 @@ def rereduce_offsets(
             coord = _with_one_coordinate(body, nudged, lacking, errors)
         else:
             coord = mean_coord(body, ICRS())
-        placed = np.where(column(lacking.any(axis=0)), np.nan, body)
-        _check_sky(table, location, axes, origin, measured, placed, stars.radius)
+        if not table.table.meta.get("sky_checked"):  # as a micrometer has done
+            placed = np.where(column(lacking.any(axis=0)), np.nan, body)
+            _check_sky(table, location, axes, origin, measured, placed, stars.radius)
     angles = errors | _star_residuals(stars)
     columns = {
         "coord": coord,

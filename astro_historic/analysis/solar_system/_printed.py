@@ -16,13 +16,13 @@ from ..._core.wording import in_python, name_column, name_rows, option
 from ..._observing.bodies.known_stars import (
     KnownStars,
     Printing,
-    angles_in,
     coord_in,
     known_stars,
     labels_of,
     names_of,
     printed_angles,
     printed_frame,
+    star_angles,
     star_prefix,
 )
 from ..._observing.bodies.track import filled_in
@@ -247,7 +247,7 @@ def _star_beside(star: SkyCoord, printed: Any, table: InputTable) -> Array:
         if type(own) is type(printed) is HistoricApparent and not has_motion(star):
             printed = own.replicate_without_data(reduction=school)
         star = SkyCoord(own.replicate(reduction=school), obstime=star.obstime)
-    return angles_in(printed, star, table.obstime)
+    return star_angles(printed, star, table.obstime)
 
 
 def _check_against_position(

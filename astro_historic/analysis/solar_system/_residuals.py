@@ -1,68 +1,64 @@
-"""Published places of the Sun, the Moon or a planet, against an ephemeris."""
+"""Published positions of the Sun, the Moon or a planet, against an ephemeris."""
 
-from collections.abc import Mapping
+import warnings
 from typing import Any
 
 import astropy.units as u
+import erfa
 import numpy as np
-from astropy.coordinates import (
-    FK4,
-    FK5,
-    ICRS,
-    BarycentricMeanEcliptic,
-    BaseCoordinateFrame,
-    EarthLocation,
-    FK4NoETerms,
-    SkyCoord,
-    SkyOffsetFrame,
-)
-from astropy.table import QTable, Table
+from astropy.coordinates import ICRS, BaseCoordinateFrame, EarthLocation
+from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
-from ..._core.arrays import ARCMIN, ARCSEC, Array, in_arcsec, masked_where_nan, wrap
-from ..._core.checks import check_kind
+from ..._core.arrays import (
+    ARCMIN,
+    ARCSEC,
+    Array,
+    in_arcsec,
+    masked_where_nan,
+    plain,
+    wrap,
+)
 from ..._core.least_squares import STANDARD_OVER_MEDIAN
-from ..._core.messages import refuse
+from ..._core.messages import refuse, warn
 from ..._core.vectors import angles_of, direction_of
 from ..._observing.bodies import (
     Choice,
     Ephemeris,
-    body_names,
     limb_signs,
     line_of_sight,
     seen_place,
     semidiameter,
 )
-from ..._observing.bodies.site_columns import sites_of
-from ..._tables.input_table import InputTable
+from ..._observing.sky_checks import check_visibility, other_times, would_fit
 from ..._tables.output_table import before_input
 from ..._tables.provenance import recorded
-from ...conventions._sites import as_sites
 from ...conventions.dates._timescales import nominal_jd, unconverted
-from ...frames._body_velocity import SOLAR_SYSTEM_AU
 from ...frames._classes import (
     DATED_FRAMES,
     HistoricAltAz,
     HistoricApparent,
-    HistoricEcliptic,
     HistoricHADec,
-    HistoricMean,
     ObservedFrame,
 )
 from ...frames._representations import Unpacked, coordinates_of, pack, unpack
 from ...frames._route import Route
 from ...models.chain._stages import Place
+from ._observed import Observed, read_observed
 
-_MEAN = HistoricMean, HistoricEcliptic, ICRS, FK5, FK4, FK4NoETerms
-_FRAMES = (*DATED_FRAMES, *_MEAN, BarycentricMeanEcliptic)
-# A slip is so many standard deviations from the rows about it, and at least so far.
+# An outlier is so many standard deviations from its neighbours, and at least so far.
 _NEIGHBOURS, _DEVIATIONS, _LEAST = 15, 6.0, 3 * ARCSEC
 # So few rows show no scatter. They are held to a limit that no telescope needs.
 _FEWEST, _LIMIT_FOR_FEW = 5, 2 * ARCMIN
 _ALWAYS = 10 * ARCMIN
+# No telescope of the period errs by so much; the built-in theory adds its own error.
+_SUSPECT_ARCSEC, _SUSPECT_BUILTIN_ARCSEC = 15, 110
+# So many rows are enough to try a cause on.
+_ROWS_TRIED = 12
 
 
-def _slips(residuals: Array, jd: Array, names: Array) -> np.ndarray:
+def _outliers(residuals: Array, jd: Array, names: Array) -> np.ndarray:
     """Tell which residuals stand out from their body's others about that time."""
     from scipy.ndimage import median_filter
 
@@ -85,81 +81,8 @@ def _slips(residuals: Array, jd: Array, names: Array) -> np.ndarray:
     return found
 
 
-def _places(given: Any) -> tuple[SkyCoord, InputTable | None]:
-    """Give the places as a column, and the table that they are from."""
-    table = None
-    if isinstance(given, Table | Mapping):
-        table = InputTable(given)
-        table.require(
-            ["coord"],
-            "the places in the frame as printed, such as SkyCoord(ra, dec, "
-            "frame='historicapparent') with NaN for a coordinate that is lacking",
-        )
-        given = table.table["coord"]
-    if not isinstance(given, SkyCoord | BaseCoordinateFrame):
-        raise TypeError(f"the places must be a SkyCoord, not {type(given).__name__}")
-    coord = SkyCoord(given, copy=False)
-    if not isinstance(coord.frame, _FRAMES) or isinstance(coord.frame, SkyOffsetFrame):
-        raise TypeError(
-            "the places must be in a historic frame, the ICRS, FK5 or FK4, not "
-            f"{type(coord.frame).__name__}"
-        )
-    if coord.ndim > 1:
-        raise ValueError(f"the places must be one column, not of shape {coord.shape}")
-    return coord, table
-
-
-def _time(coord: SkyCoord, column: Any) -> Time:
-    """Give the times of a dated frame, or else the table's, or else the epochs."""
-    frame = coord.frame
-    # The FK4 would take its equinox for them.
-    has_own = "obstime" in frame.frame_attributes
-    lacking = (
-        frame.is_frame_attr_default("obstime") if has_own else coord.obstime is None
-    )
-    if column is not None and (lacking or not isinstance(frame, DATED_FRAMES)):
-        check_kind(column, Time, "the column 'time'")
-        return column
-    if lacking or coord.obstime is None:
-        raise ValueError("the places have no times; give them as obstime=...")
-    return coord.obstime
-
-
-def _own_site(coord: SkyCoord, table: InputTable) -> Any:
-    """Give the site from which a table says that its places were seen, if any."""
-    if "location" in table:
-        return table.table["location"]
-    # Beside an apparent or a mean place, an observatory may only say who observed.
-    if isinstance(coord.frame, ICRS) and (sites := sites_of(table)) is not None:
-        return sites
-    if "mean_position_angle" in table:
-        raise ValueError(
-            "a micrometer's or heliometer's places hold the parallax; give the site "
-            "from which they were seen, as location= (in the command, --seen-from)"
-        )
-    return None
-
-
-def _observer(coord: SkyCoord, time: Time, location: Any) -> BaseCoordinateFrame:
-    """Give a frame without air, at the site or at the Earth's centre."""
-    is_near = coordinates_of(coord.data)[0].get("distance", np.inf) < SOLAR_SYSTEM_AU
-    refuse(
-        is_near & (not isinstance(coord.frame, DATED_FRAMES)),
-        "with a distance, a mean place is that from the barycentre; give the place as "
-        "it was seen, without a distance",
-    )
-    is_observed = isinstance(coord.frame, ObservedFrame)
-    # A SkyCoord hands its site on, but with a distance it has lost the parallax.
-    if location is None and (is_observed or not np.any(is_near)):
-        location = coord.location
-    shared = {"obstime": time, "reduction": coord.reduction or "modern"}
-    if location is None and not is_observed:
-        return HistoricApparent(**shared)
-    return HistoricHADec(location=as_sites(location), **shared)
-
-
 def _sides(limb: Any, frame: BaseCoordinateFrame, rows: int) -> tuple[Array, Array]:
-    """Give the signs of the steps from the centre to the limbs, along the two axes."""
+    """Return the signs of the steps from the centre to the limbs, along both axes."""
     if np.shape(limb) not in ((), (rows,)):
         raise ValueError(f"give one limb or one a row, not {len(limb)} for {rows} rows")
     west, upper, north = limb_signs("" if limb is None else limb).T
@@ -177,7 +100,7 @@ def _sides(limb: Any, frame: BaseCoordinateFrame, rows: int) -> tuple[Array, Arr
 def _computed(
     names: Array, frame: BaseCoordinateFrame, observer: Any, ephemeris: Ephemeris
 ) -> Place:
-    """Give the centres on the frame's axes, as the observer has them."""
+    """Return the centres on the frame's axes, as the observer has them."""
     if isinstance(frame, ObservedFrame):
         return seen_place(names, frame, ephemeris)
     sight = line_of_sight(names, observer, ephemeris)
@@ -196,7 +119,7 @@ def _edges(
     observer: Any,
     ephemeris: Ephemeris,
 ) -> tuple[Array, Array]:
-    """Give the longitude and the latitude to expect, each of its own limb."""
+    """Return the longitude and the latitude to expect, each of its own limb."""
     is_observed = isinstance(frame, ObservedFrame)
     airless = frame.replicate_without_data(pressure=0 * u.hPa) if is_observed else frame
     direction, distance = _computed(names, airless, observer, ephemeris)
@@ -215,51 +138,143 @@ def _edges(
     return angles_of(across.direction)[0], angles_of(up.direction)[1]
 
 
+def _residuals(observed: Observed, ephemeris: Ephemeris, sign: int = 1) -> Array:
+    """Return the arcs along both axes; ``sign`` multiplies the observed latitudes."""
+    frame, observer = observed.frames()
+    (rows,) = np.broadcast_shapes((1,), observed.coord.shape, observer.shape)
+    if observed.names.shape not in ((), (rows,)):
+        raise ValueError(
+            f"give one body or one a row, not {observed.names.size} for {rows} rows"
+        )
+    names, sides = (
+        np.broadcast_to(observed.names, rows),
+        _sides(observed.limb, frame, rows),
+    )
+    with np.errstate(invalid="ignore"):
+        lon, lat = _edges(names, sides, frame, observer, ephemeris)
+    seen = coordinates_of(observed.coord.data)[0]
+    d_lon = wrap(np.radians(seen["lon"]) - lon) * np.cos(lat)
+    return np.array([d_lon, sign * np.radians(seen["lat"]) - lat])
+
+
+def suspect_arcsec(ephemeris: str) -> int:
+    """Return the size above which residuals point to a misreading."""
+    return _SUSPECT_BUILTIN_ARCSEC if ephemeris == "builtin" else _SUSPECT_ARCSEC
+
+
+def _check_sky(observed: Observed, residuals: Array, ephemeris: Ephemeris) -> None:
+    """Warn where large residuals have a cause that the sky shows."""
+    sizes, limit = np.fmax(*abs(residuals)), suspect_arcsec(ephemeris.name) * ARCSEC
+    if not (is_far := sizes > limit).any():
+        return
+    longitude: Any = 0.0
+    if observed.location is not None:
+        of_date = HistoricApparent(obstime=observed.time, reduction="modern")
+        names = np.broadcast_to(observed.names, len(sizes))
+        seen = erfa.c2s(seen_place(names, of_date, ephemeris).direction)
+        check_visibility(
+            *np.where(is_far, seen, np.nan), observed.time, observed.location
+        )
+        longitude = np.median(observed.location.lon.rad)
+    if is_far.sum() <= np.isfinite(sizes).sum() / 3:
+        return
+    rows = np.flatnonzero(is_far)[:: 1 + is_far.sum() // _ROWS_TRIED]
+    some, typical = observed.rows(rows), np.median(sizes[rows])
+    trials = [
+        (cause, some._replace(time=Time(jd, format="jd", scale=some.time.scale)), 1)
+        for cause, jd in other_times(nominal_jd(some.time), longitude)
+    ]
+    trials.append(("the second coordinate had the other sign", some, -1))
+    left = []
+    for _, trial, sign in trials:
+        with warnings.catch_warnings(action="ignore"):
+            left.append(np.median(np.fmax(*abs(_residuals(trial, ephemeris, sign)))))
+    causes = [
+        trials[n][0] for n in np.argsort(left) if left[n] < min(limit, typical / 4)
+    ]
+    if causes:
+        warn(
+            f"{is_far.sum():,} of the residuals are large, typically "
+            f"{typical / ARCSEC:,.0f}″" + would_fit(causes[:1], ""),
+            AstropyUserWarning,
+        )
+
+
+def mean_and_rms(result: QTable, coordinate: str) -> tuple[float, float, int]:
+    """Return these in arcseconds, without the outliers, and the number of rows."""
+    arcsec = plain(result[f"d_{coordinate}"], u.arcsec, coordinate)
+    sound = arcsec[np.isfinite(arcsec) & ~result[f"slip_{coordinate}"]]
+    count = max(len(sound), 1)
+    return sound.sum() / count, np.sqrt(np.sum(sound**2) / count), len(sound)
+
+
 @recorded()
 def observed_minus_computed(
     coord: Any,
-    body: Any,
+    body: Any = None,
     *,
     limb: Any = None,
     location: EarthLocation | str | None = None,
     ephemeris: Choice = None,
 ) -> QTable:
-    """Give the residuals of published places of the Sun, the Moon or a planet.
+    """Compute the residuals of observed positions of the Sun, the Moon or a planet.
 
     Parameters
     ----------
     coord : `~astropy.coordinates.SkyCoord` or table
-        The places as printed, with their times as ``obstime``, in any historic frame
-        or in the ICRS, FK5 or FK4. A mean place is taken to be free of the annual
-        aberration, as a star's is. A coordinate that was not observed is NaN or
-        masked. A table has them in ``coord``, and may have the columns ``time``,
-        ``limb`` and ``location``.
-    body : str or array-like of str
-        As for `body_place`.
+        The positions as printed, with their times as ``obstime``, in any historic
+        frame or in the ICRS, FK5 or FK4. A mean place is taken to be free of the annual
+        aberration, as a star's is. A coordinate that was not observed is NaN or masked.
+
+        A table has the positions in ``coord``, or else in ``ra`` and ``dec`` or in
+        ``lon`` and ``lat``, which are apparent unless it states an equinox. Its times
+        are in ``obstime``, or else in ``time``, and it may have the columns ``limb``
+        and ``location``. The results of `rereduce_offsets`, of a micrometer and of a
+        meridian instrument are taken as they are. A meridian result has been corrected
+        for the limb and the parallax, and so they are not applied again.
+    body : str or array-like of str, optional
+        "sun", "moon" or a planet, one in all or one for each row. By default it is in
+        the column ``body`` or ``object``. Of a meridian result, the rows that name the
+        body are taken.
     limb : str or array-like of str, optional
         "east" ("following", "II") or "west" ("preceding", "I") for the longitude,
         "north" or "south" for the latitude, or one of each, such as "west north". In
-        `HistoricAltAz` they are "upper" and "lower". The limb is
-        taken to be a lit one, and a planet to stand upright. By default the centre.
+        `HistoricAltAz` the limbs are "upper" and "lower". The limb is taken to be lit,
+        and a planet's axis to point north. The default is the centre.
     location : `~astropy.coordinates.EarthLocation` or str, optional
-        The site, one or one a row, for places that still hold the parallax; like the
-        stars' places, they are free of the diurnal aberration. The default is the
-        ``location`` of ``coord``; or, for ICRS places, the observatory in a table from
-        `rereduce_offsets` or a file for an orbit program; or else the Earth's centre.
+        The site, one in all or one for each row, for positions that still hold the
+        parallax. Like the stars' positions, they are free of the diurnal aberration.
+        The default is the ``location`` of ``coord``; or, for ICRS positions, the
+        observatory in a table from `rereduce_offsets` or in a file for an orbit
+        program; or else the Earth's centre.
     ephemeris : str or path, optional
-        As for `body_place`.
+        "de440", "builtin" or the path of a kernel; see `body_place`.
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``time``; ``d_lon`` and ``d_lat``, arcs on the sky along the frame's own two
-        coordinates, masked where there is none; ``slip``, true if ``slip_lon`` or
-        ``slip_lat`` is; then the columns of a table. ``meta`` names the ephemeris.
+        ``time`` is the true time. ``d_lon`` and ``d_lat`` are observed minus computed,
+        as arcs on the sky along the frame's two coordinates, and are masked where
+        there is none. ``slip_lon`` and ``slip_lat`` flag the outliers in each, and
+        ``slip`` those in either. The columns of a table follow. ``meta`` names the
+        ephemeris.
+
+    Warns
+    -----
+    AstropyUserWarning
+        If many residuals are large and a usual mistake explains them, such as the
+        other kind of day; or if a row with a large residual was below the horizon.
+
+    See Also
+    --------
+    body_place : The computed positions.
+    astro_historic.plot.body_residuals : Draw the residuals.
 
     Notes
     -----
-    A slip is a residual over 3" and six standard deviations from the median of the 15
-    about it in time, or over 10' in any case. Among fewer than five it is one over 2'.
+    An outlier lies over 3″ and six standard deviations from the median of the 15
+    residuals about it in time, or is over 10′ in any case. Among fewer than five rows
+    it is a residual over 2′.
 
     Examples
     --------
@@ -270,54 +285,32 @@ def observed_minus_computed(
     >>> found["time"][found["slip"]].strftime("%Y-%m-%d").tolist()
     ['1771-12-18', '1830-11-11']
     """
-    coord, table = _places(coord)
-    columns = {} if table is None else table.table.columns
-    time = _time(coord, columns.get("time"))
-    if location is None and coord.location is None and table is not None:
-        location = _own_site(coord, table)
-    observer, frame = _observer(coord, time, location), coord.frame
-    settled = {"obstime": time, "location": getattr(observer, "location", None)}
-    frame = type(frame)(
-        **{
-            name: settled.get(name, getattr(frame, name))
-            for name in frame.frame_attributes
-        }
-    )
-    (rows,) = np.broadcast_shapes((1,), coord.shape, observer.shape)
-    names = body_names(body)
-    if names.shape not in ((), (rows,)):
-        raise ValueError(
-            f"give one body or one a row, not {names.size} for {rows} rows"
-        )
-    names, source = np.broadcast_to(names, rows), Ephemeris.get(ephemeris)
-    sides = _sides(columns.get("limb") if limb is None else limb, frame, rows)
-    with np.errstate(invalid="ignore"):
-        lon, lat = _edges(names, sides, frame, observer, source)
-    seen = coordinates_of(coord.data)[0]
-    d_lon = wrap(np.radians(seen["lon"]) - lon) * np.cos(lat)
-    d_lat = np.radians(seen["lat"]) - lat
-    time = np.broadcast_to(unconverted(time), rows, subok=True).copy()
-    jd = nominal_jd(time)
-    slips = [_slips(d, jd, names) for d in (d_lon, d_lat)]
+    observed, table = read_observed(coord, body, limb, location)
+    source = Ephemeris.get(ephemeris)
+    d_lon, d_lat = residuals = _residuals(observed, source)
+    _check_sky(observed, residuals, source)
+    time = np.broadcast_to(unconverted(observed.time), len(d_lon), subok=True).copy()
+    jd, names = nominal_jd(time), np.broadcast_to(observed.names, len(time))
+    outliers = [_outliers(d, jd, names) for d in residuals]
     found = {
         "time": time,
         "d_lon": masked_where_nan(in_arcsec(d_lon)),
         "d_lat": masked_where_nan(in_arcsec(d_lat)),
-        "slip": slips[0] | slips[1],
-        "slip_lon": slips[0],
-        "slip_lat": slips[1],
+        "slip": outliers[0] | outliers[1],
+        "slip_lon": outliers[0],
+        "slip_lat": outliers[1],
     }
     result = QTable(found) if table is None else before_input(found, table)
+    columns = {} if table is None else table.table.columns
     if isinstance(given := columns.get("time"), Time) and np.array_equal(
         nominal_jd(unconverted(given)), jd, equal_nan=True
     ):
         result.remove_column(result.colnames[len(found) + list(columns).index("time")])
+    frame, observer = observed.frames()
     result.meta.update(
         body=", ".join(filter(None, np.unique(names).tolist())),
         frame=frame.name,
-        seen_from="the site"
-        if isinstance(observer, ObservedFrame)
-        else "the Earth's centre",
+        seen_from="the Earth's centre" if observed.location is None else "the site",
         ephemeris=source.name,
         reduction=observer.reduction.name,
     )

@@ -8,6 +8,7 @@ from astropy.table import QTable
 
 from ..._observing.bodies.known_stars import (
     FRAMES,
+    STAR_HEADINGS,
     KnownStars,
     Printing,
     check_list,
@@ -85,7 +86,7 @@ class KnownStar:
     ) -> None:
         self._text, self._stars = text, stars
         self._how = Printing(frame, option=f"{option.lstrip('-')}_frame")
-        self._columns = prefixes, (*names, *["*"] * ("star" in names))
+        self._columns = prefixes, (*names, *STAR_HEADINGS * ("star" in names))
 
     def identified(self, log: QTable, mean: HistoricMean) -> KnownStars:
         """Return the stars, with their names and labels, for `rereduce_offsets`."""

@@ -1,0 +1,146 @@
+"""The figures of a comet's positions and of its comparison stars."""
+
+from typing import TYPE_CHECKING
+
+import astropy.units as u
+import numpy as np
+from astropy.table import QTable
+
+from .._core.arrays import as_text, mask_of, plain
+from ..conventions.dates._timescales import nominal_jd
+from ._style import BLUE, VERMILION, current_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Dates are written at points that are this share of the track's length apart.
+_LABELS_APART = 0.12
+_MOST_NAMED = 15
+
+
+def _hours(degrees: float, position: object) -> str:
+    minutes, seconds = divmod(round(degrees * 240) % 86400, 60)
+    text = f"{minutes // 60}ʰ{minutes % 60:02d}ᵐ"
+    return text + f"{seconds:02d}ˢ" * bool(seconds)
+
+
+def _label_dates(ax: "Axes", x: np.ndarray, y: np.ndarray, dates: np.ndarray) -> None:
+    scaled = [(part - part[0]) / (np.ptp(part) or 1) for part in (x, y)]
+    along = np.append(0, np.cumsum(np.hypot(*np.diff(scaled))))
+    rows = np.unique(along // (_LABELS_APART * along[-1] or 1), return_index=True)[1]
+    rows = rows[np.sort(np.unique(dates[rows], return_index=True)[1])]
+    for row in rows:
+        ax.annotate(
+            dates[row],
+            (x[row], y[row]),
+            (7, 5),
+            textcoords="offset points",
+            size="small",
+        )
+
+
+def comet_track(result: QTable, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the path of a comet or an asteroid across the sky, with some of its dates.
+
+    Parameters
+    ----------
+    result : `~astropy.table.QTable`
+        The result of `~astro_historic.rereduce_offsets`. A row whose star has no match
+        is drawn as an open circle.
+    ax : `~matplotlib.axes.Axes`, optional
+        Where to draw. The default is pyplot's current Axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The Axes, with east to the left.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from matplotlib.figure import Figure
+    >>> from astro_historic import plot, rereduce_offsets
+    >>> made_up = {"time": ["1840-01-10 21:00", "1840-01-11 21:00"],
+    ...            "d_ra": [20, 60] * u.s, "d_dec": [3, 5] * u.arcmin}
+    >>> result = rereduce_offsets(made_up, "Alcyone", "Bonn")
+    >>> plot.comet_track(result, ax=Figure().subplots()).get_ylabel()
+    'declination (ICRS, degrees)'
+    """
+    from matplotlib.ticker import MultipleLocator
+
+    ax, coord = current_axes(ax), result["coord"]
+    ra, dec = (plain(angle, u.deg, "coord") for angle in (coord.ra, coord.dec))
+    names = as_text(result.columns.get("object", [""] * len(result)))
+    is_lost = np.zeros(len(result), bool) | np.any([mask_of(result["match"])], axis=0)
+    order = np.argsort(nominal_jd(result["time"]), kind="stable")
+    order = order[np.isfinite(ra + dec)[order]]
+    ra[order] = np.unwrap(ra[order], period=360)
+    for name in np.unique(names[order]):
+        rows = order[names[order] == name]
+        ax.plot(ra[rows], dec[rows], color="0.75", linewidth=0.8)
+        dates = result["time"][rows].to_value("iso", "date")
+        _label_dates(ax, ra[rows], dec[rows], np.asarray(dates))
+    for rows, colour, face in (
+        (order[is_lost[order]], VERMILION, "none"),
+        (order[~is_lost[order]], BLUE, BLUE),
+    ):
+        ax.plot(ra[rows], dec[rows], "o", ms=4, color=colour, mfc=face)
+    ax.margins(0.15, 0.08)
+    steps = np.array([1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400]) / 240
+    step = steps[np.searchsorted(steps[:-1], np.ptp(ax.get_xlim()) / 7)]
+    ax.xaxis.set_major_locator(MultipleLocator(step))
+    ax.xaxis.set_major_formatter(_hours)
+    ax.xaxis.set_inverted(True)
+    title = ", ".join(filter(None, np.unique(names)[:3])) or "The track"
+    title += " (open circles: the star has no match)" * bool(is_lost[order].any())
+    ax.set(xlabel="right ascension (ICRS)", ylabel="declination (ICRS, degrees)")
+    ax.set_title(title, parse_math=False)
+    return ax
+
+
+def comparison_star_residuals(result: QTable, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw how far the old position of each comparison star is from the modern one.
+
+    Parameters
+    ----------
+    result : `~astropy.table.QTable`
+        The result of `~astro_historic.rereduce_offsets`.
+    ax : `~matplotlib.axes.Axes`, optional
+        Where to draw. The default is pyplot's current Axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The Axes, with east to the left and a point for each star that has a match.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from matplotlib.figure import Figure
+    >>> from astro_historic import plot, rereduce_offsets
+    >>> made_up = {"time": "1840-01-10 21:00", "d_ra": 20 * u.s, "d_dec": 3 * u.arcmin}
+    >>> result = rereduce_offsets(made_up, "Alcyone", "Bonn")
+    >>> plot.comparison_star_residuals(result, ax=Figure().subplots()).get_title()
+    'Comparison stars, old minus Hipparcos'
+    """
+    ax = current_axes(ax)
+    east, north = (
+        plain(result[f"star_residual_{n}"], u.arcsec, n) for n in ("ra", "dec")
+    )
+    rows = np.flatnonzero(np.isfinite(east + north))
+    rows = rows[np.unique(as_text(result["match"])[rows], return_index=True)[1]]
+    ax.axhline(0, color="0.4", linewidth=0.8)
+    ax.axvline(0, color="0.4", linewidth=0.8)
+    ax.plot(east[rows], north[rows], "o", ms=4, color=BLUE)
+    labels = as_text(result.columns.get("star", result["match"]))
+    for row in rows if len(rows) <= _MOST_NAMED else ():
+        at, style = (east[row], north[row]), {"size": "small", "parse_math": False}
+        ax.annotate(labels[row], at, (4, 3), textcoords="offset points", **style)
+    limit = 1.2 * np.max(abs(np.append(east[rows], north[rows])), initial=1.0)
+    ax.set(xlim=(limit, -limit), ylim=(-limit, limit), aspect="equal")
+    ax.set_xlabel("residual in right ascension × cos δ (arcsec)")
+    ax.set_ylabel("residual in declination (arcsec)")
+    ax.set_title(
+        f"Comparison stars, old minus {result.meta.get('reference', 'modern')}"
+    )
+    return ax
