@@ -34,6 +34,11 @@ _LONGEST_GAP = 10.0
 # A row may miss the track by so many times its bend. A cause must shrink a miss so.
 _BENDS, _EXPLAINED = 5.0, 4.0
 _SAME_NIGHT_DAYS = 0.3
+_HALF_A_DAY = (
+    "the times were 12 hours earlier or later (check a.m. and p.m., and whether the "
+    + ("day began at noon, " + option("day", "astronomical"))
+    + (", or at midnight, " + option("day", "civil") + ")")
+)
 REVERSALS = {
     "both offsets were reversed (they must be the body minus the star)": (-1, -1),
     "the offset in right ascension had the other sign": (-1, 1),
@@ -119,8 +124,8 @@ def check_visibility(
     """Warn of positions of date that were below the horizon, or faint and in daylight.
 
     ``faint`` is true for the rows of a comet or a minor planet. Rows that are NaN, or
-    that were seen from the Earth's centre, pass. ``report`` is told of the rows below the
-    horizon, and may refuse them.
+    that were seen from the Earth's centre, pass. ``report`` is told of the rows
+    below the horizon, and may refuse them.
     """
     x, y, z = np.moveaxis(geocentric_metres(location), -1, 0)
     longitude, latitude = np.arctan2(y, x), location.lat.to_value(u.rad)
@@ -151,6 +156,8 @@ def check_visibility(
         is_left = (other_body < _HORIZON) | (other_sun > np.radians(-3))
         if is_left[is_seen if is_general else bad].mean() <= 0.1:
             causes.append(cause)
+    if causes[:2] == [cause for cause, *_ in trials[:2]]:  # The sky cannot tell which.
+        causes[:2] = [_HALF_A_DAY]
     advice = would_fit(causes, "the date, the time, the site and the position")
     if is_low.any():
         depth = f"up to {-np.degrees(body.min()):.0f}°"

@@ -13,8 +13,8 @@ from ._style import BLUE, VERMILION, current_axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Dates are written at points that are this share of the track's length apart.
-_LABELS_APART = 0.12
+# Dates are written at points that are this share of the figure's size apart.
+_LABELS_APART = 0.25
 _MOST_NAMED = 15
 
 
@@ -25,18 +25,13 @@ def _hours(degrees: float, position: object) -> str:
 
 
 def _label_dates(ax: "Axes", x: np.ndarray, y: np.ndarray, dates: np.ndarray) -> None:
-    scaled = [(part - part[0]) / (np.ptp(part) or 1) for part in (x, y)]
-    along = np.append(0, np.cumsum(np.hypot(*np.diff(scaled))))
-    rows = np.unique(along // (_LABELS_APART * along[-1] or 1), return_index=True)[1]
-    rows = rows[np.sort(np.unique(dates[rows], return_index=True)[1])]
-    for row in rows:
-        ax.annotate(
-            dates[row],
-            (x[row], y[row]),
-            (7, 5),
-            textcoords="offset points",
-            size="small",
-        )
+    scaled = (x - x[0]) / (np.ptp(x) or 1) + 1j * (y - y[0]) / (np.ptp(y) or 1)
+    free = np.ones(len(x), bool)
+    while free.any():
+        row = np.argmax(free)
+        at, style = (x[row], y[row]), {"textcoords": "offset points", "size": "small"}
+        ax.annotate(dates[row], at, (7, 5), **style)
+        free &= (abs(scaled - scaled[row]) > _LABELS_APART) & (dates != dates[row])
 
 
 def comet_track(result: QTable, *, ax: "Axes | None" = None) -> "Axes":
@@ -85,7 +80,7 @@ def comet_track(result: QTable, *, ax: "Axes | None" = None) -> "Axes":
         (order[~is_lost[order]], BLUE, BLUE),
     ):
         ax.plot(ra[rows], dec[rows], "o", ms=4, color=colour, mfc=face)
-    ax.margins(0.15, 0.08)
+    ax.margins(0.2, 0.08)
     steps = np.array([1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400]) / 240
     step = steps[np.searchsorted(steps[:-1], np.ptp(ax.get_xlim()) / 7)]
     ax.xaxis.set_major_locator(MultipleLocator(step))
