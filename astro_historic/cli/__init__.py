@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from contextvars import copy_context
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import astropy.units as u
 
@@ -36,6 +36,12 @@ _COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings, add_help=False)
+        self.add_argument(
+            "-h", "--help", action="help", help="Show this help, and stop."
+        )
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"astro-historic: error: {message} (see {self.prog} --help)\n")
 
@@ -46,7 +52,12 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         description="Turn old catalogues and observing logs into modern positions.",
         epilog="Options can be kept in a file, which is then given as @FILE.",
     )
-    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument(
+        "--version",
+        action="version",
+        version=__version__,
+        help="Show the version, and stop.",
+    )
     commands = parser.add_subparsers(title="commands", required=True, dest="command")
     for name in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
         import_module(_COMMANDS[name], __name__).add_to(commands)

@@ -25,26 +25,30 @@ _JD_2020 = 2458849.5
 
 def add_to(commands: Any) -> None:
     """Add the command to a parser."""
-    summary = "tell how far off an old reduction of a star was, and why"
+    summary = "Show how far off an old reduction of a star was, and why."
     parser = commands.add_parser(
         "compare",
         help=summary,
         description=summary,
-        epilog='example: astro-historic compare "gamma Dra" 1825 --site konigsberg',
+        epilog='Example: astro-historic compare "gamma Dra" 1825 --site konigsberg',
     )
     add = parser.add_argument
-    add("star", help="a bright star's name, or an ICRS place: '17h56m36s +51d29m20s'")
-    add(
-        "date",
-        help="a year, for its culminations; a civil day (1825-06-21), for the "
-        "culmination on it; or a Greenwich time (1825-06-21T22:30)",
-    )
-    add("--site", default="konigsberg", help="a name, or 'LON,LAT' in degrees, east "
-        "positive, as in --site=-70,-30 (default: %(default)s)")  # fmt: skip
+    # fmt: off
+    add("star", help="A star's name, or its ICRS position, such as "
+        "'17h56m36s +51d29m20s'.")
+    add("date", help="A year, for all of its culminations; a civil day (1825-06-21), "
+        "for the culmination on that day; or a Greenwich time (1825-06-21T22:30).")
+    add("--site", "--observatory", "--seen-from", default="konigsberg", help="Where "
+        "the observer was: a name, or 'LON,LAT' in degrees with east positive, as in "
+        "--site=-70,-30. The default is %(default)s.")
     _options.add_reduction_options(parser)
-    add("--against", default="modern", help="another reduction (default: %(default)s)")
-    add("--pressure", type=float, default=1013.25, help="hPa (default: %(default)s)")
-    add("--temperature", type=float, default=10.0, help="°C (default: %(default)s)")
+    add("--against", default="modern", help="The reduction to subtract. The default is "
+        "%(default)s.")
+    add("--pressure", type=float, default=1013.25, help="The air pressure in hPa. The "
+        "default is %(default)s.")
+    add("--temperature", type=float, default=10.0, help="The air temperature in °C. "
+        "The default is %(default)s.")
+    # fmt: on
     add_figure_options(parser, "compare")
     parser.set_defaults(run=_run)
 
@@ -71,33 +75,39 @@ def _times(text: str, star: SkyCoord, location: EarthLocation) -> tuple[Time, st
     )
     times = next_culmination(star, location, _ut1(midnights))
     if is_year:
-        return times, f"on the meridian, each day of {text}"
+        return times, f"on the meridian on each day of {text}"
     return times, f"on the meridian at {times[0].iso[:19]} UT"
 
 
+def _rms(budget: Any, term: str) -> float:
+    """Return the typical size of a term in zenith distance, in arcseconds."""
+    return float(np.sqrt(np.mean(budget[f"{term}_lat"].value ** 2)))
+
+
 def _print(budget: Any) -> None:
+    terms, is_series = terms_at_work(budget), len(budget) > 1
+    titles = ["rms", "mean", "least", "greatest"] if is_series else ["zenith distance"]
+    if is_series:
+        print(f"{'':14}{'in zenith distance':^40}{'in azimuth':>12}")
+    last = "mean" if is_series else "azimuth"
     print(
-        "arcsec        zenith distance"
-        + (" (range)" * (len(budget) > 1)).ljust(19)
-        + "azimuth"
+        f"{'arcsec':<14}", *(f"{title:>10}" for title in titles), f"{last:>12}", sep=""
     )
-    for term in terms_at_work(budget):
+    for term in terms:
         zenith, azimuth = -budget[f"{term}_lat"].value, budget[f"{term}_lon"].value
-        span = (
-            f"({zenith.min():+.3f} to {zenith.max():+.3f})" if len(budget) > 1 else ""
-        )
-        print(f"{term:<14}{zenith.mean() + 0:+7.3f}  {span:<24}{azimuth.mean():+8.3f}")
-    blame = max(
-        terms_at_work(budget)[:-1], key=lambda term: np.mean(budget[f"{term}_lat"] ** 2)
-    )
-    why = f"; the largest part is the {blame}" * bool(
-        budget[f"{blame}_lat"].value.any()
-    )
-    total = -budget["total_lat"].value
+        values = f"{zenith.mean():+z15.3f}"
+        if is_series:
+            signed = (
+                f"{x:+z10.3f}" for x in (zenith.mean(), zenith.min(), zenith.max())
+            )
+            values = f"{_rms(budget, term):10.3f}{''.join(signed)}"
+        print(f"{term:<14}{values}{azimuth.mean():+z12.3f}")
+    blame = max(terms[:-1], key=lambda term: _rms(budget, term))
+    why = f"; the largest part is the {blame}" * bool(_rms(budget, blame))
     print(
         f"\nThe zenith distance that {budget.meta['reduction']} predicts is off by "
-        f"{np.sqrt(np.mean(total**2)):.2f} arcsec{' rms' * (len(budget) > 1)}{why}.\n"
-        "A place derived from an observed zenith distance errs the other way.\n"
+        f"{_rms(budget, 'total'):.2f} arcsec{' rms' * is_series}{why}.\nA position "
+        "derived from an observed zenith distance is off in the opposite direction.\n"
     )
 
 
@@ -129,23 +139,24 @@ def _run(arguments: argparse.Namespace) -> None:
         )
     budget = compare(moved, night(times), against)
     print(
-        f"{arguments.star} from {arguments.site}, {when}: {zenith.mean():.2f} deg from "
-        f"the zenith.\n{reduction} minus {against}, at {arguments.pressure:g} hPa and "
-        f"{arguments.temperature:g} C. The azimuth is an arc on the sky.\n"
+        f"Seen from {arguments.site} {when}, {arguments.star} is {zenith.mean():.2f} "
+        f"deg from the zenith.\nThe table shows the reduction {reduction} minus "
+        f"{against}, at {arguments.pressure:g} hPa and {arguments.temperature:g} C.\n"
+        "A difference in azimuth is an arc on the sky.\n"
     )
     _print(budget)
 
     def draw(figure: Any) -> None:
         left, right = figure.subplots(1, 2, width_ratios=[1, 2])
         terms = terms_at_work(budget)
-        values = np.array([-budget[f"{term}_lat"].value for term in terms])
-        mean = values.mean(axis=1)
-        spread = np.abs([values.min(axis=1), values.max(axis=1)] - mean)
-        colours = [COLOURS[term] for term in terms]
-        left.barh(terms, mean, xerr=spread, color=colours, ecolor="0.6")
-        left.axvline(0, color="0.4", linewidth=0.8)
+        sizes = [_rms(budget, term) for term in terms]
+        bars = left.barh(terms, sizes, color=[COLOURS[term] for term in terms])
+        left.bar_label(bars, fmt="%.2f", padding=3)
+        left.margins(x=0.15)
         left.invert_yaxis()
-        left.set(xlabel="in zenith distance (arcsec)", title=when)
+        size = "rms" if len(budget) > 1 else "size of the"
+        left.set_xlabel(f"{size} difference in zenith distance (arcsec)")
+        left.set_title(when[0].upper() + when[1:], fontsize="medium")
         days = np.arange(-365 * _YEARS_EACH_SIDE, 365 * _YEARS_EACH_SIDE, 9.0)
         # Modern years are left out, lest they run past the tables of UT1.
         days = days[days + times.jd.mean() <= max(times.jd.max(), _JD_2020)]
@@ -157,7 +168,8 @@ def _run(arguments: argparse.Namespace) -> None:
             line.set_ydata(-line.get_ydata())
         right.relim()
         right.autoscale_view()
-        right.set(ylabel="in zenith distance (arcsec)", title="on the meridian")
+        right.set_ylabel("difference in zenith distance (arcsec)")
+        right.set_title("On the meridian, over twenty years", fontsize="medium")
         figure.suptitle(f"{arguments.star}: {reduction} minus {against}")
 
     save_figure(target, draw)

@@ -13,7 +13,7 @@ from ._output import add_figure_options, figure_target, save_figure
 
 def add_to(commands: Any) -> None:
     """Add the command to a parser."""
-    summary = "reduce Bessel's measures of the Pleiades and compare with Hipparcos"
+    summary = "Reduce Bessel's measures of the Pleiades, and compare with Hipparcos."
     parser = commands.add_parser("demo", help=summary, description=summary)
     add_figure_options(parser, "demo")
     parser.set_defaults(run=_run)
@@ -24,20 +24,21 @@ def _run(arguments: argparse.Namespace) -> None:
     stars = against_hipparcos()
     along, across = (stars[name].to_value(u.arcsec) for name in ("along", "across"))
     print(
-        f"{stars['separation_count'].sum()} heliometer measures from eta Tauri, "
-        "Koenigsberg 1829-1840.\n"
-        "Residuals are Bessel minus Hipparcos carried back to 1840.\n\n"
-        "star  measures  distance  position angle    along   across\n"
-        "                  arcsec             deg   arcsec   arcsec"
+        f"Bessel made these {stars['separation_count'].sum()} heliometer measures of "
+        "stars from Alcyone (eta Tauri) at\nKoenigsberg, from 1829 to 1840. The "
+        "residuals are his means minus Hipparcos\ncarried back to 1840, along the line "
+        "from Alcyone and across it.\n\n"
+        "star  measures  separation  position angle    along   across\n"
+        "                    arcsec             deg   arcsec   arcsec"
     )
     for star in stars:
         print(
             f"{star['star']:>4}{star['separation_count']:10d}"
-            f"{star['separation'].arcsec:10.2f}{star['position_angle'].deg:16.4f}"
+            f"{star['separation'].arcsec:12.2f}{star['position_angle'].deg:16.4f}"
             f"{star['along'].value:+9.2f}{star['across'].value:+9.2f}"
         )
-    print(f"mean{along.mean():+45.2f}{across.mean():+9.2f}")
-    print(f" rms{np.sqrt(np.mean(along**2)):45.2f}{np.sqrt(np.mean(across**2)):9.2f}\n")
+    print(f"mean{along.mean():+47.2f}{across.mean():+9.2f}")
+    print(f" rms{np.sqrt(np.mean(along**2)):47.2f}{np.sqrt(np.mean(across**2)):9.2f}\n")
 
     def draw(figure: Any) -> None:
         left, right = figure.subplots(1, 2)

@@ -92,6 +92,8 @@ def reduce_rows(
     # A result with flags has named the cause for each row already.
     coord = None if "flag" in result.colnames else result.columns.get("coord")
     if coord is not None and np.any(coord.mask):
-        report("warning", name_rows(coord.mask) + ": the target's place stays empty")
+        parts = (getattr(coord.data, name).mask for name in coord.data.components[:2])
+        if np.any(empty := np.logical_and(*parts)):
+            report("warning", name_rows(empty) + ": the target's place stays empty")
     note_result(result)
     return result

@@ -3,7 +3,7 @@
 import argparse
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -13,13 +13,14 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
+from .._core.wording import message_of
 from ..conventions._figures import TranscriptionError
 from ..conventions._sites import as_sites
 from ..conventions.dates._clocks import DAY_STARTS
 from ..io.reading._options import Options
 from ..io.reading._read import SkippedRowsWarning, transcribe
 from ._account import Explained, explain
-from ._messages import list_cells, report, say
+from ._messages import list_cells, report
 from ._wording import InputFile, Run, current_run, worded
 
 _COLUMN = re.compile(r"(?:(\d)/)?(\d+)(?:-(\d+))?(?::(.+))?")
@@ -55,57 +56,63 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
         nargs="?",
         type=Path,
         metavar="SECOND",
-        help="a second file of the same catalogue, line for line",
+        help="A second file of the same catalogue, which goes with it line for line.",
     )
-    add = parser.add_argument_group("reading the file").add_argument
-    add(
-        "--explain",
-        action="store_true",
-        help="Show what each column is taken for and how its first cell is read, and "
-        "stop there.",
-    )
+    add = parser.add_argument_group(
+        "reading the file",
+        "These and any other options can be kept in a file, which is given as @FILE.",
+    ).add_argument
     pairs = {"type": _pair, "action": "append", "default": []}
     names = {"type": _names, "action": "extend", "default": [], "metavar": "COLUMNS"}
-    add("--unit", **pairs, metavar="COLUMN=UNIT", help="such as ra=hours")
-    add("--rename", **pairs, metavar="HEADING=COLUMN", help="such as Abw.=dec")
-    add(
-        "--column",
-        **pairs,
-        metavar="COLUMN=[FILE/]FROM-TO[:PICTURE]",
-        help="for fixed width, such as ra=14-21:hhmmss.ss or dec=30-37:+ddmmss.s",
-    )
-    add("--packed", **pairs, metavar="COLUMN=PICTURE", help="such as ra=hhmmss.ss+")
-    add("--where", **pairs, metavar="COLUMN=TEXT", help="keep only these rows")
-    add("--readme", type=Path, metavar="FILE", help="the CDS ReadMe of the file")
-    add(
-        "--dash",
-        action="append",
-        default=[],
-        metavar="[COLUMN=]ditto|missing",
-        help="what a dash in a cell means",
-    )
-    add("--leading", **names, help="where leading figures are those of the row above")
-    add("--required", **names, help="where an empty cell is a bad one")
-    add("--skip-bad", action="store_true", help="list the bad rows; go on without them")
-    add("--header", type=int, metavar="ROW", help="the row of the headings")
-    add("--sheet", help="the sheet of a workbook")
-    add("--encoding", help="such as cp1250")
-    add("--delimiter", help="a character, tab or space")
-    add("--decimal", choices=(".", ","), metavar="SIGN", help="a point or a comma")
+    # fmt: off
+    add("--explain", action="store_true", help="Show what each column is taken for "
+        "and how its first cell is understood, and stop there.")
+    add("--unit", **pairs, metavar="COLUMN=UNIT", help="Give the unit of a column's "
+        "bare numbers, as in ra=hours.")
+    add("--rename", **pairs, metavar="HEADING=COLUMN", help="Say what a heading means, "
+        "as in Abw.=dec. HEADING=unused leaves a column out of the reading.")
+    add("--column", **pairs, metavar="COLUMN=[FILE/]FROM-TO[:PICTURE]", help="Give the "
+        "characters that a column takes up in a fixed-width file, as in "
+        "ra=14-21:hhmmss.ss or dec=30-37:+ddmmss.s.")
+    add("--packed", **pairs, metavar="COLUMN=PICTURE", help="Say how a column's digits "
+        "are run together, as in ra=hhmmss.ss. A + at the end allows seconds of 60 or "
+        "more.")
+    add("--where", **pairs, metavar="COLUMN=TEXT", help="Keep only the rows that have "
+        "this text in this column.")
+    add("--readme", type=Path, metavar="FILE", help="The CDS ReadMe that describes the "
+        "file, if it is not beside it.")
+    add("--dash", action="append", default=[], metavar="[COLUMN=]ditto|missing",
+        help="Say what a dash in a cell means, in one column or in all.")
+    add("--leading", **names, help="In these columns, leading digits are left out "
+        "where they are those of the row above.")
+    add("--required", **names, help="In these columns, an empty cell is an error.")
+    add("--skip-bad", action="store_true", help="List the bad rows, and go on without "
+        "them.")
+    add("--header", type=int, metavar="ROW", help="The number of the row of headings.")
+    add("--sheet", help="The sheet to read from a workbook.")
+    add("--encoding", help="The encoding of the text, such as cp1250.")
+    add("--delimiter", help="What separates the cells: a character, tab or space.")
+    add("--decimal", choices=(".", ","), metavar="SIGN", help="The decimal sign, a "
+        "point or a comma.")
     add = parser.add_argument_group("a column of times").add_argument
-    add(
-        "--day",
-        choices=tuple(DAY_STARTS),
-        help="from noon, from midnight, or from the noon before",
-    )
-    add("--date-order", choices=("dmy", "mdy"), help="of a date such as 12.11.1838")
-    add("--site", help="the clock's meridian: a name, or 'LON,LAT' in degrees")
-    add("--clock", choices=("mean", "apparent", "sidereal"), help="(default: mean)")
-    add("--calendar", choices=("gregorian", "julian"), help="(default: gregorian)")
-    add("--clock-error", type=float, metavar="S", help="how fast it was, in s")
-    add("--clock-rate", type=float, metavar="S", help="its gain in a day, in s")
-    add("--clock-epoch", metavar="TIME", help="when the clock had that error")
-    add("--occurrence", choices=("first", "second"), help="of a repeated sidereal time")
+    add("--day", choices=tuple(DAY_STARTS), help="When the day begins: at noon "
+        "(astronomical), at midnight (civil), or at the noon before (nautical).")
+    add("--date-order", choices=("dmy", "mdy"), help="The order of day and month in a "
+        "date such as 12.11.1838.")
+    add("--site", help="The meridian whose time the clock kept: a name, or 'LON,LAT' "
+        "in degrees. By default the observer was there too.")
+    add("--clock", choices=("mean", "apparent", "sidereal"), help="The kind of time "
+        "that the clock kept. The default is mean.")
+    add("--calendar", choices=("gregorian", "julian"), help="The calendar of the "
+        "dates. The default is gregorian.")
+    add("--clock-error", type=float, metavar="S", help="How many seconds the clock was "
+        "fast.")
+    add("--clock-rate", type=float, metavar="S", help="How many seconds the clock "
+        "gained in a day.")
+    add("--clock-epoch", metavar="TIME", help="When the clock had that error.")
+    add("--occurrence", choices=("first", "second"), help="Which one is meant, of a "
+        "sidereal time that occurs twice in a day.")
+    # fmt: on
 
 
 def _fixed_width(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -182,18 +189,9 @@ def other_file(path: Path, **time_options: Any) -> Iterator[QTable]:
     """Read a second file, and take the messages within the block to be about it."""
     run = current_run.get(Run())
     subject, run.subject = run.subject, None
-    unset = dict.fromkeys(
-        ("dash", "header", "sheet", "encoding", "delimiter", "decimal")
-    )
-    empty: dict[str, Any] = {
-        n: {} for n in ("column_units", "rename", "ranges", "packed")
-    }
-    options = Options(
-        **unset, **empty, leading=(), required=(), skip_bad=False, time=time_options
-    )
     try:
         try:
-            table, numbers = transcribe(path, options)
+            table, numbers = transcribe(path, Options(time=time_options))
         except TranscriptionError as error:
             raise ValueError(
                 f"{worded(error)}\nThe options for reading apply to the main file "
@@ -211,8 +209,7 @@ def _keep(path: Path, table: QTable, numbers: np.ndarray) -> InputFile:
     """Enter a file in the account."""
     if len(table) == 0:
         raise ValueError(f"{path} has no rows to work on")
-    plain = [{"heading": name, "column": name} for name in table.colnames]
-    file = InputFile(path, numbers, table.meta.get("reading", plain))
+    file = InputFile(path, numbers, table.meta["reading"])
     current_run.get(Run()).files.append(file)
     return file
 
@@ -234,6 +231,18 @@ def _explain(source: Any, path: Path, options: Options) -> None:
     raise Explained
 
 
+def _list_problems(path: Path, problems: Mapping[Any, str], reading: Any) -> str:
+    """List a file's bad cells under its own headings, and count their rows."""
+    file = InputFile(path, np.array([]), reading)
+    return list_cells(
+        path,
+        (
+            (row, next(iter(file.headings(column)), column) if column else "", why)
+            for (row, column), why in problems.items()
+        ),
+    )
+
+
 def _read(source: Any, path: Path, options: Options) -> tuple[QTable, np.ndarray]:
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -242,14 +251,19 @@ def _read(source: Any, path: Path, options: Options) -> tuple[QTable, np.ndarray
     except TranscriptionError as error:
         if len(error.problems) < 2:
             raise
-        count = list_cells(path, ((*at, why) for at, why in error.problems.items()))
-        for caution in str(error).split("\n\n")[1:]:
+        count = _list_problems(path, error.problems, error.reading)
+        for caution in error.cautions:
             report("warning", caution)
-        raise ValueError(f"{path} has {count}; mend, or give --skip-bad") from None
+        # What reads the rows goes before what loses them.
+        has_advice = any(message_of(why).advice for why in error.problems.values())
+        first = "follow the advice above, or " * has_advice
+        raise ValueError(
+            f"{path} has {count}; {first}mend, or give --skip-bad"
+        ) from None
     for warning in caught:
-        if warning.category is SkippedRowsWarning:
-            cells = (cell.values() for cell in table.meta["bad_cells"])
-            say(f"astro-historic: warning: {list_cells(path, cells)} left out")
+        if isinstance(skipped := warning.message, SkippedRowsWarning):
+            count = _list_problems(path, skipped.problems, table.meta["reading"])
+            report("warning", f"{count} left out")
         else:
             report("warning", warning.message)
     return table, numbers

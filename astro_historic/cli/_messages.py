@@ -1,7 +1,6 @@
 """What the commands say on standard error: errors, warnings and progress."""
 
 import re
-import shlex
 import shutil
 import sys
 import threading
@@ -15,53 +14,6 @@ from ._wording import worded
 _QUIET_SECONDS = 1.0
 _BAR = 20
 _CELLS_LISTED = 100
-_OPTIONS = (
-    "dash|leading|site|day|clock|calendar|occurrence|applied|sheet|header|decimal|"
-    "delimiter|encoding|readme"
-)
-_TEXT = r"""(?:'[^']*'|"[^"]*")"""
-
-
-def _pairs(found: re.Match[str]) -> str:
-    """Write rename={'a b': 'c'} as --rename 'a b=c'."""
-    option = {"column_units": "unit"}.get(found[1], found[1])
-    pairs = re.findall(f"({_TEXT}): ({_TEXT})", found[2])
-    words = (
-        "=".join(text[1:-1].replace("\\'", "'") for text in pair) for pair in pairs
-    )
-    return " ".join(f"--{option}{' ='[w[0] == '-']}{shlex.quote(w)}" for w in words)
-
-
-# The library's messages name its parameters; here they are options.
-_AS_OPTIONS: tuple[tuple[str, Any], ...] = (
-    (r"column_units=\{'([^']*)': \.\.\.\}", r"--unit \1=UNIT"),
-    (
-        rf"\b(column_units|rename|where|dash)=\{{((?:{_TEXT}: {_TEXT}(?:, )?)+)\}}",
-        _pairs,
-    ),
-    (r"\bdate_order='(\w+)'", r"--date-order \1"),
-    (r"\bdate_order\b", "--date-order"),
-    (r"give the equinox as '[BJ]?(\d+)'", r"give --equinox \1"),
-    (r"overwrite=True", "--overwrite"),
-    (r"delimiter=' '", "--delimiter space"),
-    (r"ranges=\.\.\.", "--column"),
-    (r"rename=\{heading: name\}", "--rename HEADING=COLUMN"),
-    (
-        r"(leading|required)=\[('\w+'(?:, '\w+')*)\]",
-        lambda m: f"--{m[1]} " + re.sub("[' ]", "", m[2]),
-    ),
-    (r"(?<=list 'periodic' in )applied", "--applied"),
-    (r"is the time in Greenwich civil time\?", "check its time, --day and --clock"),
-    (r"an EarthLocation or an angle such as meridian.*", "or 'LON,LAT' in degrees"),
-    (rf"\b({_OPTIONS})=(?:\[\.\.\.\]|\.\.\.)", r"--\1"),
-    (rf"\b({_OPTIONS})=\[?'([^']*)'\]?", r"--\1 \2"),
-    (rf"\b({_OPTIONS})=", r"--\1 "),
-    (rf"\b(give|see) ({_OPTIONS}|rename)\b", r"\1 --\2"),
-    (r"Heliometer\.CORRECTIONS", "the corrections"),
-    (r"(?<=: )column_units:", "--unit:"),
-    (r"(?<=: )(rename|leading|dash|where):", r"--\1:"),
-    (r"(?<=: )required: ", ""),
-)
 
 
 def printable(line: str) -> str:
@@ -76,10 +28,7 @@ def counted(count: int, noun: str) -> str:
 
 def say(line: str) -> None:
     """Print one line, over the progress bar if there is one."""
-    line = worded(line)
-    for pattern, option in _AS_OPTIONS:
-        line = re.sub(pattern, option, line)
-    print(Progress.blank() + printable(line), file=sys.stderr)
+    print(Progress.blank() + printable(worded(line)), file=sys.stderr)
 
 
 def report(kind: str, problem: object) -> None:

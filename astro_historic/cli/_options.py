@@ -29,11 +29,15 @@ def add_reduction_options(parser: Any) -> None:
     """Add the options that choose the theories."""
     names = ", ".join(Reduction.names())
     parser.add_argument(
-        "--reduction", help=f"{names}, or a file from calibrate (default: bessel)"
+        "--reduction",
+        help=f"The theories with which the positions were reduced: {names}, or a file "
+        "that calibrate wrote. The default is bessel.",
     )
     for theory in THEORIES:
         parser.add_argument(
-            f"--{theory}", metavar="MODEL", help=f"another {theory} for --reduction"
+            f"--{theory}",
+            metavar="MODEL",
+            help=f"Use another {theory} than that of --reduction.",
         )
 
 

@@ -22,6 +22,7 @@ from ..io.writing._spreadsheet import delimited, plain_columns
 from ..io.writing._write import write_table, writer_for
 from ._account import note_result
 from ._messages import printable
+from ._wording import Run, current_run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,7 +38,7 @@ _POSITIONS = "coord", "apparent_ra", "apparent_dec"
 
 def _add_overwrite(parser: Any) -> None:
     parser.add_argument(
-        "--overwrite", action="store_true", help="replace a file that exists"
+        "--overwrite", action="store_true", help="Replace a file that exists."
     )
 
 
@@ -47,7 +48,8 @@ def add_figure_options(parser: Any, command: str) -> None:
     parser.add_argument(
         "--figure",
         type=Path,
-        help=f"where to save the figure (default: {default}, which is replaced)",
+        metavar="FILE",
+        help=f"Where to save the figure. The default is {default}, which is replaced.",
     )
     _add_overwrite(parser)
     parser.set_defaults(default_figure=Path(default))
@@ -102,9 +104,9 @@ def add_table_options(parser: Any, sample: str) -> None:
         "--output",
         type=Path,
         metavar="FILE",
-        help="ending in .ecsv, .fits, .asdf, .csv, .tsv or .xlsx, or for an orbit "
-        "program .psv (ADES) or .obs; - for CSV on standard output "
-        "(default: print a table to be read)",
+        help="Write the result to a file that ends in .ecsv, .fits, .asdf, .csv, .tsv "
+        "or .xlsx, or for an orbit program in .psv (ADES) or .obs. Give - for CSV on "
+        "the standard output. By default a table is printed for reading.",
     )
     _add_overwrite(parser)
     parser.add_argument(
@@ -112,7 +114,7 @@ def add_table_options(parser: Any, sample: str) -> None:
         action=_PrintSample,
         nargs=0,
         const=sample,
-        help="print a sample input file and stop",
+        help="Print a sample input file, and stop.",
     )
 
 
@@ -199,6 +201,9 @@ def deliver(arguments: argparse.Namespace, table: QTable, main: Sequence[str]) -
     """
     note_result(table)
     _require_position(table, main)
+    run = current_run.get(Run())
+    if run.subject is not None and len(run.subject.numbers) != len(table):
+        run.subject = None  # The rows of a summary are not those of the file.
     if arguments.output == Path("-"):
         return delimited(table, ",")
     if arguments.output is not None:

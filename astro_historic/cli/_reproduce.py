@@ -11,10 +11,21 @@ from ..reproductions._catalogue import BOOKS, decimals, reproduce, tally
 
 def add_to(commands: Any) -> None:
     """Add the command to a parser."""
-    summary = "recompute the figures printed in the books"
+    summary = "Compute again the values that are printed in the books, and compare."
     parser = commands.add_parser("reproduce", help=summary, description=summary)
-    parser.add_argument("book", nargs="?", type=str.lower, choices=BOOKS)
-    parser.add_argument("--format", choices=("text", "ecsv"), default="text")
+    parser.add_argument(
+        "book",
+        nargs="?",
+        type=str.lower,
+        choices=BOOKS,
+        help="The book. By default all are done.",
+    )
+    parser.add_argument(
+        "--format",
+        choices=("text", "ecsv"),
+        default="text",
+        help="The form of the output. The default is text.",
+    )
     parser.set_defaults(run=_run)
 
 
@@ -43,4 +54,4 @@ def _run(arguments: argparse.Namespace) -> None:
     else:
         _print(table)
     if misses := np.count_nonzero(table["status"] == "miss"):
-        raise ValueError(f"{misses} of the printed figures were missed")
+        raise ValueError(f"{misses} of the printed values were missed")

@@ -157,3 +157,11 @@ def test_asdf_keeps_an_equinox(frame, year, tmp_path):
     write_table(QTable({"coord": coord}), tmp_path / "t.asdf")
     back = QTable.read(tmp_path / "t.asdf")["coord"]
     assert max(abs(back.equinox - time), abs(back.obstime - time)) < 1 * u.ns
+
+
+def test_xlsx_keeps_long_identifiers_as_text(tmp_path):
+    ids = np.ma.array([66714384142368256, 5853498713190525696, 7, 0], mask=[0, 0, 0, 1])
+    write_table(QTable({"match": ids, "n": [1, 2, 3, 4]}), tmp_path / "a.xlsx")
+    _, *rows = openpyxl.load_workbook(tmp_path / "a.xlsx").active.values
+    assert rows[1:] == [("5853498713190525696", 2), ("7", 3), (None, 4)]
+    assert read_table(tmp_path / "a.xlsx")["match"].tolist() == ids.tolist()
