@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 @public()
 class OutOfRangeWarning(AstropyUserWarning):
-    """Some input lies beyond what a model or a calibration covers.
+    """Some input lies outside the range that a model or a calibration covers.
 
     Examples
     --------

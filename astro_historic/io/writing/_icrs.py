@@ -34,7 +34,7 @@ def _plain(coord: SkyCoord) -> SkyCoord:
 
 
 def plain_icrs(source: Any) -> Any:
-    """Give ICRS places that stack with others and open without this package.
+    """Return ICRS positions that stack with others and open without this package.
 
     ``coord.icrs`` keeps the equinox, reduction and site that it came from. They make
     `~astropy.table.vstack` refuse it, and tie a file of it to this package.
@@ -42,14 +42,15 @@ def plain_icrs(source: Any) -> Any:
     Parameters
     ----------
     source : `~astropy.coordinates.SkyCoord` or `~astropy.table.Table`
-        Places, or a table with columns of them. No star is moved.
+        The positions, or a table with columns of them. No star is moved.
 
     Returns
     -------
     `~astropy.coordinates.SkyCoord` or `~astropy.table.QTable`
-        Only places with a motion keep their ``obstime``. In a table, that of the
-        others becomes a column such as ``coord_obstime``, and ``meta`` records the
-        name of the reduction and the version of the package.
+        The same positions in the ICRS. Only those with a proper motion keep their
+        ``obstime``. In a table, that of the others becomes a column such as
+        ``coord_obstime``, and ``meta`` records the name of the reduction and the
+        version of the package.
 
     Examples
     --------

@@ -165,16 +165,26 @@ def write_table(
 
     Parameters
     ----------
-    table : `~astropy.table.Table` or Fit
-        It is not changed. A fit is written as its unknowns with their errors and
-        correlations; a network or a calibration as its places.
+    table : `~astropy.table.Table` or result
+        What to write; it is not changed. A fit is written as its unknowns with their
+        uncertainties and correlations, and a network or a calibration as its
+        positions. A calibration's fitted system goes with them in ECSV, FITS and ASDF.
     path : path-like
-        Its ending gives the format: ecsv, fits or asdf; or, for a spreadsheet, csv,
-        tsv or xlsx. There, text that would be run as a formula stays text.
-        For an orbit program, psv (ADES), or obs or mpc (the Minor Planet Center's 80
-        columns).
+        The file, whose ending gives the format. The endings ecsv, fits and asdf keep
+        everything. For a spreadsheet, use csv, tsv or xlsx; text that would be run as
+        a formula then stays text. For an orbit program, use psv for ADES, or obs or
+        mpc for the Minor Planet Center's 80 columns.
     overwrite : bool, optional
-        Replace a file that exists.
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    None
+
+    See Also
+    --------
+    read_table : Reads any of these files back.
+    plain_icrs : Makes a table that opens without this package.
 
     Examples
     --------

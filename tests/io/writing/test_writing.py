@@ -6,6 +6,7 @@ import os
 
 import astropy.units as u
 import numpy as np
+import openpyxl
 import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import MaskedColumn, QTable
