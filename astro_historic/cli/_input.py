@@ -185,13 +185,16 @@ def read_input(arguments: argparse.Namespace, **more: Any) -> tuple[QTable, np.n
 
 
 @contextmanager
-def other_file(path: Path, **time_options: Any) -> Iterator[QTable]:
+def other_file(
+    path: Path, *, needs_times: bool = True, **time_options: Any
+) -> Iterator[QTable]:
     """Read a second file, and take the messages within the block to be about it."""
     run = current_run.get(Run())
     subject, run.subject = run.subject, None
     try:
         try:
-            table, numbers = transcribe(path, Options(time=time_options))
+            options = Options(needs_times=needs_times, time=time_options)
+            table, numbers = transcribe(path, options)
         except TranscriptionError as error:
             raise ValueError(
                 f"{worded(error)}\nThe options for reading apply to the main file "
