@@ -132,7 +132,8 @@ def stated_epoch(table: QTable) -> Time | None:
 
 def stated_equinox(table: QTable, frame: str) -> Time | None:
     """Return the equinox that a table has in a column, or else in its metadata."""
-    if (name := _prefix(table) + "equinox") not in table.colnames:
+    name = "coord_equinox" if _prefix(table) and takes(frame, "equinox") else "equinox"
+    if name not in table.colnames:
         stated = table.meta.get("equinox")
         return None if stated is None else year(stated, frame)
     mark_used(name)

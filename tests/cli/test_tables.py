@@ -162,7 +162,7 @@ def test_half_reduced_figures(run):
         ("convert stars.csv -o no/a.csv", "no folder no"),
         ("convert stars.csv -o a.doc", "unknown file ending"),
         ("reduce log.csv --reference Alcyone", "--day astronomical"),
-        ("reduce log.csv --day civil", "give --reference STAR"),
+        ("reduce log.csv --day civil", "name it with --star"),
         ("reduce log.csv --day civil --reference '3h47m +24d'", "--reference-frame"),
         (f"{REDUCE} --heliometer log.csv", "lacks the line"),
         (f"{REDUCE} --clock-rate 2", "go together"),

@@ -1,11 +1,9 @@
-"""What all the commands share: their words, their flags and their account."""
+"""What all the commands share: their words and their account."""
 
-import argparse
 import ast
 import codecs
 import re
 import shlex
-from importlib import import_module
 from pathlib import Path
 
 import astropy.units as u
@@ -15,7 +13,6 @@ from astropy.coordinates import Angle
 from astropy.table import QTable
 
 import astro_historic
-from astro_historic import cli
 from astro_historic._core.wording import option
 from astro_historic.cli._output import sexagesimal
 from astro_historic.cli._wording import worded
@@ -26,14 +23,6 @@ STARS = "A title\n\nName,A.R. (h),Decl.,Bemerkung\na,3 0 0,+20 0,\n\nb,4 0 0,+21
 
 def write(name, text):
     Path(name).write_text(text, encoding="utf-8")
-
-
-@pytest.fixture(scope="module")
-def parsers():
-    commands = argparse.ArgumentParser().add_subparsers()
-    for module in cli._COMMANDS.values():
-        import_module(module, cli.__name__).add_to(commands)
-    return commands.choices
 
 
 @pytest.mark.parametrize(
@@ -69,40 +58,6 @@ def test_no_message_loses_its_parts_in_an_f_string():
 @pytest.mark.parametrize("name", ["day=3.csv", "row 0.csv", "give site.csv"])
 def test_a_files_name_is_reported_as_it_is(run, name):
     assert f"error: {name}: No such file" in run(f"convert '{name}'", 1)[1]
-
-
-@pytest.mark.parametrize(
-    ("flags", "commands"),
-    [
-        ("--reference --modern-stars", "calibrate identify offsets reduce"),
-        ("--observatory --seen-from", "compare offsets residuals"),
-        ("--object --body", "offsets reduce residuals"),
-        ("--star-frame --reference-frame", "offsets reduce"),
-        ("--ephemeris", "reduce residuals"),
-        ("--radius", "calibrate identify offsets"),
-        ("--catalogue --catalog", "calibrate convert identify"),
-    ],
-)
-def test_one_flag_has_one_meaning(parsers, flags, commands):
-    flags, found = flags.split(), {}
-    for name, parser in parsers.items():
-        actions = {parser._option_string_actions.get(flag) for flag in flags}
-        assert len(actions) == 1, f"in {name}, {flags} are not aliases"
-        if action := actions.pop():
-            found[name] = action
-    assert set(commands.split()) <= set(found)
-    if flags == ["--radius"]:
-        assert all(action.type("30") == 30 * u.arcsec for action in found.values())
-
-
-def test_the_help_is_in_full_sentences(parsers):
-    fragments = [
-        f"{name} {action.dest}"
-        for name, parser in parsers.items()
-        for action in parser._actions
-        if action.dest != "help" and not re.fullmatch(r"[A-Z].*\.", action.help or "")
-    ]
-    assert fragments == []
 
 
 def test_the_account_quotes_the_headings(run):

@@ -264,7 +264,8 @@ def convert_catalogue(
         and not takes(to, "equinox")
     ):
         # A calibration keeps the equinox of the printed positions beside its ICRS ones.
-        printed = stated_equinox(table.table, source) if table.coord else None
+        is_stated = own_frame(table.table)[0] is not None
+        printed = stated_equinox(table.table, source) if is_stated else None
         equinox = None if printed and is_same(year(equinox), printed) else equinox
     old, new = _shared("equinox", source, to, equinox, to_equinox)
     reduction, other = (

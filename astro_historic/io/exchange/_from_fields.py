@@ -18,6 +18,7 @@ from ..._core.wording import option
 from ..._tables.output_table import mean_coord
 from ...conventions._figures import TranscriptionError
 from ..reading._decode import check_size
+from ..writing._spreadsheet import time_text
 from ._to_fields import IDENTITY, LONGEST_REMARK, NAMED, OPTICAL
 
 _STAMP = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d(?:\.\d*)?)Z")
@@ -168,7 +169,8 @@ def _reading(table: QTable, records: Records, row: int) -> list[dict[str, str]]:
     for name, typed in records.fields[row].items():
         column, meaning = _MEANINGS.get(name, (name, ""))
         if typed and name != BLOCK:
-            value = table[name if column == "coord" else column][row]
+            cells = table[name if column == "coord" else column]
+            value = time_text(cells[row]) if column == "time" else cells[row]
             reading.append(
                 {
                     "heading": name,

@@ -55,7 +55,7 @@ def test_the_column_epoch(run, epochs):
     table, _ = converted(run, text)
     assert table["coord_obstime"].byear == pytest.approx([1821.5, 1824], abs=1e-7)
     said = run("convert a.csv --equinox 1825 --epoch 1824", 1)[1]
-    assert "contradicts the column 'epoch', which has 1821.5" in said
+    assert "contradicts the column 'Epoch', which has 1821.5" in said
 
 
 def test_an_epoch_that_is_no_year(run):

@@ -197,8 +197,6 @@ def test_a_header_is_written_and_kept(through_iau):
         ("Comet Donati (C/1858 L1)", ("", "C/1858 L1", "")),
         ("C/1858 L1 (Donati) = 1858 VI", ("", "C/1858 L1", "")),
         ("1P/1835 P1 Halley", ("1P", "P/1835 P1", "")),
-        ("433 Eros (A898 PA)", ("433", "A898 PA", "")),
-        ("(1) Ceres = A801 AA", ("1", "A801 AA", "")),
         ("Donati (1858)", ("", "", "Donati1")),
         ("Comet West (1975 XV)", ("", "", "West197")),
         ("1858 XV", ("", "", "1858XV")),
@@ -210,6 +208,14 @@ def test_designations(name, expected):
     assert (designation := designation_of(name)) == expected
     assert packed(designation) == packUtil.packTupleID([e or None for e in expected])
     assert unpacked(packed(designation)) == expected
+
+
+@pytest.mark.parametrize("name", ["a.psv", "a.obs"])
+def test_a_number_with_a_designation_from_before_1925(through_iau, name):
+    table = places(object=["433 Eros (A898 PA)", "(1) Ceres = A801 AA"])
+    records, back = through_iau(table, name)
+    assert [record["permID"] for record in records] == ["433", "1"]
+    assert list(back["provID"]) == ["A898 PA", "A801 AA"]
 
 
 def test_the_tables_are_those_of_the_standard():

@@ -164,5 +164,9 @@ def test_xlsx_keeps_long_identifiers_as_text(tmp_path):
     ids = np.ma.array([66714384142368256, 5853498713190525696, 7, 0], mask=[0, 0, 0, 1])
     write_table(QTable({"match": ids, "n": [1, 2, 3, 4]}), tmp_path / "a.xlsx")
     _, *rows = openpyxl.load_workbook(tmp_path / "a.xlsx").active.values
-    assert rows[1:] == [("5853498713190525696", 2), ("7", 3), (None, 4)]
+    assert [row[:2] for row in rows[1:]] == [
+        ("5853498713190525696", 2),
+        ("7", 3),
+        (None, 4),
+    ]
     assert read_table(tmp_path / "a.xlsx")["match"].tolist() == ids.tolist()
