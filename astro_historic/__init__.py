@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from .analysis.catalogues._convert import convert_catalogue
     from .analysis.catalogues._identify import identify
     from .analysis.catalogues.calibration._calibrate import calibrate_catalogue
+    from .analysis.catalogues.combining._combine import combine_catalogues
     from .analysis.solar_system._offsets import rereduce_offsets
     from .analysis.solar_system._residuals import observed_minus_computed
     from .conventions._sites import site
@@ -81,6 +82,7 @@ else:
             ".analysis.catalogues._convert": "convert_catalogue",
             ".analysis.catalogues._identify": "identify",
             ".analysis.catalogues.calibration._calibrate": "calibrate_catalogue",
+            ".analysis.catalogues.combining._combine": "combine_catalogues",
             ".analysis.solar_system._offsets": "rereduce_offsets",
             ".analysis.solar_system._residuals": "observed_minus_computed",
             ".conventions._sites": "site",
@@ -127,6 +129,7 @@ __all__ = [
     "body_place",
     "calibrate_catalogue",
     "citations",
+    "combine_catalogues",
     "compare",
     "compare_pair",
     "convert_catalogue",

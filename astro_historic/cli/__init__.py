@@ -26,6 +26,7 @@ _COMMANDS = {
     "demo": "._demo",
     "convert": ".catalogues._convert",
     "calibrate": ".catalogues._calibrate",
+    "combine": ".catalogues._combine",
     "identify": ".catalogues._identify",
     "reduce": ".reducing._reduce",
     "residuals": "._residuals",

@@ -11,6 +11,7 @@ from astro_historic import (
     HistoricMean,
     PartialReductionWarning,
     Reduction,
+    analysis,
     apply_proper_motion,
     calibrate_catalogue,
     convert_catalogue,
@@ -116,6 +117,21 @@ def test_a_converted_catalogue_calibrates_as_the_printed_one(printed, modern):
     after = calibrate_catalogue(converted, reference=modern).places
     assert after["match"].tolist() == direct["match"].tolist()
     assert apart(after["coord"], direct["coord"]) < 0.1
+
+
+@pytest.mark.parametrize("column", [True, False])
+def test_converted_positions_give_back_the_proper_motion(column):
+    star, rows = datasets.bright_star("Arcturus"), []
+    for year in (1755.0, 1825.0, 1880.0):
+        frame = HistoricMean(equinox=f"B{year + 5}", reduction="modern")
+        old = apply_proper_motion(star, f"B{year}").transform_to(frame)
+        rows.append({"ra": old.ra, "dec": old.dec, "equinox": year + 5, "epoch": year})
+    table = QTable(rows)
+    epoch = None if column else table.columns.pop("epoch").value
+    places = convert_catalogue(table, reduction="modern", epoch=epoch)
+    fit = analysis.fit_proper_motion(places, reduction="modern", equinox="J2000")
+    found = np.hypot(fit.coord.pm_ra_cosdec, fit.coord.pm_dec)
+    assert abs(found - np.hypot(star.pm_ra_cosdec, star.pm_dec)) < 1 * u.mas / u.yr
 
 
 @pytest.mark.parametrize(
