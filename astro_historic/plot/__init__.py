@@ -14,12 +14,15 @@ from ._meridian import meridian_night
 from ._network import network
 from ._parallax import parallax_curve
 from ._star_history import star_history
+from ._track import comet_track, comparison_star_residuals
 
 __all__ = [
     "body_residuals",
     "calibration_residuals",
     "catalogue_residuals",
     "catalogue_system",
+    "comet_track",
+    "comparison_star_residuals",
     "double_star",
     "error_budget",
     "meridian_night",

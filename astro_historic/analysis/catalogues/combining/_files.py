@@ -103,6 +103,8 @@ def named_tables(catalogues: Any) -> Iterator[tuple[str, InputTable]]:
         if len(given) == 1:
             yield from _split(_table(given[0]), names[0]).items()
             return
+        if len(set(names)) < len(names):
+            raise ValueError("a file is given twice, but its positions must count once")
         catalogues = dict(zip(names, given, strict=True))
     for name, catalogue in catalogues.items():
         yield str(name), _table(catalogue)
