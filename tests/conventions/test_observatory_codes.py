@@ -63,3 +63,23 @@ def test_without_the_extra(no_extra):
 
 def test_an_umlaut_may_be_spelt_out():
     assert site("Goettingen") == site("Göttingen") == site("528")
+
+
+@pytest.mark.parametrize(
+    ("town", "code"),
+    [
+        *(("Clinton", "789"), ("Turin", "475"), ("Leiden", "512")),
+        *(("Cambridge", "802"), ("Hamburg", "029"), ("Glasgow", "745")),
+    ],
+)
+def test_an_ambiguous_town_is_refused_with_its_sites(town, code):
+    with pytest.raises(ValueError, match=f"several sites.*{code} for"):
+        site(town)
+    assert site(code) == site(LISTED[code]["Name"])
+
+
+@pytest.mark.parametrize(
+    ("town", "code"), [("Oxford", "996"), ("Padua", "533"), ("Uppsala", "549")]
+)
+def test_recent_sites_leave_a_town_to_its_old_observatory(town, code):
+    assert site(town) == site(code)
