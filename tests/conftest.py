@@ -23,6 +23,8 @@ def offline(monkeypatch):
 
     monkeypatch.setattr(socket.socket, "connect", refuse)
     monkeypatch.setattr(socket, "getaddrinfo", refuse)
+    # A command run in another process cannot reach the Gaia archive either.
+    monkeypatch.setenv("ASTRO_HISTORIC_GAIA_URL", "nowhere:")
     with iers.conf.set_temp("auto_download", False):
         yield
 

@@ -113,7 +113,6 @@ def test_delta_t_is_cited_for_old_dates_alone(latitude):
     assert "Morrison" not in citations(ah.HistoricApparent(obstime="J2010"))
 
 
-@pytest.mark.xfail(strict=False, reason="named stars do not record their source yet")
 def test_hipparcos_is_cited_for_a_joint_fit():
     places = datasets.load("kokides_places")[:14]
     star = datasets.bright_star("θ UMa")

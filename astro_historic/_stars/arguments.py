@@ -19,7 +19,7 @@ def as_stars(stars: Any, name: str = "star") -> SkyCoord:
         raise TypeError(
             f"{name} must be a SkyCoord or a star's name, not {type(stars).__name__}"
         )
-    return named_stars(np.ravel(stars)).reshape(np.shape(stars))
+    return named_stars(np.ravel(stars), np.shape(stars))
 
 
 def one_star(star: Any, name: str = "star") -> SkyCoord:

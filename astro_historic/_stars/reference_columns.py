@@ -1,9 +1,7 @@
-"""What the columns of a reference catalogue mean, under Gaia's names or VizieR's."""
+"""From a table of modern stars to the fields of a `Reference`."""
 
 import re
 from contextlib import suppress
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import astropy.units as u
@@ -13,94 +11,47 @@ from astropy.table import Table
 from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
-from .._core.arrays import Array, as_text, mask_of, plain
-from .._core.messages import quoted, refuse, warn
-
-HIPPARCOS_EPOCH = 1991.25
-_GAIA_EPOCH = 2016.0
-_SPEED = u.mas / u.yr
-# The headings of α and δ, best first, with the Julian epoch that they imply.
-_PLACES = (
-    ("ra_icrs", "de_icrs", None),
-    ("raicrs", "deicrs", None),
-    ("rarad", "derad", HIPPARCOS_EPOCH),
-    ("ramdeg", "demdeg", 2000.0),
-    ("ra", "dec", None),
-    ("radeg", "dedeg", None),
-    ("raj2000", "dej2000", 2000.0),
-    ("_raj2000", "_dej2000", 2000.0),
-    ("_ra.icrs", "_de.icrs", 2000.0),
+from .._core.arrays import ARCSEC, Array, as_text, mask_of
+from .._core.messages import quoted, warn
+from .reference_headings import (
+    DOUBLE_ABOVE,
+    ERRORS,
+    HIPPARCOS_EPOCH,
+    IDENTIFIERS,
+    MAGNITUDES,
+    MEAN_EPOCHS,
+    NUMBERS,
+    OBSERVED_EPOCHS,
+    PLACES,
+    PPM_UNITS,
+    RELEASE_NAMES,
+    TYCHO,
+    Columns,
+    Place,
+    is_reference,
+    key_of,
 )
-# Each quantity's headings, the unit of a column without one, and the unit wanted.
-_NUMBERS = {
-    "pm_ra": ("pmra pm_ra_cosdec", _SPEED, u.rad / u.yr),
-    "pm_dec": ("pmdec pmde pm_dec", _SPEED, u.rad / u.yr),
-    "parallax": ("parallax plx", u.mas, u.rad),
-    "km_s": ("radial_velocity rv", u.km / u.s, u.km / u.s),
-    "ra_error": ("ra_error e_ra_icrs e_raicrs e_rarad e_ramdeg", u.mas, u.rad),
-    "dec_error": ("dec_error e_de_icrs e_deicrs e_derad e_demdeg", u.mas, u.rad),
-    "pm_ra_error": ("pmra_error e_pmra pm_ra_error", _SPEED, u.rad / u.yr),
-    "pm_dec_error": ("pmdec_error e_pmde pm_dec_error", _SPEED, u.rad / u.yr),
-    "magnitude": (
-        "magnitude vmag hpmag hp_mag vtmag phot_g_mean_mag gmag mag",
-        u.mag,
-        u.mag,
-    ),
+
+GAIA_EPOCH = 2016.0
+HIPPARCOS, GAIA_WITH_HIPPARCOS = "Hipparcos", "Gaia DR3 with Hipparcos"
+UNNAMED = "the reference"
+# Gaia's identifiers hold the number of a pixel in their upper bits.
+LEAST_GAIA_ID = 2**32
+# Each identifier's heading, and the catalogue that it belongs to.
+_CATALOGUES = {"ucac4": "UCAC4", "ppm": "PPM", "hip": HIPPARCOS}
+_GAIA_RELEASES = {GAIA_EPOCH: "Gaia DR3", 2015.5: "Gaia DR2"}
+# The epochs that belong to a table of VizieR or to a release of Gaia.
+_EPOCHS = {
+    r"gaia2\b|gaia dr2": 2015.5,
+    r"gaia ?e?dr3": GAIA_EPOCH,
+    r"hip_main|hip2\b": HIPPARCOS_EPOCH,
 }
-_ARCHIVE_FORMATS = {
-    ".csv": "ascii.csv",
-    ".tsv": "ascii.tab",
-    ".ecsv": "ascii.ecsv",
-    ".fits": "fits",
-}
-_IDENTIFIERS = "source_id source hip designation dr3name id star name"
-# A star counts as double where one of these exceeds its limit: the number of
-# components, Gaia's flag, and the misfit of Gaia's solution for a single star.
-_DOUBLE_ABOVE = {"nc n_comp": 1, "non_single_star nss": 0, "ruwe": 1.4}
+# Beside a column HIP, these are the headings of the catalogue of 1997.
+_HIPPARCOS_RA = "raicrs", "radeg", "ra(icrs)", "ra_icrs_"
+# The mean epoch of Tycho-2's observed positions, and about how far they depart from it.
+_TYCHO_EPOCH, _TYCHO_YEARS = 1991.5, 0.7
 # Gaia's and Hipparcos's fastest, Barnard's star, moves 10.4" a year.
-_FASTEST = (20 * u.arcsec).to_value(u.rad)
-
-
-def hipparcos_columns(path: Any) -> Table:
-    """Read hip2.dat of catalogue I/311, under the labels of its ReadMe."""
-    fields = {
-        **{"HIP": 0, "Sn": 1, "So": 2, "Nc": 3, "RArad": 4, "DErad": 5, "Plx": 6},
-        **{"pmRA": 7, "pmDE": 8, "e_RArad": 9, "e_DErad": 10, "e_pmRA": 12},
-        **{"e_pmDE": 13, "Hpmag": 19},
-    }
-    numbers = np.loadtxt(path, usecols=list(fields.values()), unpack=True)
-    return Table(list(numbers), names=list(fields))
-
-
-class _Columns:
-    """A table's columns, by any of several headings in either case."""
-
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.names = {
-            name.lower().strip("\ufeff "): name for name in reversed(table.colnames)
-        }
-
-    def first(self, headings: str) -> str | None:
-        return next((self.names[h] for h in headings.split() if h in self.names), None)
-
-    def numbers(self, headings: str, usual: Any = u.one, wanted: Any = u.one) -> Array:
-        """Give a column in the wanted unit; NaN where it is empty or absent."""
-        if (name := self.first(headings)) is None:
-            return np.full(len(self.table), np.nan)
-        cells, label = self.table[name], f"the reference's column {name!r}"
-        unit = getattr(cells, "unit", None)
-        if cells.dtype.kind in "SUO":
-            text = as_text(cells)
-            empty = np.isin(np.char.lower(text), ["", "null", "none", "n/a", "--"])
-            try:
-                cells = np.where(empty, "nan", text).astype(float)
-            except ValueError as error:
-                raise ValueError(f"{label} must hold numbers: {error}") from None
-        values = np.array(getattr(cells, "value", cells), float)
-        if (mask := mask_of(cells)) is not None:
-            values = np.where(mask, np.nan, values)
-        return plain(values * (usual if unit in (None, u.one) else unit), wanted, label)
+_FASTEST = 20 * ARCSEC
 
 
 def _from_coord(table: Table, coord: SkyCoord) -> Table:
@@ -117,25 +68,7 @@ def _from_coord(table: Table, coord: SkyCoord) -> Table:
     return table
 
 
-def _read(path: Path) -> Table:
-    """Read what the Gaia archive wrote as it is, and any other file as `read_table`."""
-    if kind := _ARCHIVE_FORMATS.get(Path(path.name.lower().removesuffix(".gz")).suffix):
-        with suppress(ValueError), path.open("rb") as file:
-            table = Table.read(file, format=kind)
-            name = _Columns(table).first("pmra")
-            if name and table[name].dtype.kind in "if":
-                return table
-    try:
-        return Table.read(path, format="historic")
-    except ValueError as error:
-        if "column_units={'ra'" not in str(error):
-            raise
-    return Table.read(path, format="historic", column_units={"ra": "deg", "dec": "deg"})
-
-
 def _as_table(reference: Any) -> Table:
-    if isinstance(reference, str | PathLike):
-        reference = _read(Path(reference))
     if isinstance(reference, SkyCoord):
         reference = {"coord": reference.reshape(-1)}
     try:
@@ -147,112 +80,240 @@ def _as_table(reference: Any) -> Table:
                 f"name of its file, not {type(reference).__name__}"
             ) from None
         table = Table.from_pandas(reference)
-    if isinstance(coord := table.columns.get("coord"), SkyCoord):
+    coord = table.columns.get("coord")
+    if isinstance(coord, SkyCoord) and (
+        coord.data.differentials or not is_reference(table.colnames)
+    ):
         return _from_coord(table, coord)
     return table
 
 
-def _epochs(columns: _Columns, ra: str, implied: float | None) -> Array:
-    """Give the Julian epoch of each place."""
-    table = columns.table
-    if ra == "ra" and table.meta.get("heading_equinox") == 2000:
-        implied = 2000.0  # `read_table` has renamed VizieR's RAJ2000.
-    if implied is None and (name := columns.first("ref_epoch epoch")):
-        cells = table[name]
-        if isinstance(cells, Time):
-            return cells.jyear
-        if cells.dtype.kind in "SU":
-            table[name] = np.char.lstrip(as_text(cells), "J")
-        return columns.numbers("ref_epoch epoch", u.yr, u.yr)
+def _epoch_column(columns: Columns, heading: str) -> Array:
+    cells = columns.table[name := columns.names[heading]]
+    if isinstance(cells, Time):
+        return cells.jyear
+    if cells.dtype.kind in "SU" and np.any(np.char.startswith(as_text(cells[:9]), "J")):
+        columns.table[name] = np.char.lstrip(as_text(cells), "J")
+    return columns.numbers(heading, u.yr, u.yr)
+
+
+def _stated_epoch(columns: Columns, place: Place) -> Any:
+    """Return the Julian epoch of a position if the table tells it, or else None."""
+    table, name = columns.table, columns.names[place.ra]
+    typed = columns.typed.get(name, name)
+    implied = next((p.epoch for p in PLACES if p.ra == key_of(typed)), None)
     # VizieR describes a column as "Right ascension (ICRS) at Ep=2016.0".
-    described = table[columns.names[ra]].info.description or ""
-    stated = re.search(r"Ep(?:och)?\s*=?\s*J?(\d{4}\.?\d*)", described, re.IGNORECASE)
-    epoch = float(stated[1]) if stated else implied or table.meta.get("ref_epoch")
-    if epoch is None and columns.first("source_id source"):
+    found = re.search(
+        r"\bEp(?:och)?\s*[=:]?\s*J?(\d{4}\.?\d*)", columns.description(place.ra), re.I
+    )
+    described = float(found[1]) if found else None
+    # Beside RAJ2000, 'ref_epoch' is that of the position from which it was computed.
+    is_derived = implied and (described or columns.first("source_id source"))
+    if "ref_epoch" in columns.names and not is_derived:
+        return _epoch_column(columns, "ref_epoch")
+    if described or implied:
+        return described or implied
+    if OBSERVED_EPOCHS[0] in columns.names:
+        return 1990 + columns.numbers(OBSERVED_EPOCHS[0], u.yr, u.yr)
+    if "epoch" in columns.names:
+        return _epoch_column(columns, "epoch")
+    if "ref_epoch" in table.meta:
+        return float(table.meta["ref_epoch"])
+    titles = [str(table.meta.get("name", ""))]
+    if release := columns.first(RELEASE_NAMES):
+        titles += as_text(table[release][:1]).tolist()
+    for pattern, epoch in _EPOCHS.items():
+        if re.search(pattern, " ".join(titles), re.I):
+            return epoch
+    is_hipparcos = "hip" in columns.names and not columns.first("tyc1 source source_id")
+    return HIPPARCOS_EPOCH if is_hipparcos and typed.lower() in _HIPPARCOS_RA else None
+
+
+def _assumed_epoch(columns: Columns, place: Place) -> float:
+    """Return the usual epoch of a catalogue that states none, or ask for it."""
+    advice = "add a column 'ref_epoch' with the Julian year"
+    if "tyc1" in columns.names:
+        speed = np.hypot(*(columns.numbers(*NUMBERS[n]) for n in ("pm_ra", "pm_dec")))
+        if np.any(fast := speed * _TYCHO_YEARS > 0.1 * ARCSEC):
+            warn(
+                "the reference has Tycho-2's observed positions without their epochs, "
+                f"so they are taken for J{_TYCHO_EPOCH}, and {fast.sum()} of its stars "
+                "may be off by more than 0.1″; download RAmdeg and DEmdeg as well",
+                AstropyUserWarning,
+            )
+        return _TYCHO_EPOCH
+    is_archive = place.ra == "ra" and key_of(columns.typed.get("ra", "ra")) == "ra"
+    if is_archive and columns.first("source_id source"):
         warn(
-            "the reference has no column 'ref_epoch', so its places are taken for "
-            f"J{_GAIA_EPOCH}, as in Gaia DR3",
+            "the reference has no column 'ref_epoch', so its positions are taken for "
+            f"J{GAIA_EPOCH}, as in Gaia DR3; otherwise {advice}",
             AstropyUserWarning,
         )
-        epoch = _GAIA_EPOCH
-    elif epoch is None and ra in ("raicrs", "radeg") and columns.first("hip"):
-        epoch = HIPPARCOS_EPOCH
-    elif epoch is None:
-        raise ValueError(
-            "the reference does not say when its stars stood at these places; add a "
-            "column 'ref_epoch' with the Julian year, such as 2016.0 for Gaia DR3"
-        )
-    return np.full(len(table), float(epoch))
+        return GAIA_EPOCH
+    raise ValueError(
+        f"the reference does not give the epoch of its positions; {advice}, such as "
+        "2016.0 for Gaia DR3 and EDR3, 2015.5 for DR2 or 1991.25 for Hipparcos"
+    )
 
 
-def _identifiers(columns: _Columns, placed: Array) -> tuple[str, Array]:
-    """Give the reference's name and its stars'; without any, their rows."""
-    table = columns.table
-    if columns.first("tyc1") and columns.first("tyc2") and columns.first("tyc3"):
-        ids = as_text(table[columns.names["tyc1"]])
-        for part in ("tyc2", "tyc3"):
-            ids = np.char.add(
-                np.char.add(ids, "-"), as_text(table[columns.names[part]])
+def _years_between(columns: Columns, one: Place, other: Place) -> float:
+    """Tell from the proper motions how much later one position is than another."""
+    later, earlier = (columns.angles(p.dec, "dec", u.deg) for p in (one, other))
+    motion = columns.numbers(*NUMBERS["pm_dec"])
+    return np.nansum((later - earlier) * motion) / (np.nansum(motion**2) or np.nan)
+
+
+def _positions(columns: Columns) -> dict[str, Array]:
+    """Return the best position whose epoch is known, and that epoch."""
+    places = [place for place in PLACES if {*place[:2]} <= columns.names.keys()]
+    dated = ((place, _stated_epoch(columns, place)) for place in places)
+    place, epoch = next((d for d in dated if d[1] is not None), (places[0], None))
+    if place != places[0]:
+        years = _years_between(columns, places[0], place)
+        # Gaia's motion holds at its own epoch, so that position is the better one.
+        if stated := [
+            e for e in _GAIA_RELEASES if abs(np.mean(epoch) + years - e) < 0.1
+        ]:
+            place, epoch = places[0], stated[0]
+        elif abs(years) < 1 and "tyc1" in columns.names:  # it is merely a copy
+            place, epoch = places[0], None
+    if epoch is None:
+        epoch = _assumed_epoch(columns, place)
+    # VizieR serves the columns RArad and DErad in degrees.
+    in_radians = place.ra == "rarad" and not np.any(
+        (columns.numbers("rarad", u.rad, u.rad) > 2 * np.pi)
+        | (np.abs(columns.numbers("derad", u.rad, u.rad)) > np.pi / 2)
+    )
+    usual = u.rad if in_radians else u.deg
+    dec = columns.angles(place.dec, "dec", usual)
+    if np.ndim(epoch) and OBSERVED_EPOCHS[1] in columns.names and not place.epoch:
+        years = epoch - 1990 - columns.numbers(OBSERVED_EPOCHS[1], u.yr, u.yr)
+        dec = dec + np.nan_to_num(columns.numbers(*NUMBERS["pm_dec"]) * years)
+    ra = columns.angles(place.ra, "ra", usual)
+    return {"ra": ra, "dec": dec, "epoch": np.broadcast_to(epoch, len(ra))}
+
+
+def _whole(cells: Any, heading: str, placed: Array) -> Array | None:
+    """Return identifiers, as integers if they are; None if a star has none."""
+    ids = np.asarray(getattr(cells, "value", cells))
+    if (mask := mask_of(cells)) is not None and np.any(mask & placed):
+        return None
+    if ids.dtype.kind in "SUO":
+        ids = ids if ids.dtype.kind == "S" else as_text(cells)
+        if np.any(np.char.str_len(ids[placed]) == 0):
+            return None
+        filled = np.where(placed, ids, np.array("0", ids.dtype.kind))
+        for kind in (np.int64, float):
+            with suppress(ValueError, OverflowError):
+                ids = filled.astype(kind)
+                break
+        else:
+            return as_text(ids)
+    if ids.dtype.kind == "f":
+        if np.any(np.isnan(ids[placed])):
+            return None
+        if np.any(ids > 2**53):
+            raise ValueError(
+                f"the reference's column {heading!r} has lost its last figures as "
+                "floating-point numbers; keep it as integers or text"
             )
-        return "the reference", np.char.add("TYC ", ids)
-    for heading in filter(columns.first, _IDENTIFIERS.split()):
-        cells = table[columns.names[heading]]
-        if (mask := mask_of(cells)) is not None and np.any(mask & placed):
-            continue
-        ids = as_text(cells) if cells.dtype.kind in "SUO" else np.asarray(cells)
-        if ids.dtype.kind == "f" and np.all(ids[placed] % 1 == 0):
-            if np.any(ids > 2**53):
-                raise ValueError(
-                    f"the reference's column {heading!r} has lost its last figures as "
-                    "floating-point numbers; keep it as integers or text"
-                )
-            ids = np.nan_to_num(ids).astype(np.int64)
-        is_hipparcos = heading == "hip" and ids.dtype.kind in "iu"
-        return "Hipparcos" if is_hipparcos else "the reference", ids
-    return "the reference", np.arange(len(table))
+        if np.all(ids[placed] % 1 == 0):
+            return np.nan_to_num(ids).astype(np.int64)
+    return ids
 
 
-def _doubles(columns: _Columns) -> Array:
+def _identifiers(columns: Columns, placed: Array, epoch: Array) -> tuple[str, Array]:
+    """Return the catalogue's name and its stars' identifiers, or else their rows."""
+    found = (
+        (heading, _whole(columns.table[columns.names[heading]], heading, placed))
+        for heading in (*TYCHO, *IDENTIFIERS.split())
+        if heading in columns.names
+        and (heading not in TYCHO or {*TYCHO} <= columns.names.keys())
+    )
+    heading, ids = next((f for f in found if f[1] is not None), ("", None))
+    if ids is None:
+        return UNNAMED, np.arange(len(placed))
+    if heading == "tyc1":
+        labels = np.char.add("TYC ", ids.astype("U4"))
+        for width in ("U5", "U1"):
+            labels = np.char.add(np.char.add(labels, "-"), next(found)[1].astype(width))
+        return "Tycho-2", labels
+    is_number = ids.dtype.kind in "iu"
+    if heading.startswith("source") and is_number:
+        is_gaia, is_hipparcos = ids >= LEAST_GAIA_ID, ids == columns.numbers("hip")
+        if is_hipparcos.any() and np.all((is_gaia | is_hipparcos)[placed]):
+            return GAIA_WITH_HIPPARCOS if is_gaia.any() else HIPPARCOS, ids
+        for year, name in _GAIA_RELEASES.items():
+            if np.all((is_gaia & (epoch == year))[placed]):
+                return name, ids
+    is_named = heading in _CATALOGUES and (is_number or heading != "hip")
+    return _CATALOGUES[heading] if is_named else UNNAMED, ids
+
+
+def _doubles(columns: Columns) -> Array:
     """Tell which stars the reference knows or suspects to be double."""
-    signs = [columns.numbers(names) > most for names, most in _DOUBLE_ABOVE.items()]
+    signs = [columns.numbers(names) > most for names, most in DOUBLE_ABOVE.items()]
     # In Hipparcos 2, a solution type other than 1 and 5 is that of a double or an
     # accelerated star; in the old reduction, types from 3 up are doubles.
     new, old = columns.numbers("sn"), columns.numbers("so")
     return np.any([*signs, (new > 1) & (new != 5), old >= 3], axis=0)
 
 
+def _measures(columns: Columns, dec: Array) -> dict[str, Array]:
+    """Return the motions, the errors and the magnitudes."""
+    kinds = NUMBERS | {name: (names, u.mas, u.rad) for name, names in ERRORS.items()}
+    fields = {}
+    for name, (headings, usual, wanted) in kinds.items():
+        if "ppm" in columns.names and "pmde" in columns.names:
+            usual = PPM_UNITS.get(name, usual)
+        if "ra" in name.split("_"):
+            fields[name] = columns.along_parallel(headings, usual, wanted, dec)
+        else:
+            fields[name] = columns.numbers(headings, usual, wanted)
+    for headings, start in MEAN_EPOCHS.items():
+        if {*headings.split()} <= columns.names.keys():
+            for name, heading in zip(("ra", "dec"), headings.split(), strict=True):
+                fields[f"{name}_mean_epoch"] = start + columns.numbers(
+                    heading, u.yr, u.yr
+                )
+    magnitude = columns.numbers("")
+    for heading in filter(columns.first, MAGNITUDES.split()):
+        if np.any(lacking := np.isnan(magnitude)):
+            other = columns.numbers(heading, u.mag, u.mag)
+            magnitude = np.where(lacking, other, magnitude)
+    return fields | {"magnitude": magnitude, "double": _doubles(columns)}
+
+
+def _refuse(bad: Array, message: str) -> None:
+    if np.any(bad):
+        raise ValueError(f"{message} (star {np.argmax(bad) + 1} of its table)")
+
+
 def columns_of(reference: Any) -> dict[str, Any]:
-    """Give the fields of a `Reference`. Rows without a place are left out."""
-    columns = _Columns(_as_table(reference))
-    place = next((p for p in _PLACES if {*p[:2]} <= columns.names.keys()), None)
-    has_motion = all(columns.first(_NUMBERS[name][0]) for name in ("pm_ra", "pm_dec"))
-    if place is None or not has_motion:
+    """Return the fields of a `Reference`. Rows without a position are left out."""
+    table = _as_table(reference)
+    if not is_reference(table.colnames):
         raise ValueError(
-            "the reference needs places and proper motions: the Gaia archive's 'ra', "
-            "'dec', 'pmra' and 'pmdec', or VizieR's 'RA_ICRS', 'DE_ICRS', 'pmRA' and "
-            f"'pmDE'; it has {quoted(columns.table.colnames) or 'no columns'}"
+            "the reference needs positions and proper motions: the Gaia archive's "
+            "'ra', 'dec', 'pmra' and 'pmdec', or VizieR's 'RA_ICRS', 'DE_ICRS', 'pmRA' "
+            f"and 'pmDE'; it has {quoted(table.colnames) or 'no columns'}"
         )
-    fields = {name: columns.numbers(*how) for name, how in _NUMBERS.items()}
-    # VizieR serves the columns RArad and DErad in degrees.
-    in_radians = place[0] == "rarad" and not np.any(
-        (columns.numbers("rarad", u.rad, u.rad) > 2 * np.pi)
-        | (np.abs(columns.numbers("derad", u.rad, u.rad)) > np.pi / 2)
-    )
-    for name, heading in zip(("ra", "dec"), place[:2], strict=True):
-        fields[name] = columns.numbers(heading, u.rad if in_radians else u.deg, u.rad)
-    fields["epoch"] = _epochs(columns, place[0], place[2])
-    fields["double"] = _doubles(columns)
+    columns = Columns(table)
+    fields = _positions(columns) if len(table) else {"ra": np.nan, "dec": np.nan}
     placed = np.isfinite(fields["ra"] + fields["dec"])
-    title, fields["ids"] = _identifiers(columns, placed)
     if not placed.any():
         raise ValueError("the reference has no stars")
-    refuse(np.abs(fields["dec"]) > np.pi / 2, "the reference's dec is beyond a pole")
-    refuse(
+    fields |= _measures(columns, fields["dec"])
+    title, fields["ids"] = _identifiers(columns, placed, fields["epoch"])
+    _refuse(np.abs(fields["dec"]) > np.pi / 2, "the reference's dec is beyond a pole")
+    _refuse(
         placed & ~(np.abs(fields["epoch"] - 2000) < 500),
         "the reference's epoch must be a Julian year, such as 2016.0",
     )
-    refuse(
+    _refuse(
         np.hypot(fields["pm_ra"], fields["pm_dec"]) > _FASTEST,
         "the reference's proper motion is faster than any star's; check its unit",
     )
-    return {"name": title} | {name: values[placed] for name, values in fields.items()}
+    if not placed.all():
+        fields = {name: values[placed] for name, values in fields.items()}
+    return {"name": title} | fields

@@ -5,6 +5,6 @@ its ``emendations`` in the metadata.
 """
 
 from ._loaders import load, names
-from ._stars import bright_star
+from ._stars import bright_star, reference_stars
 
-__all__ = ["bright_star", "load", "names"]
+__all__ = ["bright_star", "load", "names", "reference_stars"]

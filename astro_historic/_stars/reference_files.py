@@ -1,0 +1,203 @@
+"""Reference catalogues as the Gaia archive and VizieR deliver them."""
+
+import csv
+import gzip
+import io
+import re
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import takewhile
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from astropy.table import Column, Table
+from astropy.units import UnitsWarning
+from astropy.utils.exceptions import AstropyUserWarning
+
+from .._core.messages import warn
+from .reference_headings import is_identifier, is_known, is_reference
+
+# A small gzip file can hold any amount. The whole of Tycho-2 is within these limits.
+_MOST_BYTES = 2**28
+_MOST_LINES = 3_000_000
+_LONGEST_HEADING = 1_000_000
+_ROWS_AT_ONCE = 100_000
+_TEXT = "S80"
+_DESCRIPTION = re.compile(r"#(?:Column)?\s+(\S+)\s.*?\([AIFEDa]\d[\d.]*\)\s+(.*)")
+
+
+def _unpacked(file: IO[bytes]) -> IO[bytes]:
+    content = gzip.GzipFile(fileobj=file).read(_MOST_BYTES + 1)
+    if len(content) > _MOST_BYTES:
+        excess = f"{_MOST_BYTES:,} bytes"
+    elif not content.startswith((b"SIMPLE", b"<")) and (
+        max(content.count(b"\n"), content.count(b"\r")) > _MOST_LINES
+    ):
+        excess = f"{_MOST_LINES:,} lines"
+    else:
+        return io.BytesIO(content)
+    raise ValueError(
+        f"it has more than {excess} when unpacked; download fewer stars or columns"
+    )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+
+
+def _columns(lines: Callable[[], Iterator[str]], delimiter: str, kept: dict) -> list:
+    """Read some columns: as numbers if every cell is one, and otherwise as text."""
+    how: dict[str, Any] = {"delimiter": delimiter, "usecols": list(kept), "ndmin": 1}
+    how |= {"quotechar": '"', "comments": None}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of no rows
+        with suppress(ValueError):
+            kinds = [("", "i8" if is_identifier(n) else "f8") for n in kept.values()]
+            rows = np.loadtxt(lines(), kinds, **how)
+            return [rows[name] for name in rows.dtype.names]
+        source, blocks = lines(), []
+        while True:
+            rows = np.loadtxt(
+                source, [("", _TEXT)] * len(kept), max_rows=_ROWS_AT_ONCE, **how
+            )
+            texts = (np.char.strip(rows[name]) for name in rows.dtype.names)
+            blocks.append(
+                [t.astype(f"S{np.char.str_len(t).max(initial=1)}") for t in texts]
+            )
+            if len(rows) < _ROWS_AT_ONCE:
+                return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
+
+
+def _delimited(text: IO[str]) -> Iterator[Table]:
+    """Read CSV or TSV, with VizieR's descriptions and its row of units."""
+    described: dict[str, str] = {}
+    title, is_vizier = "", False
+    while line := text.readline(_LONGEST_HEADING):
+        line = line.removeprefix("\xef\xbb\xbf")
+        if line.startswith("#") or not line.strip():
+            if line.startswith("#Name:"):
+                title, described = line.split(":", 1)[1].strip(), {}
+            elif found := _DESCRIPTION.match(line[:2000]):
+                described[found[1]] = found[2]
+            is_vizier |= line.startswith("#RESOURCE")
+            continue
+        delimiter = max("\t;|,", key=line.count)
+        names, start = _cells(line, delimiter), text.tell()
+        units = _cells(text.readline(_LONGEST_HEADING), delimiter)
+        if not re.fullmatch(r"-+([\t;|,]-*)*\s*", text.readline(_LONGEST_HEADING)):
+            text.seek(start)
+            units = []
+        start = text.tell()
+
+        def lines(start: int = start, ends: bool = is_vizier) -> Iterator[str]:
+            text.seek(start)
+            # VizieR ends each of its tables with an empty line.
+            rows = iter(text.readline, "")
+            return takewhile(lambda row: row[0] not in "#\n", rows) if ends else text
+
+        if is_reference(names):
+            kept = {names.index(n): n for n in dict.fromkeys(names) if is_known(n)}
+            table = Table(meta={"name": title})
+            for (index, name), cells in zip(
+                kept.items(), _columns(lines, delimiter, kept), strict=True
+            ):
+                column = Column(
+                    cells, name, description=described.get(name), copy=False
+                )
+                column.unit = "".join(units[index : index + 1]) or None
+                table.add_column(column, copy=False)
+            yield table
+        elif is_vizier:
+            for _ in lines():
+                pass
+        if not is_vizier:
+            return
+
+
+def _votable(file: IO[bytes]) -> Iterator[Table]:
+    from astropy.io.votable import parse
+
+    for element in parse(file, verify="ignore").iter_tables():
+        yield element.to_table(use_names_over_ids=True)
+
+
+def _fits(file: IO[bytes]) -> Iterator[Table]:
+    from astropy.io import fits
+
+    with fits.open(file, memmap=False) as hdus:
+        for hdu in hdus:
+            if not isinstance(hdu, fits.TableHDU | fits.BinTableHDU):
+                continue
+            table = Table.read(hdu, unit_parse_strict="silent")
+            table.meta.setdefault("name", hdu.name)
+            for number, name in enumerate(hdu.columns.names, 1):
+                if name not in table.colnames or table[name].info.description:
+                    continue
+                # VizieR describes a column in a comment, which a full card cuts short.
+                card = hdu.header.cards[f"TTYPE{number}"]
+                is_cut = not card.image.endswith(" ")
+                comment = card.comment.rpartition(" ")[0] if is_cut else card.comment
+                table[name].info.description = hdu.header.get(f"TCOMM{number}", comment)
+            yield table
+
+
+def _tables(file: IO[bytes]) -> Iterator[Table]:
+    """Read a file by what it holds, whatever its name."""
+    is_packed = file.read(2) == b"\x1f\x8b"
+    file.seek(0)
+    file = _unpacked(file) if is_packed else file
+    start = file.read(2000)
+    file.seek(0)
+    if start.startswith(b"SIMPLE"):
+        yield from _fits(file)
+    elif b"<VOTABLE" in start:
+        yield from _votable(file)
+    elif start.startswith(b"# %ECSV"):
+        empty = [("", "0"), ("null", "0")]
+        yield Table.read(file, format="ascii.ecsv", fill_values=empty)
+    elif b"\0" not in start:
+        # Latin-1 passes each byte through, so that UTF-8 in a name is decoded later.
+        with io.TextIOWrapper(file, "latin-1") as text:  # type: ignore[type-var]
+            yield from _delimited(text)
+
+
+def _as_delivered(path: Path) -> Table | None:
+    """Return the first table of stars in an archive's file, if it is one."""
+    quiet = warnings.catch_warnings(action="ignore", category=UnitsWarning)
+    with path.open("rb") as file, quiet:
+        tables = [t for t in _tables(file) if is_reference(t.colnames)]
+    filled = [table for table in tables if len(table)]
+    if len(filled) > 1:
+        warn(
+            f"{path} holds {len(filled)} tables of stars, of which only the first is "
+            "used as the reference",
+            AstropyUserWarning,
+        )
+    return next(iter(filled or tables), None)
+
+
+def _as_typed(path: Path) -> Table:
+    """Read as `read_table` does. Bare numbers are degrees, as in every archive."""
+    try:
+        return Table.read(path, format="historic")
+    except ValueError as error:
+        if "column_units={'ra'" not in str(error):
+            raise
+    return Table.read(path, format="historic", column_units={"ra": "deg", "dec": "deg"})
+
+
+def read_reference(path: Path) -> Table:
+    """Read a file of modern stars: an archive's as it is, any other as `read_table`."""
+    try:
+        table = _as_delivered(path.expanduser())
+    except FileNotFoundError:
+        raise FileNotFoundError(
+            f"the reference must be 'hipparcos', 'gaia' or a file, and there is no "
+            f"file {str(path)!r}"
+        ) from None
+    except (ValueError, EOFError, MemoryError, csv.Error, zlib.error) as error:
+        why = str(error) or "it is too large for the memory"
+        raise ValueError(f"the reference {path} cannot be read: {why}") from None
+    return _as_typed(path) if table is None else table
