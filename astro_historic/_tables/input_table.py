@@ -295,6 +295,7 @@ def year_column(cells: Any, name: str) -> Array:
 def weights_of(table: InputTable, *measures: Array, name: str = "weight") -> Array:
     """Give the weight of each row: 1 without the column, 0 where a measure is NaN."""
     given = np.isfinite(sum(measures, np.zeros(len(table))))
+    name = table.find(name) or name
     weights = np.where(given, table.numbers(name, u.one) if name in table else 1, 0.0)
     refuse(np.isnan(weights), f"{name} is missing")
     refuse(weights < 0, f"{name} is negative")

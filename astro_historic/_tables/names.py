@@ -10,7 +10,10 @@ _ALSO = {
     "match": "hip source_id",
     "flags": "flag",
     "magnitude": "mag vmag",
-    "count": "n_obs nobs observations",
+    "count": "n_obs nobs observations no_of_obs beob zahl_der_beob",
+    "ra_count": "n_ra obs_ra nobs_ra n_obs_ra",
+    "dec_count": "n_dec obs_dec nobs_dec n_obs_dec n_npd",
+    "weight": "wt gewicht poids",
     "residual_ra": "ra_residual ra_offset",
     "residual_dec": "dec_residual dec_offset",
 }

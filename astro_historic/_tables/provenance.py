@@ -25,6 +25,7 @@ R = TypeVar("R")
 KEYS = "method", "instrument", "reduction", "models", "reference", "ephemeris"
 # These have an entry of their own, and may be the path of a user's file.
 _NO_OPTIONS = "reduction", "reference", "ephemeris"
+_TABLES = "places", "observations", "stars"
 # A longer list holds rows, and not results.
 _MOST_PARTS = 100
 _notes: ContextVar[dict[str, str] | None] = ContextVar("_notes", default=None)
@@ -40,7 +41,7 @@ def tables_of(result: Any) -> list[Table]:
     """Give the tables that a result is, or holds; the chief one first."""
     if isinstance(result, Table):
         return [result]
-    parts = (getattr(result, name, None) for name in ("places", "observations"))
+    parts = (getattr(result, name, None) for name in _TABLES)
     return [part for part in parts if isinstance(part, Table)]
 
 

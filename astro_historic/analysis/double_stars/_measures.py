@@ -115,8 +115,8 @@ def average_double_stars(measures: Table, *, by: str | Sequence[str] = ()) -> QT
     keys = list(dict.fromkeys(["star", *keys] if "star" in table else keys))
     table.require(keys, "the groups")
     counts = weights_of(table, name="count")
-    own = weights_of(table) if "weight" in table else 1.0 * (counts > 0)
-    usual = 1.0 if "weight" in table else counts
+    own = weights_of(table) if table.find("weight") else 1.0 * (counts > 0)
+    usual = 1.0 if table.find("weight") else counts
     weights = own * usual
     groups = Groups({key: labels(table, key) for key in keys}, weights)
     first, group = groups.first_row, groups.of_row

@@ -25,7 +25,7 @@ from ._stars import Stars
 _KINDS = "separation", "position_angle"
 _ENDS = {"from": "reference", "to": "star"}
 # Headings that look meant for the weighting, and do not say how.
-_UNREAD = re.compile(r"weights|wt|errors?|(\w+_)?(sigma|err)(_\w+)?")
+_UNREAD = re.compile(r"weights|errors?|(\w+_)?(sigma|err)(_\w+)?")
 
 
 class Measures(InputTable):
