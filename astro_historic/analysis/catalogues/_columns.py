@@ -122,7 +122,9 @@ class CatalogueColumns:
             self.has_coord = np.isfinite(best[:, 0]) | ~is_printed
         elif not any(name in table for name in COORDINATES):
             raise ValueError("the table needs the column 'ra' or 'dec', or 'coord'")
-        years = self._equinoxes()
+        epochs = self._epochs(best)
+        years = self._equinoxes(epochs)
+        self.epochs = besselian_jd(epochs)
         self.equinox = besselian_jd(years)
         self.axes = Tie(self.reduction).matrix(self.equinox)
         # What is called J2000 beside a coord is the ICRS itself.
@@ -142,9 +144,8 @@ class CatalogueColumns:
             np.abs(self._angles[1]) > np.pi / 2,
             name_column("dec") + " must lie between -90° and 90°",
         )
-        self.epochs = besselian_jd(self._epochs())
 
-    def _equinoxes(self) -> Array:
+    def _equinoxes(self, epochs: Array) -> Array:
         table = self.table
         own = getattr(getattr(self._coord, "frame", None), "equinox", None)
         years = None if own is not None and self.has_coord.all() else table.equinoxes()
@@ -163,9 +164,13 @@ class CatalogueColumns:
             "a motion that the catalogue applied cannot be taken out without the "
             "column 'equinox'",
         )
-        return np.where(np.isnan(years), years_of("J2000", "equinox"), years)
+        usual = years_of("J2000", "equinox")
+        # Two epochs belong to the old catalogue's axes, which are nearly those of date.
+        if "converted_from" in table.table.meta and np.any(epochs[0] != epochs[1]):
+            usual = epochs.mean(0)
+        return np.where(np.isnan(years), usual, years)
 
-    def _epochs(self) -> Array:
+    def _epochs(self, best: Array | None) -> Array:
         table, coord = self.table, self._coord
         dates = table.table.columns.get(
             "coord_obstime", getattr(coord, "obstime", None)
@@ -178,9 +183,9 @@ class CatalogueColumns:
         years = np.full((2, len(table)), np.nan) if own[0] is None else np.array(own)
         if dates is not None:
             years = np.where(np.isnan(years), year_column(dates, "coord"), years)
-        is_empty = self.has_coord & ~self.given.any(0)
-        refuse(np.isnan(years).any(0) & ~is_empty, "epoch is missing")
-        return np.nan_to_num(years, nan=2000.0)
+        is_empty = False if best is None else self.has_coord & np.isnan(best[:, 0])
+        refuse(np.isnan(years).any(0) & np.logical_not(is_empty), "epoch is missing")
+        return np.nan_to_num(years, nan=np.nanmedian(np.append(years, 1850)))
 
     @property
     def spent(self) -> list[str]:

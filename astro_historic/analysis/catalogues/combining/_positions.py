@@ -24,8 +24,7 @@ from .._lines import LEAST_ERROR_ARCSEC
 _SAME_NAME_ARCSEC, _SAME_PLACE_ARCSEC = 60.0, 5.0
 # How well a calibration's residuals can be computed again from its own reference.
 _AGREEMENT_ARCSEC = 0.02
-_EPOCH_ERROR_YEARS = 0.5
-_FEWEST_FOR_EPOCH = 3
+_EPOCH_ERROR_YEARS = 1.0
 
 
 class Positions(NamedTuple):
@@ -103,7 +102,7 @@ class CalibratedRows:
         That is None unless the calibration was made against this same reference.
         """
         known, year = stars >= 0, self._equinox or 1850.0
-        if known.sum() < _FEWEST_FOR_EPOCH or "residual_ra" not in self.table:
+        if not known.any() or "residual_ra" not in self.table:
             return None
         for _ in range(3):
             there = reference.at(year, stars[known])
@@ -119,7 +118,7 @@ class CalibratedRows:
             year += middle
         across = np.median(length(miss - scaled(motion, later)))
         allowed = _AGREEMENT_ARCSEC + 0.01 * np.median(np.abs(self._residuals))
-        if across > allowed or across > _EPOCH_ERROR_YEARS * length(speed):
+        if across > allowed or allowed > _EPOCH_ERROR_YEARS * length(speed):
             return None
         epochs = np.full(len(stars), round(year, 2))
         has_its_own = np.abs(later - middle) * speed > 5 * allowed
@@ -139,7 +138,7 @@ class CalibratedRows:
         is_stated = (epochs > 1000) & (epochs < 2200)
         if is_stated.all():
             return epochs
-        found = self._epochs_by_motion(reference, stars)
+        found = self._epochs_by_motion(reference, np.where(is_stated.all(0), -1, stars))
         if found is None:
             found = (
                 np.median(epochs[is_stated])
@@ -157,10 +156,15 @@ class CalibratedRows:
         """Find each row's star in the reference, and its residuals from that star."""
         stars = reference.find(self.ids)
         epochs = self._epochs(reference, stars)
-        pole = _pole(self._equinox or np.median(epochs))
+        pole = _pole(self._equinox or np.median(epochs if epochs.size else 2000))
         matched = self._matched_at(pole)
         off = length(matched - reference.at(epochs[0], stars, epochs[1], pole)) / ARCSEC
-        if np.any(lost := (stars < 0) | (off > _SAME_NAME_ARCSEC)):
+        lost = (stars < 0) | (off > _SAME_NAME_ARCSEC)
+        if 2 * np.count_nonzero(~lost) > np.count_nonzero(stars >= 0):
+            lost = (
+                stars < 0
+            )  # The identifiers are this reference's, so all are trusted.
+        if lost.any():
             first, second = epochs[:, lost]
             radius = _SAME_PLACE_ARCSEC * ARCSEC
             found = reference.nearest(
