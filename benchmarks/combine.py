@@ -44,7 +44,7 @@ def statistics(result):
     print(f"\n{len(stars):,} stars; median errors {errors[0]:.1f} and {errors[1]:.1f}")
     within = np.array(
         [
-            abs(stars[f"residual_pm_{n}"]) < stars[f"error_residual_{n}"]
+            abs(stars[f"residual_pm_{n}"]) < stars[f"error_difference_{n}"]
             for n in ("ra", "dec")
         ]
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.arrays import plain
 from .._core.messages import look_up
+from .._tables.input_table import InputTable
 from ..analysis.catalogues._proper_motion import ProperMotionFit
 from ._style import BLUE, RED, current_axes
 
@@ -19,20 +20,29 @@ _LABELS = {"ra": "right ascension × cos δ", "dec": "declination"}
 def catalogue_residuals(
     result: ProperMotionFit, *, coordinate: str = "dec", ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw the residuals of catalogue places against their epochs.
+    """Draw the residuals of a fit of proper motion against their epochs.
 
-    The bars are standard errors. The modern star's path is drawn if there is one.
-    Places of weight 0 are hollow, and those more than two errors off are named from
-    the column ``catalogue``.
+    The bars are standard errors. The modern star's path is drawn if the fit had one.
+    Positions that were left out are hollow, and those with a residual of more than 2σ
+    are labelled from the column ``catalogue``.
 
     Parameters
     ----------
     result : `~astro_historic.analysis.ProperMotionFit`
-        From `~astro_historic.analysis.fit_proper_motion`.
+        The result of `~astro_historic.analysis.fit_proper_motion`.
     coordinate : {"dec", "ra"}, optional
-        Which residuals.
+        The coordinate whose residuals are drawn.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; by default pyplot's current Axes.
+        Where to draw. The default is pyplot's current Axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The Axes that was drawn on.
+
+    See Also
+    --------
+    star_history : Draw one star of `~astro_historic.combine_catalogues`.
 
     Examples
     --------
@@ -52,7 +62,9 @@ def catalogue_residuals(
         return plain(table[f"{coordinate}_{suffix}"], u.arcsec, suffix)
 
     x, y, sigma = np.asarray(table["epoch"]), arcsec("residual"), arcsec("error")
-    used = np.isfinite(sigma) | (getattr(result, coordinate).degrees_of_freedom == 0)
+    if f"{coordinate}_epoch" in table.colnames:
+        x = np.asarray(InputTable(table).epochs(coordinate))
+    used = np.asarray(getattr(result, coordinate).observations["used"])
     ax.axhline(0, color="0.4", linewidth=0.8, label="fit")
     ax.errorbar(
         x[used], y[used], sigma[used], fmt="o", ms=4, lw=0.7, color=BLUE
@@ -69,5 +81,7 @@ def catalogue_residuals(
     if "star" in table.colnames:
         ax.set_title(str(table["star"][0]))
     ax.set(xlabel="epoch", ylabel=f"residual in {label} (arcsec)")
-    ax.legend(loc="lower left", ncols=2, frameon=False)
+    low, high = ax.get_ylim()
+    ax.set_ylim(low - 0.15 * (high - low), high)  # room for the legend
+    ax.legend(loc="lower center", ncols=4, fontsize="small")
     return ax

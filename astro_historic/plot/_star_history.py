@@ -43,7 +43,7 @@ def _draw(result: CatalogueCombination, star: Any, coordinate: str, ax: "Axes") 
 
     names = f"residual_pm_{coordinate}", f"error_pm_{coordinate}"
     slope, spread = (plain(result.stars[n], u.arcsec / u.yr, n)[row] for n in names)
-    ends = np.array([x.min() - 5, result._epochs[row]])
+    ends = np.array([x.min() - 5, result.stars["ref_epoch"][row]])
     years = ends - ends[1]
     if np.isfinite(slope):
         ax.plot(ends, slope * years, "--", color="0.15", lw=1, label="long-term motion")

@@ -69,7 +69,8 @@ def _points(old: Positions, catalogue: Array, reference: Reference) -> Points:
         dot(sides, old.vectors.T),
         turned(variance, old.pole.T, there, sides[1]),
     )
-    errors = np.array([reference.ra_error[stars], reference.dec_error[stars]]) / ARCSEC
+    then = besselian_year(_reference_jd(reference, stars))
+    errors = np.array(reference.errors_at(then, stars)) / ARCSEC
     errors, zero = np.fmax(errors, LEAST_ERROR_ARCSEC), np.zeros(errors.shape)
     every = np.arange(len(stars))
     return points.joined(Points(every, np.full(len(stars), -1), zero, zero, errors**2))
@@ -108,7 +109,7 @@ def _motions(
         MOTIONS: np.where(moves, own, 0) + lines.slope,
         ("error_pm_ra", "error_pm_dec"): lines.slope_error,
         ("residual_pm_ra", "residual_pm_dec"): difference,
-        ("error_residual_ra", "error_residual_dec"): error,
+        ("error_difference_ra", "error_difference_dec"): error,
     }
     columns = {
         name: masked_where_nan(1000 * values * SPEED)
@@ -209,6 +210,7 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     labels = {"match": modern.ids[stars], "match_name": modern.names(stars)}
     motions = _motions(lines, _reference_errors(points, modern, stars), modern, stars)
     by_star = {**labels, "count": is_in.sum(1), **motions, "flags": _flag_words(flags)}
+    by_star["ref_epoch"] = modern.epoch[stars]
 
     by_row = {name: column[star] for name, column in labels.items()}
     by_row |= {"catalogue": np.array(list(parts))[catalogue], "row": old.row}
@@ -229,5 +231,4 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     return CatalogueCombination(
         QTable(by_star, meta=meta),
         QTable(by_row, meta=meta)[np.lexsort((old.epochs.mean(0), star))],
-        besselian_year(_reference_jd(modern, stars)),
     )

@@ -160,7 +160,7 @@ class CalibratedRows:
         matched = self._matched_at(pole)
         off = length(matched - reference.at(epochs[0], stars, epochs[1], pole)) / ARCSEC
         lost = (stars < 0) | (off > _SAME_NAME_ARCSEC)
-        if 2 * np.count_nonzero(~lost) > np.count_nonzero(stars >= 0):
+        if 2 * np.count_nonzero(~lost) >= np.count_nonzero(stars >= 0):
             lost = (
                 stars < 0
             )  # The identifiers are this reference's, so all are trusted.

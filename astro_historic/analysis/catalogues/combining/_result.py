@@ -1,5 +1,6 @@
 """The result of combining catalogues."""
 
+import re
 from dataclasses import dataclass
 from html import escape
 from textwrap import fill
@@ -9,14 +10,14 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable, Table
 
-from ...._core.arrays import Array, as_text, plain
+from ...._core.arrays import as_text, plain
 from ...._core.public import public
 from ...._stars.reference import ambiguity, common_name, hip_number
 
 # Chance exceeds this χ², of two degrees of freedom, as seldom as it does 3σ.
 UNUSUAL_CHI2 = 11.8
 SPEED = u.mas / u.yr
-_ENOUGH_CATALOGUES = 3
+_ENOUGH_CATALOGUES, _STARS_LISTED = 3, 10
 
 
 @public("analysis")
@@ -36,14 +37,15 @@ class CatalogueCombination:
         - ``pm_ra_cosdec``, ``pm_dec``: the long-term proper motion.
         - ``error_pm_ra``, ``error_pm_dec``: its standard errors.
         - ``residual_pm_ra``, ``residual_pm_dec``: that motion minus the reference's.
-        - ``error_residual_ra``, ``error_residual_dec``: the standard errors of that
-          difference, which include those of the reference.
+        - ``error_difference_ra``, ``error_difference_dec``: the standard errors of
+          that difference, which include those of the reference.
         - ``chi2``: the sum of the squares of the two differences, each divided by its
           error. With normal errors, chance exceeds 11.8 for 0.27% of stars.
         - ``flags``: "double" if the reference knows or suspects a companion; "blend"
           or "ambiguous" if a calibration said so of a row; "outlier" if a position
           was left out; and "discordant" if the positions scatter so widely that the
           errors were widened. The first three play no part in the fit.
+        - ``ref_epoch``: the Julian epoch of the star's position in the reference.
     places : `~astropy.table.QTable`
         A row for each old position of those stars, by star and then by epoch.
 
@@ -67,22 +69,23 @@ class CatalogueCombination:
 
     stars: QTable
     places: QTable
-    # The Besselian epoch of each star in the reference, where its line is held.
-    _epochs: Array
 
     @property
     def meta(self) -> dict[str, Any]:
         """How the result was made; the same as ``places.meta``."""
         return self.places.meta
 
+    @property
+    def _has_hip_numbers(self) -> bool:
+        return "Hipparcos" in self.meta["reference"]
+
     def _row_of(self, star: Any) -> int:
         """Return the row of ``stars`` for a name or an identifier."""
         ids, text = as_text(self.stars["match"]), str(star).strip()
-        found = ids == text
+        found = ids == re.sub(r"(?i)^Gaia ?E?DR\d\s*", "", text)
         if not found.any() and (number := hip_number(text)) is not None:
-            if self.meta.get("reference") == "Hipparcos":
-                found = ids == str(number)
-            elif name := common_name(number):
+            found = (ids == str(number)) & self._has_hip_numbers
+            if not found.any() and (name := common_name(number)):
                 found = as_text(self.stars["match_name"]) == name
         if not found.any():
             raise ValueError(
@@ -99,8 +102,8 @@ class CatalogueCombination:
 
     def _label(self, row: int) -> str:
         """Return a star's identifier, and its name if it has one."""
-        prefix = "HIP " * (self.meta.get("reference") == "Hipparcos")
         star = self.stars[row]
+        prefix = "HIP " * (self._has_hip_numbers and len(str(star["match"])) <= 6)
         return f"{prefix}{star['match']} {star['match_name']}".strip()
 
     def _table(self, rows: Any) -> str:
@@ -117,8 +120,8 @@ class CatalogueCombination:
             {
                 "Star": list(map(self._label, rows)),
                 "Count": stars["count"],
-                "East": with_error("residual_pm_ra", "error_residual_ra"),
-                "North": with_error("residual_pm_dec", "error_residual_dec"),
+                "East": with_error("residual_pm_ra", "error_difference_ra"),
+                "North": with_error("residual_pm_dec", "error_difference_dec"),
                 "chi2": np.char.mod("%.1f", plain(stars["chi2"], u.one, "chi2")),
                 "Flags": stars["flags"],
             }
@@ -126,9 +129,9 @@ class CatalogueCombination:
         lines = table.pformat(max_lines=-1, max_width=-1, align=list("<>>>><"))
         return "\n".join(line.rstrip() for line in lines)
 
-    def _report(self, listed: int = 10) -> str:
+    def __str__(self) -> str:
         stars, places = self.stars, self.places
-        reference = self.meta.get("reference", "the reference")
+        reference = self.meta["reference"]
         catalogues = len(self.meta["catalogues"])
         least = min(_ENOUGH_CATALOGUES, stars["count"].max())
         chi2 = plain(stars["chi2"], u.one, "chi2")
@@ -149,11 +152,8 @@ class CatalogueCombination:
             f"sigma (chi2 > {UNUSUAL_CHI2}). The median error is {usual:.1f} mas/yr."
         )
         heading = f"The most significant differences from {reference}, in mas/yr:"
-        first = rows[np.argsort(-chi2[rows], kind="stable")[:listed]]
+        first = rows[np.argsort(-chi2[rows], kind="stable")[:_STARS_LISTED]]
         return "\n\n".join([fill(text, 88), fill(heading, 88), self._table(first)])
-
-    def __str__(self) -> str:
-        return self._report()
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(str(self))}</pre>"

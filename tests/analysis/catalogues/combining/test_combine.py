@@ -98,7 +98,7 @@ def test_a_planted_motion_comes_back(stars, gap):
     error = 1000 / np.sqrt(sum(((2016 - t - gap) / s) ** 2 for t, s in PLAN.values()))
     assert u.allclose(found["error_pm_dec"], error * MAS_YR, rtol=1e-3)
     assert u.allclose(
-        found["error_residual_dec"], np.hypot(error, 1) * MAS_YR, rtol=1e-3
+        found["error_difference_dec"], np.hypot(error, 1) * MAS_YR, rtol=1e-3
     )
     assert np.all(found["chi2"] > 100)
     assert np.all(result.places["dec_epoch"] - result.places["ra_epoch"] == gap)
@@ -110,7 +110,7 @@ def test_the_errors_hold(rng):
     tables = catalogues(stars, rng, excess=rng.normal(0, 1, (2, 3000)))
     found = combine_catalogues(tables, stars).stars
     for name in ("ra", "dec"):
-        within = abs(found[f"residual_pm_{name}"]) < found[f"error_residual_{name}"]
+        within = abs(found[f"residual_pm_{name}"]) < found[f"error_difference_{name}"]
         assert 0.66 < within.mean() < 0.72  # 68.3% of a normal distribution
     assert np.mean(found["chi2"] > 11.8) < 0.006  # 0.27% of χ² with two degrees
 
@@ -241,8 +241,11 @@ def test_what_the_first_calibrate_wrote(name):
     places = combine_catalogues([RELEASED / name], datasets.load("bright_stars")).places
     places.sort("row")
     written = QTable.read(RELEASED / f"{name.split('.')[0]}.ecsv")
+    # A spreadsheet has no equinox, and the epoch that stands in for it is 6 years off.
+    # That turns by 0.0006 radians the 10" that Altair moves between its two epochs.
+    tolerance = (10 if name == "two_epochs.csv" else 3) * u.mas
     for column in ("residual_ra", "residual_dec", "error_ra"):
-        assert u.allclose(places[column], written[column], atol=5 * u.mas)
+        assert u.allclose(places[column], written[column], atol=tolerance)
     assert places["ra_epoch"][3] == pytest.approx(
         1821.4 if "one" in name else 1862, abs=0.02
     )
