@@ -52,7 +52,7 @@ def as_reference(
     elif choice == "gaia":
         reference = gaia_stars(around, year, radius, named, progress)
     elif isinstance(reference, str | PathLike):
-        reference = read_reference(Path(reference))
+        reference = Reference(**read_reference(Path(reference)))
     if not isinstance(reference, Reference):
         query = getattr(reference, "meta", {}).get("reference_query", "")
         reference = Reference(**columns_of(reference), query=query)

@@ -102,6 +102,7 @@ def _stated_epoch(columns: Columns, place: Place) -> Any:
     table, name = columns.table, columns.names[place.ra]
     typed = columns.typed.get(name, name)
     implied = next((p.epoch for p in PLACES if p.ra == key_of(typed)), None)
+    implied = 2000.0 if "2000" in typed else implied
     # VizieR describes a column as "Right ascension (ICRS) at Ep=2016.0".
     found = re.search(
         r"\bEp(?:och)?\s*[=:]?\s*J?(\d{4}\.?\d*)", columns.description(place.ra), re.I

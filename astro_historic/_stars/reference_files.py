@@ -18,7 +18,8 @@ from astropy.units import UnitsWarning
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .._core.messages import warn
-from .reference_headings import is_identifier, is_known, is_reference
+from .reference_columns import columns_of
+from .reference_headings import NotPlainError, is_identifier, is_known, is_reference
 
 # A small gzip file can hold any amount. The whole of Tycho-2 is within these limits.
 _MOST_BYTES = 2**28
@@ -57,11 +58,13 @@ def _columns(lines: Callable[[], Iterator[str]], delimiter: str, kept: dict) -> 
             kinds = [("", "i8" if is_identifier(n) else "f8") for n in kept.values()]
             rows = np.loadtxt(lines(), kinds, **how)
             return [rows[name] for name in rows.dtype.names]
-        source, blocks = lines(), []
+        as_text = [("", _TEXT)] * len(kept)
+        source, blocks = filter(str.strip, lines()), []
         while True:
-            rows = np.loadtxt(
-                source, [("", _TEXT)] * len(kept), max_rows=_ROWS_AT_ONCE, **how
-            )
+            try:
+                rows = np.loadtxt(source, as_text, max_rows=_ROWS_AT_ONCE, **how)
+            except ValueError:
+                raise NotPlainError("a row has fewer cells than the headings") from None
             texts = (np.char.strip(rows[name]) for name in rows.dtype.names)
             blocks.append(
                 [t.astype(f"S{np.char.str_len(t).max(initial=1)}") for t in texts]
@@ -157,17 +160,29 @@ def _tables(file: IO[bytes]) -> Iterator[Table]:
     elif start.startswith(b"# %ECSV"):
         empty = [("", "0"), ("null", "0")]
         yield Table.read(file, format="ascii.ecsv", fill_values=empty)
-    elif b"\0" not in start:
+    elif (is_wide := start[:2] in (b"\xff\xfe", b"\xfe\xff")) or b"\0" not in start:
         # Latin-1 passes each byte through, so that UTF-8 in a name is decoded later.
-        with io.TextIOWrapper(file, "latin-1") as text:  # type: ignore[type-var]
+        encoding = "utf-16" if is_wide else "latin-1"
+        with io.TextIOWrapper(file, encoding) as text:  # type: ignore[type-var]
             yield from _delimited(text)
 
 
 def _as_delivered(path: Path) -> Table | None:
     """Return the first table of stars in an archive's file, if it is one."""
     quiet = warnings.catch_warnings(action="ignore", category=UnitsWarning)
-    with path.open("rb") as file, quiet:
-        tables = [t for t in _tables(file) if is_reference(t.colnames)]
+    try:
+        with path.open("rb") as file, quiet:
+            tables = [t for t in _tables(file) if is_reference(t.colnames)]
+    except FileNotFoundError:
+        raise FileNotFoundError(
+            "the reference must be 'hipparcos', 'gaia' or a file, and there is no "
+            f"file {str(path)!r}"
+        ) from None
+    except NotPlainError:
+        raise
+    except (ValueError, EOFError, MemoryError, csv.Error, zlib.error) as error:
+        why = str(error) or "it is too large for the memory"
+        raise ValueError(f"the reference {path} cannot be read: {why}") from None
     filled = [table for table in tables if len(table)]
     if len(filled) > 1:
         warn(
@@ -188,16 +203,15 @@ def _as_typed(path: Path) -> Table:
     return Table.read(path, format="historic", column_units={"ra": "deg", "dec": "deg"})
 
 
-def read_reference(path: Path) -> Table:
-    """Read a file of modern stars: an archive's as it is, any other as `read_table`."""
+def read_reference(path: Path) -> dict[str, Any]:
+    """Return the fields of a `Reference` from an archive's file or a typed one."""
     try:
         table = _as_delivered(path.expanduser())
-    except FileNotFoundError:
-        raise FileNotFoundError(
-            f"the reference must be 'hipparcos', 'gaia' or a file, and there is no "
-            f"file {str(path)!r}"
-        ) from None
-    except (ValueError, EOFError, MemoryError, csv.Error, zlib.error) as error:
-        why = str(error) or "it is too large for the memory"
-        raise ValueError(f"the reference {path} cannot be read: {why}") from None
-    return _as_typed(path) if table is None else table
+        if table is not None:
+            return columns_of(table)
+    except NotPlainError as error:
+        # It may have passed through a spreadsheet, which `read_table` allows for.
+        with suppress(ValueError):
+            return columns_of(_as_typed(path))
+        raise ValueError(f"{path}: {error}") from None
+    return columns_of(_as_typed(path))

@@ -18,6 +18,10 @@ HIPPARCOS_EPOCH = 1991.25
 _SPEED = u.mas / u.yr
 
 
+class NotPlainError(ValueError):
+    """A table is not the plain rows of numbers that an archive writes."""
+
+
 class Place(NamedTuple):
     """The headings of α and δ, and the Julian epoch that they imply."""
 
@@ -150,7 +154,8 @@ class Columns:
         try:
             values = _floats(self.table[name])
         except ValueError as error:
-            raise ValueError(f"{label} must hold numbers: {error}") from None
+            cell = re.sub(r"^.*?: (np\.\w+\(b?)?|\)$", "", str(error))
+            raise NotPlainError(f"{label} must hold numbers, but has {cell}") from None
         return values * plain(1.0 * self.unit(headings, usual), wanted, label)
 
     def angles(self, heading: str, name: str, usual: Any) -> Array:

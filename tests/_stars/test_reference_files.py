@@ -220,3 +220,14 @@ def test_a_broken_or_missing_file_is_named(tmp_path):
         as_reference(path)
     with pytest.raises(FileNotFoundError, match=r"'hipparcos', 'gaia' or a file"):
         as_reference("tycho")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_that_passed_through_a_spreadsheet(encoding, tmp_path):
+    path = download(
+        Table(gaia(2016.0, Column([2016.0] * 3, "ref_epoch"))), "csv", tmp_path
+    )
+    text = path.read_text().replace(",", ";").replace(".", ",").replace("-", "−")
+    path.write_text(text + "  \n", encoding=encoding)
+    assert_true_in_1800(reference := as_reference(path))
+    assert reference.ids.tolist() == SOURCES
