@@ -92,7 +92,9 @@ class Reference:
     def subset(self, kept: Array) -> "Reference":
         """Return a reference with some of the stars, chosen by a mask or by rows."""
         parts = {part.name: getattr(self, part.name) for part in fields(self)}
-        arrays = {k: v[kept] for k, v in parts.items() if isinstance(v, np.ndarray)}
+        arrays: Any = {
+            k: v[kept] for k, v in parts.items() if isinstance(v, np.ndarray)
+        }
         return replace(self, **arrays)
 
     @property

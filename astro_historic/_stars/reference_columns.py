@@ -168,6 +168,7 @@ def _positions(columns: Columns) -> dict[str, Array]:
     """Return the best position whose epoch is known, and that epoch."""
     places = [place for place in PLACES if {*place[:2]} <= columns.names.keys()]
     dated = ((place, _stated_epoch(columns, place)) for place in places)
+    epoch: Any
     place, epoch = next((d for d in dated if d[1] is not None), (places[0], None))
     if place != places[0]:
         years = _years_between(columns, places[0], place)
@@ -199,11 +200,12 @@ def _whole(cells: Any, heading: str, placed: Array) -> Array | None:
     ids = np.asarray(getattr(cells, "value", cells))
     if (mask := mask_of(cells)) is not None and np.any(mask & placed):
         return None
-    if ids.dtype.kind in "SUO":
-        ids = ids if ids.dtype.kind == "S" else as_text(cells)
+    if ids.dtype.kind in "UO":
+        return as_text(cells)
+    if ids.dtype.kind == "S":  # as a file's cells are, whatever they hold
         if np.any(np.char.str_len(ids[placed]) == 0):
             return None
-        filled = np.where(placed, ids, np.array("0", ids.dtype.kind))
+        filled = np.where(placed, ids, b"0")
         for kind in (np.int64, float):
             with suppress(ValueError, OverflowError):
                 ids = filled.astype(kind)
@@ -225,7 +227,7 @@ def _whole(cells: Any, heading: str, placed: Array) -> Array | None:
 
 def _identifiers(columns: Columns, placed: Array, epoch: Array) -> tuple[str, Array]:
     """Return the catalogue's name and its stars' identifiers, or else their rows."""
-    found = (
+    found: Any = (
         (heading, _whole(columns.table[columns.names[heading]], heading, placed))
         for heading in (*TYCHO, *IDENTIFIERS.split())
         if heading in columns.names
@@ -299,11 +301,13 @@ def columns_of(reference: Any) -> dict[str, Any]:
             "'ra', 'dec', 'pmra' and 'pmdec', or VizieR's 'RA_ICRS', 'DE_ICRS', 'pmRA' "
             f"and 'pmDE'; it has {quoted(table.colnames) or 'no columns'}"
         )
+    if not len(table):
+        raise ValueError("the reference has no stars")
     columns = Columns(table)
-    fields = _positions(columns) if len(table) else {"ra": np.nan, "dec": np.nan}
+    fields = _positions(columns)
     placed = np.isfinite(fields["ra"] + fields["dec"])
     if not placed.any():
-        raise ValueError("the reference has no stars")
+        raise ValueError("the reference has no stars with a position")
     fields |= _measures(columns, fields["dec"])
     title, fields["ids"] = _identifiers(columns, placed, fields["epoch"])
     _refuse(np.abs(fields["dec"]) > np.pi / 2, "the reference's dec is beyond a pole")

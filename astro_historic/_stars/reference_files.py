@@ -21,28 +21,42 @@ from .._core.messages import warn
 from .reference_columns import columns_of
 from .reference_headings import NotPlainError, is_identifier, is_known, is_reference
 
-# A small gzip file can hold any amount. The whole of Tycho-2 is within these limits.
+# A small gzip file can hold any amount.
 _MOST_BYTES = 2**28
 _MOST_LINES = 3_000_000
-_LONGEST_HEADING = 1_000_000
+_LONGEST_LINE = 1_000_000
+_MOST_ECSV_CELLS = 30_000_000
+_ECSV = b"# %ECSV"
 _ROWS_AT_ONCE = 100_000
 _TEXT = "S80"
 _DESCRIPTION = re.compile(r"#(?:Column)?\s+(\S+)\s.*?\([AIFEDa]\d[\d.]*\)\s+(.*)")
 
 
+def _excess(content: bytes) -> str:
+    """Name the limit that a file's content exceeds, or return ''."""
+    if len(content) > _MOST_BYTES:
+        return f"{_MOST_BYTES:,} bytes"
+    if content.startswith((b"SIMPLE", b"<")):
+        return ""
+    end = b"\n" if b"\n" in content else b"\r"
+    if content.count(end) > _MOST_LINES:
+        return f"{_MOST_LINES:,} lines"
+    starts = range(0, len(content) - _LONGEST_LINE, _LONGEST_LINE)
+    if any(content.find(end, start, start + _LONGEST_LINE) < 0 for start in starts):
+        return f"{_LONGEST_LINE:,} characters in a line"
+    # astropy holds every cell of an ECSV file as a string.
+    if content.startswith(_ECSV) and sum(map(content.count, b", ")) > _MOST_ECSV_CELLS:
+        return f"{_MOST_ECSV_CELLS:,} cells"
+    return ""
+
+
 def _unpacked(file: IO[bytes]) -> IO[bytes]:
     content = gzip.GzipFile(fileobj=file).read(_MOST_BYTES + 1)
-    if len(content) > _MOST_BYTES:
-        excess = f"{_MOST_BYTES:,} bytes"
-    elif not content.startswith((b"SIMPLE", b"<")) and (
-        max(content.count(b"\n"), content.count(b"\r")) > _MOST_LINES
-    ):
-        excess = f"{_MOST_LINES:,} lines"
-    else:
-        return io.BytesIO(content)
-    raise ValueError(
-        f"it has more than {excess} when unpacked; download fewer stars or columns"
-    )
+    if excess := _excess(content):
+        raise ValueError(
+            f"it has more than {excess} when unpacked; download fewer stars or columns"
+        )
+    return io.BytesIO(content)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -56,7 +70,7 @@ def _columns(lines: Callable[[], Iterator[str]], delimiter: str, kept: dict) -> 
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # of no rows
         with suppress(ValueError):
             kinds = [("", "i8" if is_identifier(n) else "f8") for n in kept.values()]
-            rows = np.loadtxt(lines(), kinds, **how)
+            rows: Any = np.loadtxt(lines(), kinds, **how)
             return [rows[name] for name in rows.dtype.names]
         as_text = [("", _TEXT)] * len(kept)
         source, blocks = filter(str.strip, lines()), []
@@ -77,7 +91,7 @@ def _delimited(text: IO[str]) -> Iterator[Table]:
     """Read CSV or TSV, with VizieR's descriptions and its row of units."""
     described: dict[str, str] = {}
     title, is_vizier = "", False
-    while line := text.readline(_LONGEST_HEADING):
+    while line := text.readline(_LONGEST_LINE):
         line = line.removeprefix("\xef\xbb\xbf")
         if line.startswith("#") or not line.strip():
             if line.startswith("#Name:"):
@@ -88,8 +102,8 @@ def _delimited(text: IO[str]) -> Iterator[Table]:
             continue
         delimiter = max("\t;|,", key=line.count)
         names, start = _cells(line, delimiter), text.tell()
-        units = _cells(text.readline(_LONGEST_HEADING), delimiter)
-        if not re.fullmatch(r"-+([\t;|,]-*)*\s*", text.readline(_LONGEST_HEADING)):
+        units = _cells(text.readline(_LONGEST_LINE), delimiter)
+        if not re.fullmatch(r"-+([\t;|,]-*)*\s*", text.readline(_LONGEST_LINE)):
             text.seek(start)
             units = []
         start = text.tell()
@@ -157,13 +171,13 @@ def _tables(file: IO[bytes]) -> Iterator[Table]:
         yield from _fits(file)
     elif b"<VOTABLE" in start:
         yield from _votable(file)
-    elif start.startswith(b"# %ECSV"):
+    elif start.startswith(_ECSV):
         empty = [("", "0"), ("null", "0")]
         yield Table.read(file, format="ascii.ecsv", fill_values=empty)
     elif (is_wide := start[:2] in (b"\xff\xfe", b"\xfe\xff")) or b"\0" not in start:
         # Latin-1 passes each byte through, so that UTF-8 in a name is decoded later.
         encoding = "utf-16" if is_wide else "latin-1"
-        with io.TextIOWrapper(file, encoding) as text:  # type: ignore[type-var]
+        with io.TextIOWrapper(file, encoding) as text:
             yield from _delimited(text)
 
 

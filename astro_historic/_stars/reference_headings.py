@@ -161,7 +161,7 @@ class Columns:
     def angles(self, heading: str, name: str, usual: Any) -> Array:
         """Return α or δ in radians, from numbers or from sexagesimal text."""
         cells = self.table[self.names[heading]]
-        text = as_text(cells[:100]) if cells.dtype.kind in "SUO" else []
+        text: Any = as_text(cells[:100]) if cells.dtype.kind in "SUO" else []
         if not any(re.search(r"\d[ :hd°]+\d", cell) for cell in text):
             return self.numbers(heading, usual, u.rad)
         radians, _, why = read_angle_column(cells, name, u.deg)

@@ -101,7 +101,7 @@ def _rivals(code: str, town: str) -> list[str]:
             return False
         if other.isdecimal() != code.isdecimal():
             return other.isdecimal()
-        apart = np.linalg.norm(listed[other].metres - listed[code].metres)
+        apart = float(np.linalg.norm(listed[other].metres - listed[code].metres))
         return is_dated or names[other].startswith(f"{town} (") or apart > _SAME_TOWN_M
 
     return list(filter(is_rival, names))

@@ -206,7 +206,7 @@ def test_the_table_of_stars_is_found_among_others(tmp_path):
         assert len(as_reference(path)) == 3
 
 
-@pytest.mark.parametrize("limit", ["_MOST_BYTES", "_MOST_LINES"])
+@pytest.mark.parametrize("limit", ["_MOST_BYTES", "_MOST_LINES", "_LONGEST_LINE"])
 def test_a_gzipped_reference_has_limits(limit, tmp_path, monkeypatch):
     monkeypatch.setattr(reference_files, limit, 10)
     with pytest.raises(ValueError, match=r"asu\.gz.*more than 10 .* when unpacked"):
