@@ -201,11 +201,14 @@ def _whole(cells: Any, heading: str, placed: Array) -> Array | None:
     if (mask := mask_of(cells)) is not None and np.any(mask & placed):
         return None
     if ids.dtype.kind in "UO":
-        return as_text(cells)
-    if ids.dtype.kind == "S":  # as a file's cells are, whatever they hold
+        ids = as_text(cells)
+        if not heading.startswith("source"):
+            return ids
+    # A file's cells are bytes whatever they hold, and spreadsheets keep Gaia's as text.
+    if ids.dtype.kind in "SU":
         if np.any(np.char.str_len(ids[placed]) == 0):
             return None
-        filled = np.where(placed, ids, b"0")
+        filled = np.where(placed, ids, np.array("0", ids.dtype.kind))
         for kind in (np.int64, float):
             with suppress(ValueError, OverflowError):
                 ids = filled.astype(kind)
