@@ -178,9 +178,9 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     >>> from astro_historic import combine_catalogues, datasets
     >>> positions = datasets.load("calibrated_positions")
     >>> result = combine_catalogues(positions, datasets.load("bright_stars"))
-    >>> sirius = result.stars[result.stars["match"] == 32349][0]
-    >>> print(f"{sirius['pm_dec']:.0f}")
-    -1210 mas / yr
+    >>> (sirius,) = result.stars[result.stars["match"] == 32349]
+    >>> print(f"{sirius['pm_dec'].to('arcsec/yr'):.1f}")
+    -1.2 arcsec / yr
     """
     modern = as_reference(reference)
     parts, missing = _gather(catalogues, modern)

@@ -242,8 +242,8 @@ def test_what_the_first_calibrate_wrote(name):
     places.sort("row")
     written = QTable.read(RELEASED / f"{name.split('.')[0]}.ecsv")
     # A spreadsheet has no equinox, and the epoch that stands in for it is 6 years off.
-    # That turns by 0.0006 radians the 10" that Altair moves between its two epochs.
-    tolerance = (10 if name == "two_epochs.csv" else 3) * u.mas
+    # That turns by 0.0009 radians the 17" that θ UMa moves between its two epochs.
+    tolerance = (15 if name == "two_epochs.csv" else 3) * u.mas
     for column in ("residual_ra", "residual_dec", "error_ra"):
         assert u.allclose(places[column], written[column], atol=tolerance)
     assert places["ra_epoch"][3] == pytest.approx(
