@@ -283,8 +283,8 @@ def convert_catalogue(
     other = other or coord.reduction
     if other is None and takes(to, "reduction"):
         line = recorded_as(table.table, "reduction") or "bessel"
-        is_fitted = "fitted_reduction" in table.table.meta
-        other = reduction_from_line("bessel" if is_fitted else line)
+        # A calibration has "bessel(system=fitted)", and its positions are free of it.
+        other = reduction_from_line(re.sub(r"\(.*system=.*", "", line))
     target = make_frame(
         to,
         "to_equinox",
