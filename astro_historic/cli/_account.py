@@ -11,6 +11,9 @@ from ._messages import printable, say
 from ._wording import InputFile, Run, current_run
 
 _STARS_LISTED = 20
+_LABELS = "star", "object", "remarks"
+# The columns from which the reader makes another, and which it keeps beside that.
+_GOES_INTO = {"barometer": "pressure", "attached": "pressure"}
 _EXPLAINED = {
     "heading": "Heading",
     "column": "Column",
@@ -57,14 +60,16 @@ def note_result(result: QTable) -> None:
 
 
 def _say_columns(file: InputFile, used: Collection[str], whose: str) -> None:
-    headings: dict[bool, list[str]] = {True: [], False: []}
+    titles = f"Columns{whose} used", "Passed on as labels", "Not used in the reduction"
+    headings: dict[str, list[str]] = {title: [] for title in titles}
     for number, part in enumerate(file.reading, 1):
-        label = repr(part["heading"]) if part["heading"] else f"column {number}"
-        headings[part["column"] in used].append(label)
-    if headings[True]:
-        say(f"Columns{whose} used: {', '.join(headings[True])}.")
-    if headings[False]:
-        say(f"Not used in the reduction: {', '.join(headings[False])}.")
+        name, heading = part["column"], part["heading"]
+        is_used = name in used or _GOES_INTO.get(name) in used
+        title = titles[0 if is_used else 1 if name in _LABELS else 2]
+        headings[title].append(repr(heading) if heading else f"column {number}")
+    for title, listed in headings.items():
+        if listed:
+            say(f"{title}: {', '.join(listed)}.")
 
 
 def give_account(run: Run, used: Collection[str]) -> None:

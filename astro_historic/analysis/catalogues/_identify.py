@@ -150,5 +150,5 @@ def identify(
                 "",
             ),
         },
-        meta={"reference": stars.name, "epoch": year},
+        meta={"epoch": year, "labels": stars.labels(rows).tolist()},
     )

@@ -9,7 +9,6 @@ import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
-from ..._core.arrays import as_text
 from ..._tables.positions import agreed, make_frame, year
 from ...analysis.catalogues._identify import identify
 from ...conventions._figures import simplify
@@ -156,7 +155,7 @@ def _run(arguments: argparse.Namespace) -> None:
         f"These stars of {reference} were nearest in {stars.meta['epoch']:.1f}. The "
         "residuals are the position minus the star's.\n"
     )
-    labels = np.char.add("HIP " * (reference == "Hipparcos"), as_text(stars["match"]))
+    labels = stars.meta["labels"]
     shown = QTable({"match": labels, "name": stars["match_name"]})
     shown["mag"] = stars["magnitude"].round(1)
     shown["ra"], shown["dec"] = place_text(stars["ra"], stars["dec"])
@@ -165,4 +164,4 @@ def _run(arguments: argparse.Namespace) -> None:
         shown[name].info.format = ".1f"
     shown["flags"] = stars["flags"]
     print(for_reading(shown[: arguments.count]))
-    print(*map(printable, _verdict(stars, str(labels[0])).split("\n")), sep="\n")
+    print(*map(printable, _verdict(stars, labels[0]).split("\n")), sep="\n")
