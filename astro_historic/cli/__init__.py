@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from contextvars import copy_context
 from importlib import import_module
+from io import TextIOWrapper
 from typing import Any, NoReturn
 
 import astropy.units as u
@@ -95,4 +96,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     if argv is None:  # the process is ours, and what is imported lasts as long as it
         gc.freeze()
+        if isinstance(sys.stdout, TextIOWrapper):  # whose encoding may lack a letter
+            sys.stdout.reconfigure(errors="backslashreplace")
     return copy_context().run(_run, sys.argv[1:] if argv is None else argv)

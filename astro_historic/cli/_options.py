@@ -71,7 +71,12 @@ def date(text: Any) -> Time:
     """Read a year, or Greenwich times such as 1823-06-21T22:30."""
     if np.ndim(text) == 0 and "-" not in text:
         return year(text)
-    return Time(text, scale="ut1")
+    try:
+        return Time(text, scale="ut1")
+    except ValueError:
+        raise ValueError(
+            f"the date {text} is not like 1823 or 1823-06-21T22:30"
+        ) from None
 
 
 def is_place(text: str) -> bool:
@@ -97,7 +102,7 @@ def star(text: str) -> SkyCoord:
         raise ValueError(f"give the units of {text!r}, as in '17h56m36s +51d29m20s'")
     if problems := dec_problems | ra_problems:
         raise ValueError(
-            f"{text!r} is not a place such as '17h56m36s +51d29m20s': {problems[0]}"
+            f"{text!r} is not a position such as '17h56m36s +51d29m20s': {problems[0]}"
         )
     return SkyCoord(ra * u.deg, dec * u.deg)
 

@@ -183,7 +183,7 @@ def for_reading(table: QTable) -> str:
     shown = plain_columns(table, with_frames=False)
     for name, column in list(shown.columns.items()):
         unit, found = getattr(column, "unit", None), _COORDINATE.fullmatch(name)
-        if found and isinstance(column, u.Quantity) and unit.is_equivalent(u.deg):
+        if found and isinstance(column, u.Quantity) and u.deg.is_equivalent(unit):
             text = sexagesimal(column, found[1])
             shown[name] = np.ma.array(text, mask=text == "")
         elif style := _SHOWN.get(unit):

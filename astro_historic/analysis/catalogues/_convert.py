@@ -92,7 +92,7 @@ def _epoch(table: InputTable, given: Time | None, is_needed: bool) -> Time | Non
         if is_needed or given is not None:
             raise
         why = message_of(error)
-        warn("the positions get no epoch, because of " + why, PartialReductionWarning)
+        warn(why + ", so the positions get no epoch", PartialReductionWarning)
         return None
 
 

@@ -147,8 +147,8 @@ def _run(arguments: argparse.Namespace) -> None:
         )
     made = [table.meta["places"]] if "places" in table.meta else []
     if added := [n for n in CORRECTIONS if n in {*table.colnames} - {*result.colnames}]:
-        made.append(f"{quoted(added)} added")
+        made.append(f"they have {quoted(added)} added")
     if made:
-        say(f"The positions were made thus: {'; '.join(made)}.")
+        say(f"The positions take {'; '.join(made)}.")
     old, new = result.meta["converted_from"], describe(result["coord"].frame)
     say(f"Converted {counted(len(result), 'row')} from {describe_line(old)} to {new}.")

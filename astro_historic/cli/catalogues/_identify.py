@@ -82,7 +82,7 @@ def _degrees(name: str, text: str, unit: u.UnitBase) -> float:
 
 
 def _place(arguments: argparse.Namespace) -> tuple[float, float]:
-    """Give the typed place in degrees."""
+    """Return the typed position in degrees."""
     ra_text, dec_text = _halves(arguments.place)
     first = re.match(r"(\d+)[ :]", ra_text)
     is_time = first is not None and int(first[1]) < 24
@@ -101,7 +101,7 @@ def _place(arguments: argparse.Namespace) -> tuple[float, float]:
 def _frame(arguments: argparse.Namespace) -> tuple[HistoricMean, Any]:
     """Return the frame of the position, and its epoch if the options give one."""
     arguments.reduction = arguments.reduction or arguments.catalogue
-    reduction = _options.chosen_reduction(arguments)
+    reduction: Any = _options.chosen_reduction(arguments)
     equinox = arguments.equinox and year(arguments.equinox)
     epoch = arguments.epoch and _options.date(arguments.epoch)
     if arguments.catalogue:
