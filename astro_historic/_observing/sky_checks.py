@@ -15,6 +15,7 @@ import numpy as np
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._core.arrays import ARCMIN, ARCSEC, Array, wrap
 from .._core.messages import warn
@@ -31,7 +32,8 @@ _HORIZON = np.radians(-1.5)
 _SIMULTANEOUS_DAYS, _FASTEST = 1 / 1440, np.radians(60.0)
 # A track is not followed across a longer gap, in days.
 _LONGEST_GAP = 10.0
-# A row may miss the track by so many times its bend. A cause must shrink a miss so.
+# A row may miss the track by so many times the doubt in its bend, and a cause must
+# shrink a miss so many times.
 _BENDS, _EXPLAINED = 5.0, 4.0
 _SAME_NIGHT_DAYS = 0.3
 _HALF_A_DAY = (
@@ -276,18 +278,22 @@ def _jumps(
 ) -> tuple[Array, Array, list[str]]:
     """Return which of some rows are off the track, by how much, and the causes."""
     line = neighbours(days[rows], groups[rows], directions[rows])
-    misses, speed = miss(directions[rows], line.expected), length(line.velocity)
-    nearer, farther = line.elapsed
-    # Beyond the last row, a comet that is passing the Earth gathers speed unforeseen.
-    leeway = np.where(nearer * farther > 0, 0.3, 0.05) * speed * abs(nearer)
-    bend = np.fmax(*length(line.bends))
-    allowed = tolerance * line.leverage + _BENDS * bend + leeway
+    first, second = line.bends[0], np.where(np.isnan(line.bends[1]), 0, line.bends[1])
+    expected, speed = line.expected + (first + second) / 2, length(line.velocity)
+    misses, (nearer, farther) = miss(directions[rows], expected), line.elapsed
+    # A comet that is passing the Earth gathers speed that no neighbour foretells.
+    step = speed * abs(nearer)
+    leeway = step * (np.where(nearer * farther > 0, 0.1, 0.02) + speed * abs(farther))
+    doubt = _BENDS * length(first - second) + length(first + second)
+    allowed = tolerance * line.leverage + doubt + leeway
     bad = (misses > allowed) & (abs(farther) <= _LONGEST_GAP)
-    if bad.any():
-        bad &= misses > _BENDS * np.nanmedian(np.where(bad, 0.0, misses))
     if not bad.any():
         return bad, misses, []
-    expected, velocity = (line.expected + line.bends[0])[bad], line.velocity[bad]
+    bad &= misses > _BENDS * np.nanmedian(np.where(bad, 0.0, misses))
+    # A wrong row can put its neighbours off their lines too, and makes those faster.
+    rivals = np.pad(np.where(bad, speed, np.inf), 2, constant_values=np.inf)
+    bad &= speed < 2 * sliding_window_view(rivals, 5).min(axis=1)
+    expected, velocity = expected[bad], line.velocity[bad]
     trials = {cause: mended[rows][bad] for cause, mended in other().items()}
     for hours in (1, -1, 12, -12, 24, -24):
         span = {1: "an hour", 12: "12 hours (check a.m. and p.m.)", 24: "a day"}

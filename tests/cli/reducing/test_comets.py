@@ -177,3 +177,28 @@ def test_the_clocks_meridian_is_not_quietly_taken_for_the_observatory(run):
     assert "Taken as seen from konigsberg" in run(OFFSETS)[1]
     assert "Taken as" not in run(f"{OFFSETS} --observatory bonn")[1]
     assert "give --observatory" in run(OFFSETS.replace("konigsberg", "ferro"), 1)[1]
+
+
+def test_hendersons_offsets_with_his_list_of_stars(run):
+    examples = Path(__file__).parents[3] / "docs" / "examples"
+    err = run(
+        f"offsets '{examples}/encke_offsets.csv' --stars '{examples}/encke_stars.csv' "
+        "--site cape --day astronomical --object 2P -o encke.ecsv --figure encke.png"
+    )[1]
+    assert "39 of 41 rows in Hipparcos" in err
+    assert "not found: 'u', 'w'" in err
+    coord = QTable.read("encke.ecsv")["coord"]
+    assert (np.sum(coord.ra.mask), np.sum(coord.dec.mask)) == (0, 4)
+    assert Path("encke.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_equinox_of_date_and_a_radius(run):
+    star = SkyCoord(ALCYONE.ra, ALCYONE.dec + 80 * u.arcsec)[0]
+    mean = star.transform_to(HistoricMean(equinox=TIMES[0]))
+    Path("comet.csv").write_text(
+        "Date,Time,Δα,Δδ,Star RA,Star Dec\n1835 Oct. 12,11h30m,0s,0″,"
+        + mean.to_string("hmsdms").replace(" ", ","),
+        encoding="utf-8",
+    )
+    assert "--radius widens" in run(f"{OFFSETS} --equinox date")[1]
+    assert "up to 80.0 arcsec off" in run(f"{OFFSETS} --equinox date --radius 90")[1]

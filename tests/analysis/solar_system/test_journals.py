@@ -1,0 +1,224 @@
+"""Comets as journals print them. The offsets are simulated unless a source is named."""
+
+import warnings
+
+import astropy.units as u
+import numpy as np
+import pytest
+from astropy.coordinates import SkyCoord
+from astropy.table import QTable, Table
+from astropy.time import Time
+
+from astro_historic import (
+    HistoricApparent,
+    HistoricMean,
+    PartialReductionWarning,
+    apply_proper_motion,
+    datasets,
+    rereduce_offsets,
+    site,
+)
+
+SITE = site("bonn")
+TIMES = Time("1860-01-10 20:00", scale="ut1") + np.arange(5) * u.day
+OF_DATE = HistoricApparent(obstime=TIMES, reduction="modern")
+COMET = SkyCoord(56.1 + 0.3 * np.arange(5), 24.3 - 0.07 * np.arange(5), unit="deg")
+HIP = [17499, 17573, 17608, 17702, 17847]
+
+
+def star_at(name, time=TIMES):
+    """Return a star at some dates, without its parallax and motion."""
+    star = apply_proper_motion(datasets.bright_star(name), time)
+    return SkyCoord(star.ra, star.dec)
+
+
+STARS = SkyCoord([star_at(f"HIP {n}", t) for n, t in zip(HIP, TIMES, strict=True)])
+OLD = SkyCoord(STARS.ra, STARS.dec + 6 * u.arcsec)
+
+
+def measured(body=COMET, star=STARS, frame=OF_DATE):
+    one, other = star.transform_to(frame), body.transform_to(frame)
+    return {"time": TIMES, "d_ra": other.ra - one.ra, "d_dec": other.dec - one.dec}
+
+
+def printed(star=OLD, frame=OF_DATE, offsets=None):
+    """Return the comet's position as its observer computed it."""
+    star, offsets = star.transform_to(frame), offsets or measured()
+    return {"ra": star.ra + offsets["d_ra"], "dec": star.dec + offsets["d_dec"]}
+
+
+def worst(result, truth=COMET):
+    return result["coord"].separation(truth).arcsec.max()
+
+
+@pytest.mark.parametrize(
+    ("frame", "options"),
+    [
+        (OF_DATE, {}),
+        (HistoricMean(equinox="B1860"), {"equinox": 1860}),
+        (HistoricMean(equinox=TIMES), {"equinox": "date"}),
+    ],
+)
+def test_the_star_is_implied_by_the_comets_own_position(frame, options):
+    table = measured() | printed(frame=frame) | {"star": [1, 2, 3, 4, 5]}
+    result = rereduce_offsets(table, location=SITE, **options)
+    assert list(result["match"]) == HIP
+    assert "Alcyone" in result["match_name"][3]
+    assert worst(result) < 0.02  # the stars' parallaxes
+    assert u.allclose(result["star_residual_dec"], 6 * u.arcsec, atol=0.6 * u.arcsec)
+
+
+def test_the_sky_tells_a_stars_position_from_the_comets():
+    star = OLD.transform_to(OF_DATE)
+    table = measured() | {"ra": star.ra, "dec": star.dec}
+    assert worst(rereduce_offsets(table, location=SITE)) < 0.02
+    table["dec"] = table["dec"] + 20 * u.deg
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        rereduce_offsets(table, location=SITE)
+    assert "does not show whose position" in str(caught[0].message)
+
+
+def test_reversed_offsets_beside_a_position_are_suspected():
+    table = measured() | printed()
+    table |= {name: -table[name] for name in ("d_ra", "d_dec")}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        rereduce_offsets(table, location=SITE)
+    assert "only if both are reversed" in str(caught[0].message)
+
+
+def test_a_position_without_offsets_among_others_is_kept():
+    table = QTable(measured() | printed())
+    table["d_ra"][2] = table["d_dec"][2] = np.nan * u.deg
+    with pytest.warns(PartialReductionWarning, match="row 2: .* position is kept"):
+        result = rereduce_offsets(table, location=SITE, reduction="modern")
+    assert result["match"].mask.tolist() == [False, False, True, False, False]
+    assert worst(result[2:3], COMET[2]) == pytest.approx(6, abs=0.4)
+
+
+def test_a_geocentric_position_gets_the_code_of_the_earths_centre():
+    table = QTable({"time": TIMES} | printed(), meta={"heading_origin": "geocentric"})
+    star = OLD.transform_to(OF_DATE)
+    assert set(rereduce_offsets(table, star, SITE)["observatory"]) == {"500"}
+    table.update(measured())  # The offsets are what was seen.
+    assert set(rereduce_offsets(table, star, SITE)["observatory"]) == {"520"}
+
+
+def test_a_list_of_stars_is_joined_by_its_labels():
+    labels = ["a", "A", "b", "17", "c"]
+    mean = OLD.transform_to(HistoricMean(equinox="B1860"))
+    table = measured() | {"star": ["(a)", "A", "b.", "17", "c"]}
+    columns = QTable({"star": labels, "ra": mean.ra, "dec": mean.dec})[::-1]
+    for stars, options in (
+        (columns, {"equinox": 1860}),
+        ({"star": labels, "coord": mean}, {}),
+    ):
+        result = rereduce_offsets(table, stars, SITE, **options)
+        assert list(result["match"]) == HIP
+        assert worst(result) < 0.02
+    with pytest.raises(ValueError, match="frame of the star's position"):
+        rereduce_offsets(table, columns, SITE)
+    with pytest.raises(ValueError, match="row 0: the list of stars has no star 'a'"):
+        rereduce_offsets(table, columns[:-1], SITE, equinox=1860)
+    with pytest.raises(ValueError, match=r"row 4: .* more than one star 'c'"):
+        rereduce_offsets(table, columns[[0, 0, 1, 2, 3, 4]], SITE, equinox=1860)
+
+
+def test_a_name_identifies_a_star_whose_position_is_far_off():
+    star = SkyCoord(OLD.ra, OLD.dec + [0, 0, 0, 100, 0] * u.arcsec)
+    table = measured() | {"star_ra": star.ra, "star_dec": star.dec}
+    options = {"location": SITE, "star_frame": "icrs"}
+    with pytest.warns(PartialReductionWarning, match="row 3: .* nearest is"):
+        result = rereduce_offsets(table | {"star": list("abcde")}, **options)
+    assert result.meta["unmatched_stars"] == ["d"]
+    assert worst(rereduce_offsets(table, **options, radius=110 * u.arcsec)) < 0.02
+    result = rereduce_offsets(table | {"star": [*"abc", "Alcyone", "e"]}, **options)
+    assert worst(result) < 0.02
+    assert result["star_residual_dec"][3].arcsec == pytest.approx(106, abs=0.1)
+    with pytest.warns(PartialReductionWarning, match="row 0: .* position was used"):
+        result = rereduce_offsets(
+            table | {"star": ["Vega", *"bc", "Alcyone", ""]}, **options
+        )
+    assert worst(result) < 0.02
+
+
+def test_the_equinox_of_the_rows_that_state_none():
+    mean = OLD.transform_to(HistoricMean(equinox="B1860"))
+    table = measured() | {"star_ra": mean.ra, "star_dec": mean.dec}
+    table["equinox"] = [1860, None, None, None, None]
+    assert worst(rereduce_offsets(table, None, SITE, equinox=1860)) < 0.02
+    with pytest.raises(ValueError, match="rows 1, 2, 3 and 4: the equinox is missing"):
+        rereduce_offsets(table, None, SITE)
+
+
+@pytest.mark.parametrize("lacking", ["d_ra", "d_dec"])
+def test_a_row_with_one_offset_keeps_its_coordinate(lacking):
+    table = QTable(measured())
+    table[lacking][2] = np.nan * u.deg
+    coord = rereduce_offsets(table, OLD, SITE)["coord"]
+    kept, lost = ("dec", "ra") if lacking == "d_ra" else ("ra", "dec")
+    assert getattr(coord, lost).mask.tolist() == [False, False, True, False, False]
+    assert abs(getattr(coord, kept) - getattr(COMET, kept)).arcsec.max() < 0.02
+    # Alone, the row does not know how far precession has turned its offset.
+    with pytest.warns(PartialReductionWarning, match="only one coordinate"):
+        alone = rereduce_offsets(table[2:3], OLD[2], SITE)["coord"]
+    assert not getattr(alone, kept).mask.any()
+
+
+def test_a_named_star_is_carried_to_the_date():
+    times = TIMES + 9 * u.hour
+    frame = HistoricApparent(obstime=times, reduction="modern")
+    body = star_at("Arcturus", times).spherical_offsets_by(5 * u.arcmin, 2 * u.arcmin)
+    seen = body.transform_to(frame)
+    columns = {"time": times, "ra": seen.ra, "dec": seen.dec}
+    for given in (seen, columns):
+        result = rereduce_offsets(given, "Arcturus", SITE, reduction="modern")
+        assert worst(result, body) < 0.002
+
+
+@pytest.mark.parametrize("body_has_system", [False, True])
+def test_a_catalogues_system_corrects_the_star_alone(body_has_system):
+    frame = HistoricMean(equinox="B1855", reduction="bd")
+    with warnings.catch_warnings(action="ignore"):  # The system is a guess at +24°.
+        star = STARS.transform_to(frame)
+        school = frame.reduction.replace(system=None)
+        as_printed = SkyCoord(star.frame.replicate(reduction=school))
+        body = printed(as_printed, HistoricApparent(obstime=TIMES, reduction=school))
+        theories = {"reduction": "bd"} if body_has_system else {}
+        coord = SkyCoord(**body, frame=HistoricApparent(obstime=TIMES, **theories))
+        assert worst(rereduce_offsets(coord, star, SITE)) < 0.02
+        offsets = measured(frame=frame.replicate_without_data(reduction=school))
+        assert worst(rereduce_offsets(offsets, star, SITE, frame="mean")) < 0.02
+
+
+def test_the_true_time_goes_before_a_clocks():
+    table = measured() | {"time": TIMES + 7 * u.hour, "obstime": TIMES}
+    result = rereduce_offsets(table, OLD, SITE)
+    assert np.all(result["time"] == TIMES)
+    assert worst(result) < 0.02
+
+
+def matches(stars, reference=None):
+    names = np.arange(len(stars))
+    rows = {"time": "1759-04-02", "d_ra": 0 * u.s, "d_dec": 0 * u.deg, "object": names}
+    with pytest.warns(PartialReductionWarning, match="none within"):
+        return rereduce_offsets(rows, stars, "500", reference)
+
+
+def test_the_radius_grows_for_messiers_stars():
+    stars = datasets.load("messier_1759_stars")
+    result = matches(stars["coord"])
+    # A separate trial found 6 within 30″, and about 21 more up to 136″.
+    assert 136 < result.meta["radius_arcsec"] < 200
+    assert np.sum(~result["match"].mask) >= 27
+    # Messier names these as δ Capricorni, κ Piscium and λ Piscium.
+    assert list(result["match"][[24, 31, 38]]) == [107556, 115738, 116928]
+
+
+def test_the_radius_does_not_grow_for_stars_that_the_reference_lacks(rng):
+    def scattered(count):
+        return SkyCoord(*rng.uniform(0, 10, (2, count)), unit="deg")
+
+    stars, zeros = scattered(3000), np.zeros(3000)
+    reference = Table({"source_id": np.arange(3000), "ra": stars.ra, "dec": stars.dec})
+    reference.update({"pmra": zeros, "pmdec": zeros, "ref_epoch": zeros + 2000})
+    assert matches(scattered(200), reference).meta["radius_arcsec"] == 30
