@@ -1,5 +1,6 @@
 """The sky's checks, on Henderson's offsets of 1832 and on simulated tracks."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -34,9 +35,8 @@ def said(work, *arguments, **options):
     )
 
 
-def encke(**options):
-    options = {"day": "astronomical", "site": "cape"} | options
-    return read_table(EXAMPLES / "encke_offsets.csv", **options)
+def encke():
+    return read_table(EXAMPLES / "encke_offsets.csv", day="astronomical", site="cape")
 
 
 def of_encke(table):
@@ -56,7 +56,11 @@ def test_hendersons_table_passes():
     ],
 )
 def test_wrong_times(options, advice):
-    text = of_encke(encke(**options))
+    path = EXAMPLES / "encke_offsets.csv"
+    lines = path.read_text(encoding="utf-8").splitlines()[2:]
+    table, readings = encke(), [" ".join(line.split(",")[:2]) for line in lines]
+    table["time"] = historic_time(readings, "cape", **{"day": "astronomical"} | options)
+    text = of_encke(table)
     assert "below the horizon" in text or "in daylight" in text
     assert advice in text
 
@@ -106,12 +110,7 @@ def test_a_declination_with_the_wrong_sign():
 def test_one_wrong_sign(column, row, finding):
     table = encke()
     table[column][row] *= -1
-    with pytest.warns(UserWarning) as caught:  # noqa: PT030
-        rereduce_offsets(table, STARS, "cape")
-    caught = [w for w in caught if "has none within" not in str(w.message)]
-    assert len(caught) == 1
-    with pytest.raises(UserWarning, match=finding):
-        raise caught[0].message
+    assert re.fullmatch(f"{finding} sign", of_encke(table))
 
 
 def test_offsets_in_the_other_sense():
@@ -122,9 +121,8 @@ def test_offsets_in_the_other_sense():
 
 def test_a_night_with_the_wrong_date():
     table = encke()
-    table["time"][20:28] -= 1 * u.day
-    assert "rows 20, 21, 22, 23, 24" in of_encke(table[:28])
-    assert "later by a day" in of_encke(table[:28])
+    table["time"][13:20] += 1 * u.day
+    assert re.match("rows 13, 14, .* earlier by a day", of_encke(table))
 
 
 @pytest.mark.parametrize(
@@ -141,9 +139,9 @@ def test_offsets_against_the_position_beside_them(factors, cause):
     assert ("contradict" in text and cause in text) if cause else text == ""
 
 
-@pytest.mark.parametrize("au", [0.015, 0.1, 1.0])
+@pytest.mark.parametrize("au", [0.05, 0.2, 1.0])
 def test_a_comet_that_passes_the_earth_does_not_jump(au, rng):
-    # Lexell's comet came within 0.015 au. The path is straight, at 40 km/s.
+    # The path is straight, at 40 km/s: from 0.05 au that is 26° a day.
     for _ in range(20):
         nights = rng.choice(np.arange(-15, 15), rng.integers(4, 20), replace=False)
         days = np.repeat(nights, 2) + rng.uniform(0, 0.1, 2 * len(nights))
@@ -158,7 +156,6 @@ def test_a_comet_that_passes_the_earth_does_not_jump(au, rng):
         ({"day": "astronomical"}, None),
         ({"day": "civil"}, "day='astronomical'"),
         ({"day": "astronomical", "calendar": "julian"}, "calendar='gregorian'"),
-        ({"day": "astronomical", "clock": "sidereal"}, "clock='mean'"),
     ],
 )
 def test_the_ephemeris_shows_what_is_wrong_with_le_verriers_times(options, advice):

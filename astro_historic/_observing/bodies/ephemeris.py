@@ -13,7 +13,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import Array
 from ..._core.messages import OutOfRangeWarning, pip_install, refuse, warn
-from ..._core.wording import name_rows
+from ..._core.wording import name_rows, option
 
 Choice: TypeAlias = "str | PathLike[str] | Ephemeris | None"
 
@@ -44,7 +44,7 @@ _INSTALL = pip_install("ephemeris")
 
 
 def _builtin(body: str, jd: Array, delay: Array) -> Array:
-    """Give a position by ERFA's theories, which are astropy's built-in ephemeris."""
+    """Return a position by ERFA's theories, which are astropy's built-in ephemeris."""
     from_sun, earth = (state["p"] for state in erfa.ufunc.epv00(jd, -delay)[:2])
     if body == "earth":
         return earth
@@ -119,7 +119,7 @@ class Ephemeris:
         self.name, self._segments = name, segments
 
     def _from_kernel(self, code: int, jd: Array, delay: Array) -> Array:
-        """Give kilometres; NaN where no chain of segments leads to the barycentre."""
+        """Return km, and NaN where no chain of segments leads to the barycentre."""
         km = np.full((len(jd), 3), np.nan if code else 0.0)
         for segment in self._segments:  # of two that overlap, the later one counts
             if segment.target != code or segment.data_type not in _CHEBYSHEV_TYPES:
@@ -143,7 +143,7 @@ class Ephemeris:
         return np.full(np.shape(jd), not self._segments)
 
     def position(self, bodies: Any, jd: Array, delay: Any = 0.0) -> Array:
-        """Give au on ICRS axes, ``delay`` days before ``jd``.
+        """Return au on ICRS axes, ``delay`` days before ``jd``.
 
         A row is NaN where its date is, or its body is ''.
         """
@@ -163,7 +163,8 @@ class Ephemeris:
                 refuse(
                     rows,
                     f"{self.name} has no place of {body!r} for this date; it covers "
-                    f"{self._years}. Name another kernel, or 'builtin'",
+                    f"{self._years}. Name another kernel, or give "
+                    + option("ephemeris", "builtin"),
                 )
         return found
 
@@ -188,7 +189,7 @@ class Ephemeris:
         if self._segments:
             where = name_rows(rows) + ": " if rows.ndim else ""
             warn(
-                f"{where}DE440 covers {self._years} only, so {theory}; check "
+                where + f"DE440 covers {self._years} only, so {theory}; check "
                 "the date, or name a longer kernel",
                 OutOfRangeWarning,
             )

@@ -28,7 +28,7 @@ _NO_LIMB = "limb", "centre", "center", "c", "and"
 
 
 def semidiameter(names: Array, distance: Array, *, polar: bool = False) -> Array:
-    """Give the angular radius of bodies at so many au; NaN where the name is ''."""
+    """Return the angular radius of bodies at so many au; NaN where the name is ''."""
     planets = bundled_table("planet_figures")
     radii = planets["polar_radius" if polar else "equatorial_radius"].to(u.au).value
     known = _RADII_AU | dict(zip(planets["planet"].tolist(), radii, strict=True))
@@ -50,7 +50,7 @@ def limb_of(text: str) -> tuple[float, ...] | None:
 
 
 def limb_signs(cells: Any) -> Array:
-    """Give the three signs for each cell of a column of limbs."""
+    """Return the three signs for each cell of a column of limbs."""
     text = np.atleast_1d(as_text(cells))
     distinct, back = np.unique(np.char.lower(text), return_inverse=True)
     limbs = [limb_of(name) for name in distinct.tolist()]

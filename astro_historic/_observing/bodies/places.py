@@ -35,7 +35,7 @@ def body_names(body: Any, advice: str = "") -> Array:
 def when_light_left(
     names: Any, jd: Array, ephemeris: Ephemeris, distance: Callable[[Array], Any]
 ) -> Array:
-    """Give barycentric positions, for light that reached an observer at ``jd``.
+    """Return barycentric positions, for light that reached an observer at ``jd``.
 
     ``distance`` tells how far such a position is from the observer.
     """
@@ -53,7 +53,7 @@ def _place(position: Array) -> Place:
 def _aimed(
     names: Array, frame: BaseCoordinateFrame, ephemeris: Ephemeris
 ) -> tuple[Route, Place]:
-    """Give the way from the ICRS to a dated frame, and the places to send along it."""
+    """Return the route from the ICRS to a dated frame, and the positions to send."""
     route = Route(ICRS(), frame)
     stage = route.stages["from_icrs"]
     mask = mask_of(*attributes_of(frame).values())
@@ -68,7 +68,7 @@ def _aimed(
 
 
 def seen_place(names: Array, frame: BaseCoordinateFrame, ephemeris: Ephemeris) -> Place:
-    """Give named bodies in a dated frame; NaN for a row that lacks anything."""
+    """Return named bodies in a dated frame; NaN for a row that lacks anything."""
     with np.errstate(invalid="ignore"):
         route, place = _aimed(names, frame, ephemeris)
         return route(place, np.isfinite(place.direction[..., 0]))
@@ -77,13 +77,13 @@ def seen_place(names: Array, frame: BaseCoordinateFrame, ephemeris: Ephemeris) -
 def line_of_sight(
     names: Array, frame: BaseCoordinateFrame, ephemeris: Ephemeris
 ) -> Place:
-    """Give astrometric places on ICRS axes, from where a dated frame has its origin."""
+    """Return astrometric positions on ICRS axes, from the origin of a dated frame."""
     route, place = _aimed(names, frame, ephemeris)
     return route.stages["from_icrs"].add_parallax(place)
 
 
 def _dated_frame(frame: Any) -> BaseCoordinateFrame:
-    """Give a frame, or that of a coordinate, without data; it must have a date."""
+    """Return a frame, or that of a coordinate, without data; it must have a date."""
     frame = frame.frame if isinstance(frame, SkyCoord) else frame
     if not isinstance(frame, DATED_FRAMES) or isinstance(frame, SkyOffsetFrame):
         given = repr(frame) if isinstance(frame, str | type) else type(frame).__name__
@@ -96,7 +96,7 @@ def _dated_frame(frame: Any) -> BaseCoordinateFrame:
 
 @recorded()
 def body_place(body: Any, frame: Any, *, ephemeris: Choice = None) -> SkyCoord:
-    """Give the place of the Sun, the Moon or a planet in a dated historic frame.
+    """Compute the position of the Sun, the Moon or a planet in a dated historic frame.
 
     It allows for the light time and the parallax, and follows the theories and the
     Delta T of the frame's reduction.
@@ -104,27 +104,33 @@ def body_place(body: Any, frame: Any, *, ephemeris: Choice = None) -> SkyCoord:
     Parameters
     ----------
     body : str or array-like of str
-        "sun", "moon", or a planet from "mercury" to "neptune"; one or one a row.
+        "sun", "moon", or a planet from "mercury" to "neptune"; one in all, or one for
+        each row.
     frame : frame or `~astropy.coordinates.SkyCoord`
-        `HistoricApparent` or `HistoricApparentEcliptic` for the Earth's centre;
-        `HistoricHADec` or `HistoricAltAz` for a site. A coordinate gives its frame.
+        `HistoricApparent` or `HistoricApparentEcliptic` for the position from the
+        Earth's centre, and `HistoricHADec` or `HistoricAltAz` for that from a site. A
+        coordinate stands for its frame.
     ephemeris : str or path, optional
         "de440", "builtin" (ERFA's theories, as in astropy), or the path of an SPK
         kernel. The default is the kernel that you have set in
-        `~astropy.coordinates.solar_system_ephemeris`, if any; else DE440.
+        `~astropy.coordinates.solar_system_ephemeris`, and otherwise DE440.
 
     Returns
     -------
     `~astropy.coordinates.SkyCoord`
-        The centre, with the distance that its light travelled. From Mars outward DE440
-        has the barycentre of the planet and its satellites, within 0.1" of that.
-        ``info.meta["ephemeris"]`` names the ephemeris.
+        The body's centre, with the distance that its light travelled. From Mars
+        outward, DE440 has the barycentre of the planet and its satellites, which is
+        within 0.1″ of the centre. ``info.meta["ephemeris"]`` names the ephemeris.
 
     Warns
     -----
     AstropyUserWarning
         If the extra ``ephemeris`` is missing, so that the Moon or a planet comes from
-        the built-in theory; or a date is outside DE440's years, 1550 to 2650.
+        the built-in theory; or if a date is outside DE440's years, 1550 to 2650.
+
+    See Also
+    --------
+    observed_minus_computed : Compare observed positions with these.
 
     Examples
     --------

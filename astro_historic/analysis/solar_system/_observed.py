@@ -33,7 +33,6 @@ from ..._tables.positions import (
     angle_names,
     own_frame,
     places,
-    recorded_as,
     takes,
     year,
 )
@@ -88,9 +87,7 @@ class Observed(NamedTuple):
 def _is_meridians(table: InputTable) -> bool:
     """Tell the result of a meridian circle or a transit instrument."""
     is_reduced = "apparent_ra" in table or "apparent_dec" in table
-    return is_reduced and (
-        "apparent" in table or {"obstime", "culmination"} <= set(table.table.colnames)
-    )
+    return is_reduced and ("apparent" in table or "apparent_frame" in table)
 
 
 def _from_meridian(table: InputTable) -> SkyCoord:
@@ -100,16 +97,21 @@ def _from_meridian(table: InputTable) -> SkyCoord:
         if not isinstance(coord.frame, HistoricMean):
             return coord
         parts = coordinates_of(coord.data)[0]
-        mean = (
-            np.radians(np.broadcast_arrays(parts["lon"], parts["lat"])) + 0 * apparent
+        mean = np.array(
+            [
+                np.radians(parts[n]) + 0 * a
+                for n, a in zip(("lon", "lat"), apparent, strict=True)
+            ]
         )
         # With a distance, a mean place is that from the barycentre.
         if "distance" not in parts and np.all(np.isnan(mean) == np.isnan(apparent)):
             return coord_in(coord.frame.replicate_without_data(), *mean)
     if "apparent" in table:
         return coord_in(table["apparent"].frame.replicate_without_data(), *apparent)
-    line = recorded_as(table.table, "reduction") or "bessel"
-    return coord_in(HistoricApparent(reduction=reduction_from_line(line)), *apparent)
+    # A spreadsheet has the frame in cells.
+    reduction = reduction_from_line(table.text("apparent_reduction")[0])
+    time = table.times("obstime_ut1") if "obstime_ut1" in table else table.obstime
+    return coord_in(HistoricApparent(obstime=time, reduction=reduction), *apparent)
 
 
 def _frame_name(table: QTable, has_equinox: bool) -> str:

@@ -38,7 +38,8 @@ from ._printed import Offsets, is_instruments_result, read_comparisons
 
 # How far from its star a body usually is, in right ascension and in declination.
 _USUAL_OFFSETS = np.radians([0.5, 0.2])
-_NOTICEABLE = 1 * ARCSEC
+# Less than this is lost in the errors of an old micrometer.
+_NOTICEABLE = 3 * ARCSEC
 
 
 def _table(offsets: Any) -> InputTable:
@@ -90,7 +91,7 @@ def _change_of_chords(
 
 
 def _completed(
-    offsets: Offsets, star: Array, jd: Array, bodies: Array
+    table: InputTable, offsets: Offsets, star: Array, bodies: Array
 ) -> tuple[Offsets, Array]:
     """Estimate the offset that a row lacks, and return the uncertainties with it.
 
@@ -100,9 +101,12 @@ def _completed(
     lacking = np.isnan(offsets[:2])
     if offsets.is_polar or not np.any(lacking[0] ^ lacking[1]):
         return offsets, np.zeros(lacking.shape)
-    origin = np.array(erfa.c2s(star))
+    origin, jd = np.array(erfa.c2s(star)), nominal_jd(table.obstime)
     parts = zip(origin + offsets[:2], origin, _USUAL_OFFSETS, strict=True)
     angles, errors = np.stack([filled_in(jd, bodies, *part) for part in parts], 1)
+    # A micrometer's right ascension holds for the declination that it assumed.
+    assumed = origin[1] + table.numbers("d_dec_estimate", u.rad)
+    angles[1] = np.where(lacking[1] & np.isfinite(assumed), assumed, angles[1])
     return Offsets(
         *np.where(lacking.all(axis=0), np.nan, wrap(angles - origin))
     ), errors
@@ -311,7 +315,7 @@ def rereduce_offsets(
         if not measured.is_polar:
             chords = _change_of_chords(table, axes, stars, origin)
             measured = measured._replace(second=measured.second + chords)
-        whole, uncertainty = _completed(measured, origin, nominal_jd(time), bodies)
+        whole, uncertainty = _completed(table, measured, origin, bodies)
         there = whole.laid_off(origin)
         body = axes.back(there)
         given = np.isfinite(stars.old.direction[:, 0] + whole.first + whole.second)

@@ -57,7 +57,7 @@ def test_a_coordinate_that_was_not_measured_has_no_residual(log):
 
 def test_a_body_that_the_log_did_not_name_still_has_its_parallax(log):
     log = QTable(log[3:])
-    log["star"] = "the planet"
+    log["star"] = "P"
     result = CIRCLE.reduce(log, [])
     with pytest.raises(ValueError, match="location="):
         observed_minus_computed(result, "mars")
@@ -66,7 +66,7 @@ def test_a_body_that_the_log_did_not_name_still_has_its_parallax(log):
 
 
 def test_a_transit_instruments_result():
-    transit = TransitInstrument(location=SITE, level=0.5 * u.s)
+    transit = TransitInstrument(location=SITE, clock="sidereal", level=0.5 * u.s)
     result = transit.reduce(transit.observe("moon", NIGHT), "moon")
     found = arcsec(observed_minus_computed(result, "moon"))
     assert abs(found[0, 0]) < 0.01

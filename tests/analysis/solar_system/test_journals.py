@@ -157,7 +157,8 @@ def test_a_row_with_one_offset_keeps_its_coordinate(lacking):
     coord = rereduce_offsets(table, OLD, SITE)["coord"]
     kept, lost = ("dec", "ra") if lacking == "d_ra" else ("ra", "dec")
     assert getattr(coord, lost).mask.tolist() == [False, False, True, False, False]
-    assert abs(getattr(coord, kept) - getattr(COMET, kept)).arcsec.max() < 0.02
+    # Rows a day away fix it to 1.4″ (1σ), going by the priors of the track.
+    assert abs(getattr(coord, kept) - getattr(COMET, kept)).arcsec.max() < 1.4
     # Alone, the row does not know how far precession has turned its offset.
     with pytest.warns(PartialReductionWarning, match="only one coordinate"):
         alone = rereduce_offsets(table[2:3], OLD[2], SITE)["coord"]

@@ -77,7 +77,7 @@ def test_a_ring_micrometers_log_becomes_an_ades_file(run):
     assert "--instrument" in run("reduce log.xlsx --day astronomical", 1)[1]
     assert "--object" in run(line, 1)[1]
     err = run(f"{line} --object 1P --motion=-120,60")[1]
-    assert "Not used in the reduction: 'sky'." in err
+    assert "Not used in the reduction: 'Sky'." in err
     assert "2 of 2 rows in Hipparcos; the old places are up to 5.0 arcsec off" in err
     table = read_table("comet.psv")
     assert [tuple(row) for row in table["permID", "stn", "astCat"]] == [
@@ -134,7 +134,7 @@ def test_the_second_screw_is_listed_unless_it_counts(run):
     lines = [f"{head},Second screw 1,Second screw 2", *(f"{row},60,60" for row in rows)]
     Path("log.csv").write_text("\n".join(lines), encoding="utf-8")
     line = "reduce log.csv --day astronomical --reference Alcyone"
-    assert "reduction: 'second_screw_1', 'second_screw_2'." in run(line)[1]
+    assert "reduction: 'Second screw 1', 'Second screw 2'." in run(line)[1]
     assert "Not used" not in run(f"{line} --method symmetric")[1]
 
 
