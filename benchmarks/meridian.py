@@ -1,12 +1,20 @@
-"""Time `MeridianCircle` on 100,000 transits over 1,000 nights, in processor time.
+"""Time `MeridianCircle`, or with ``--errors`` count how often its errors hold.
 
-The log is simulated: seven wires, four microscopes, a weather for each row, a wandering
-clock and polar point, and noise. One row in five is of a known star.
+The timed log has 100,000 simulated transits over 1,000 nights: seven wires, four
+microscopes, a weather for each row, a wandering clock and polar point, and noise. One
+row in five is of a known star. The times are processor time.
+
+The errors are tried on logs simulated with ERFA alone. 68% should lie within 1σ.
+
+Usage: python benchmarks/meridian.py [--errors [LOGS [CASE...]]]
 """
 
+import sys
 import time
 import warnings
 from dataclasses import replace
+from pathlib import Path
+from runpy import run_path
 
 import astropy.units as u
 import numpy as np
@@ -72,5 +80,36 @@ def main() -> None:
         )
 
 
+def errors(logs: str = "200", *chosen: str) -> None:
+    """Print the percentage of right ascensions and declinations within 1σ."""
+    root = Path(__file__).resolve().parents[1]
+    season = run_path(str(root / "tests/instruments/meridian/seasons.py"))["Season"]
+    zone = tuple(range(-20, 61, 8))
+    by_nadir = {"pole_from": "nadir"}
+    cases = {
+        "forty": (season(), {}),
+        "true": (season(10, collimation=0), {}),
+        "skew": (season(10, collimation=-1.5, others=(75, 50, -35)), {}),
+        "drifting": (season(10, drift=1.0, others=(75, 50, -35)), {}),
+        "reversed": (season(10, reverses=True, others=(75, 60)), {}),
+        "lower": (season(8, lower=True, others=(72, 80, 85)), {}),
+        "southern": (season(10, latitude=-34, others=(-75, -55, 35)), {}),
+        "four": (season(20, known=(-25, 25, 0, -10), others=(75, 10)), {}),
+        "wide": (season(3, known=(-30, 80, 0, 45, -10, 20, 65, 10), others=zone), {}),
+        "rough": (season(10, noise=2.5, others=(75, 0, 30)), {}),
+        "nadir": (season(5, nadirs=3, others=zone), by_nadir),
+        "one_nadir": (season(5, nadirs=1, others=zone), by_nadir),
+        "culminations": (
+            season(8, lower=True, others=(72, 80)),
+            {"pole_from": "culminations"},
+        ),
+    }
+    print(f"{'':14}rows: known, others   catalogue: known, others  (each α, δ)")
+    for name in chosen or cases:
+        log, options = cases[name]
+        shares = log.coverage(int(logs), **options).values()
+        print(f"{name:14}" + "".join(f"{100 * share:5.0f}" for share in shares))
+
+
 if __name__ == "__main__":
-    main()
+    errors(*sys.argv[2:]) if "--errors" in sys.argv else main()

@@ -7,101 +7,70 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from astropy.table import QTable
 
 from ..._core.messages import pip_install
-from ..._stars.reference import as_reference
-from ...conventions._figures import TranscriptionError
+from ..._tables.positions import own_frame, places
 from ...frames._classes import HistoricMean
 from ...instruments.meridian._circle import MeridianCircle
-from ...instruments.meridian.logbook._columns import MICROSCOPE, WIRE
-from ...instruments.meridian.solving._clock_and_axis import AXIS_ERRORS
+from ...instruments.meridian.logbook._columns import NAME_COLUMNS
+from ...instruments.meridian.logbook._known_stars import has_motions
 from ...instruments.meridian.solving._polar_point import SOURCES
-from ...io.reading._read import read_table
 from ...io.writing._files import check_target, write_whole
 from ...plot._meridian import meridian_night
-from .._file_rows import say_unused
-from .._places import own_frame, places
-from ._jobs import WEATHER, Job
+from .._account import note_result
+from .._input import other_file
+from ._jobs import Job
 
-_USED = "|".join(
-    (
-        *(WIRE.pattern, MICROSCOPE.pattern, WEATHER),
-        f"({'|'.join(AXIS_ERRORS)}|clock_correction|clock_rate)(_s)?",
-        "name|hip|circle|ra|dec|night|weight|mag(nitude)?|culm(ination)?|limb",
-        "side|clamp|face|position|direction|(zenith_distance|altitude|circle)_side",
-        "polar_point|runs|refraction|semidiameter",
-    )
-)
 _MAIN = (
-    *(
-        "star",
-        "object",
-        "name",
-        "night",
-        "ra",
-        "ra_epoch",
-        "error_ra",
-        "ra_count",
-        "ra_offset",
-    ),
-    *("dec", "dec_epoch", "error_dec", "dec_count", "dec_offset", "flag"),
+    *NAME_COLUMNS,
+    *("match", "match_name", "night", "ra", "ra_epoch", "error_ra", "ra_count"),
+    *("ra_offset", "dec", "dec_epoch", "error_dec", "dec_count", "dec_offset", "flag"),
 )
 _OF_NIGHTS = (
     *("night", "side", "clock_correction", "clock_rate", "m", "n", "collimation"),
     *("ra_scatter", "not_fixed", "polar_point", "dec_scatter", "pole_from"),
 )
 _THREE_DECIMALS = "ra_epoch", "dec_epoch", "ra_offset", *_OF_NIGHTS[2:7]
-_MOTIONS = {"pmra", "pm_ra", "pm_ra_cosdec"}
 
 
 def add_options(parser: Any) -> list[argparse.Action]:
     """Add the options that only a meridian circle takes."""
     add = parser.add_argument_group("for a meridian circle").add_argument
     return [
-        add("--known", type=Path, metavar="FILE", help="the stars that fix each night: "
-            "star, and ra and dec in --reference-frame, or hip (default: all of the "
-            "log that Hipparcos has by name or by a column hip)"),
-        add("--pole-from", choices=SOURCES, help="the polar point's source (default: "
-            "the first of these that a night has)"),
-        add("--by", choices=("star", "night"), help="give a catalogue by star, or each "
-            "night's clock, axis and polar point (default: a row for each transit)"),
+        add("--known", type=Path, metavar="FILE", help="The stars that fix each night: "
+            "a column star, perhaps with hip, or with ra and dec in --reference-frame. "
+            "By default they are all the stars of the log that can be identified by "
+            "their names or by a column hip."),
+        add("--pole-from", choices=SOURCES, help="What gives the polar point. By "
+            "default it is the first of these that a night has."),
+        add("--by", choices=("star", "night"), help="Give a catalogue with a row for "
+            "each star, or the clock, axis and polar point of each night. By default "
+            "there is a row for each transit."),
         add("--figure", type=Path, metavar="FILE.pdf",
-            help="draw each night's clock and polar point, a page each"),
+            help="Draw the clock and the polar point, with a page for each night."),
     ]  # fmt: skip
 
 
-def _known(arguments: argparse.Namespace, mean: HistoricMean) -> QTable | None:
-    if arguments.reference is not None:
-        raise ValueError("a meridian circle takes its stars as --known FILE")
-    if arguments.known is None:
-        return None
-    try:
-        table = read_table(arguments.known)
-    except TranscriptionError as error:
-        raise ValueError(
-            f"{error}\nThe options for reading are for the log alone: mend the file of "
-            "--known itself"
-        ) from None
-    has, frame = set(table.colnames), arguments.reference_frame
-    if has & _MOTIONS:
-        table["coord"] = as_reference(table).coord(np.arange(len(table)))
-    elif has & {"ra", "dec"} and "coord" not in has:
-        is_dated = "equinox" in has or "heading_equinox" in table.meta
-        frame = frame or own_frame(table)[0] or ("historicmean" if is_dated else None)
-        if frame not in ("icrs", "historicmean"):
-            raise ValueError(
-                f"give --reference-frame icrs or historicmean for {arguments.known}"
-            )
-        equinox = None if is_dated or frame == "icrs" else mean.equinox
-        table["coord"] = places(table, frame, equinox, mean.reduction, None)
-        say_unused(table, "name|hip|ra|dec|equinox|coord|mag(nitude)?")
-    return table
+def _known(path: Path, frame: str | None, mean: HistoricMean) -> QTable:
+    """Read the known stars, with their positions in the frame that the user names."""
+    with other_file(path) as table:
+        has = set(table.colnames)
+        if has & {"ra", "dec"} and "coord" not in has and not has_motions(table):
+            is_dated = "equinox" in has or "heading_equinox" in table.meta
+            frame = frame or own_frame(table)[0] or "historicmean" * is_dated
+            if frame not in ("icrs", "historicmean"):
+                raise ValueError(
+                    "the frame of the positions is not stated; give --reference-frame "
+                    "icrs or --reference-frame historicmean"
+                )
+            equinox = None if is_dated or frame == "icrs" else mean.equinox
+            table["coord"] = places(table, frame, equinox, mean.reduction, None)
+        return table
 
 
 def _drawn(result: QTable) -> bytes:
-    """Give a PDF with a page for each night."""
+    """Return a PDF with a page for each night."""
     from matplotlib.backends.backend_pdf import PdfPages
     from matplotlib.figure import Figure
 
@@ -120,7 +89,14 @@ def circle_job(
     mean: HistoricMean,
 ) -> Job:
     """Plan the reduction of a meridian log."""
-    known, sources = _known(arguments, mean), arguments.pole_from or SOURCES
+    if arguments.reference is not None:
+        raise ValueError("a meridian circle takes its stars as --known FILE")
+    path = arguments.known
+    options = {
+        "known": path and _known(path, arguments.reference_frame, mean),
+        "reduction": mean.reduction,
+        "pole_from": arguments.pole_from or SOURCES,
+    }
     summary: list[QTable] = []
     if arguments.figure:
         if arguments.figure.suffix.lower() != ".pdf":
@@ -130,17 +106,15 @@ def circle_job(
         check_target(arguments.figure, arguments.overwrite)
 
     def reduce(rows: QTable) -> QTable:
-        result = circle.reduce(
-            rows, known, mean.equinox, mean.reduction, pole_from=sources
-        )
+        result = circle.reduce(rows, equinox=mean.equinox, **options)
+        # Planets and anonymous stars have no match, so list names and not rows.
+        note_result(result["night",])
         # Here, and not at the finish, a warning gets the file's numbers for its rows.
         if arguments.by == "star":
             summary.append(circle.catalogue(result))
         elif arguments.by == "night":
             with warnings.catch_warnings(action="ignore"):  # they have just been given
-                summary.append(
-                    circle.fit_nights(rows, known, mean.reduction, pole_from=sources)
-                )
+                summary.append(circle.fit_nights(rows, **options))
         return result
 
     def finish(result: QTable) -> QTable:
@@ -155,5 +129,5 @@ def circle_job(
         return table
 
     main = _OF_NIGHTS if arguments.by == "night" else _MAIN
-    options = "known", "pole_from", "by", "figure"
-    return Job(reduce, main, f"{_USED}|{circle.reads}", options, finish=finish)
+    heeded = "known", "pole_from", "by", "figure"
+    return Job(reduce, main, "", heeded, finish=finish)

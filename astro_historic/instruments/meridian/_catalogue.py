@@ -1,7 +1,9 @@
 """A catalogue by star, from the places of single transits."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from copy import deepcopy
+from itertools import chain
+from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -14,81 +16,112 @@ from ..._core.messages import warn
 from ..._core.vectors import angles_of, direction_of
 from ..._core.wording import name_rows
 from ..._tables.groups import Groups, median_angle
-from ..._tables.input_table import InputTable
+from ..._tables.input_table import InputTable, flags
 from ..._tables.output_table import mean_coord
-from ...conventions.dates._timescales import besselian_year, nominal_jd
 from ...frames._representations import unpack
-from .logbook._columns import body_and_limb, hip_numbers, is_named, star_names
-from .logbook._known_stars import star_keys
+from .logbook._columns import body_and_limb, hip_numbers, star_names
+from .logbook._known_stars import (
+    identified,
+    match_columns,
+    shared_numbers,
+    star_indices,
+)
+from .solving._clock_and_axis import AXIS_ERRORS
+from .solving._uncertainty import LEAST_SHARE
 
-# A stray is this many errors from the median of its star, beyond any proper motion.
-_STRAY_RATIO, _LEAST_STRAY, _FASTEST_A_YEAR = 6, 10 * ARCSEC, 7 * ARCSEC
+# The errors that nights may share
+_CAUSES = {"ra": (*AXIS_ERRORS, "clock_rate"), "dec": ("nadir",)}
+# An outlier is this many errors from the median of its star, beyond any proper motion.
+_OUTLIER_RATIO, _LEAST_OUTLIER, _FASTEST_A_YEAR = 6, 10 * ARCSEC, 7 * ARCSEC
 
 
-class _Mean(NamedTuple):
-    """One coordinate of each star. The offset and its error are on the sky."""
-
-    offset: Array
-    error: Array
-    rows: Array
-    epoch: Array
-
-
-def _rows_of(result: Any) -> dict[str, Array]:
+def _rows_of(result: Any) -> dict[str, Any]:
     """Give what a catalogue needs of a result, as plain arrays."""
     table = InputTable(result)
     table.require(["coord", "obstime"], "a catalogue; give it the result of reduce")
     names = star_names(table)
-    rows = {"name": names, "hip": hip_numbers(table)}
-    rows["year"] = besselian_year(nominal_jd(table.times("obstime")))
-    direction = unpack(table.table["coord"].data).place.direction
+    rows = {"name": names, "hip": hip_numbers(table), "year": table.epochs()}
+    rows["match"] = hip_numbers(table, "match")
+    rows["series"] = table.text("collimation_from")
+    direction = unpack(table["coord"].data).place.direction
     is_placed = (body_and_limb(names)[0] == "") & np.isfinite(direction[:, 0])
     for name, angle in zip(("ra", "dec"), angles_of(direction), strict=True):
         rows[name] = angle
         rows[f"{name}_weight"] = table.numbers(f"{name}_weight", u.one, 0.0) * is_placed
-        rows[f"error_{name}"] = table.numbers(f"error_{name}", u.rad)
+        rows[f"error_{name}"] = error = table.numbers(f"error_{name}", u.rad)
+        noise = table.numbers(f"{name}_noise", u.rad)
+        rows[f"{name}_noise"] = np.where(np.isnan(noise), error, noise)
+        is_known = np.isfinite(
+            table.numbers(f"{name}_offset", u.s if name == "ra" else u.rad)
+        )
+        rows[f"{name}_used"] = flags(table, f"{name}_used", blank=False) & is_known
+        shifts = (table.numbers(f"{name}_shift_{c}", u.rad, 0.0) for c in _CAUSES[name])
+        rows[f"{name}_shifts"] = np.column_stack(list(shifts))
     rows["magnitude"] = np.full(len(table), np.nan)
-    for name in ("mag", "magnitude"):
-        if name in table and (column := table.table[name]).dtype.kind in "iuf":
-            rows["magnitude"] = table.numbers(name, column.unit or u.one)
+    if (found := table.find("magnitude")) and table[found].dtype.kind in "iuf":
+        rows["magnitude"] = table.numbers(found, table[found].unit or u.one)
     return rows
 
 
-def _keys(names: Array, numbers: Array) -> Array:
-    """Give the same text to the rows of a star, and none to an anonymous one.
-
-    A Hipparcos number is often entered only once, so it holds for the rows of its name
-    that have none, unless the name has several.
-    """
-    plain = np.where(is_named(names), star_keys(names, np.zeros((), int)), "")
-    distinct, name = np.unique(plain, return_inverse=True)
-    least, most = np.full(len(distinct), numbers.max()), np.zeros(len(distinct), int)
-    np.minimum.at(least, name[numbers > 0], numbers[numbers > 0])
-    np.maximum.at(most, name, numbers)
-    shared = np.where((least == most) & (distinct != ""), most, 0)[name]
-    return star_keys(plain, np.where(numbers > 0, numbers, shared))
-
-
-def _strays(stars: Array, offsets: Array, errors: Array, years: Array) -> Array:
+def _outliers(stars: Array, offsets: Array, errors: Array, years: Array) -> Array:
     """Tell which rows are far from the others of their star; all, if half are."""
     offsets = wrap(offsets - median_angle(offsets, stars))
     groups = Groups({"star": stars}, np.isfinite(offsets) * 1.0)
     spread = np.sqrt(groups.mean((years - groups.mean(years)[stars]) ** 2))
-    allowed = np.fmax(_STRAY_RATIO * errors, _LEAST_STRAY)
-    stray = abs(offsets) > allowed + 2 * _FASTEST_A_YEAR * spread[stars]
-    is_split = 2 * groups.total(stray) >= groups.count(offsets)
-    return stray | is_split[stars] & np.isfinite(offsets)
+    allowed = np.fmax(_OUTLIER_RATIO * errors, _LEAST_OUTLIER)
+    outlier = abs(offsets) > allowed + 2 * _FASTEST_A_YEAR * spread[stars]
+    is_split = 2 * groups.total(outlier) >= groups.count(offsets)
+    return outlier | is_split[stars] & np.isfinite(offsets)
 
 
-def _mean(
-    stars: Array, offsets: Array, weights: Array, errors: Array, years: Array
-) -> _Mean:
-    groups = Groups({"star": stars}, weights)
-    mean, count = groups.mean(offsets), groups.count(offsets)
-    by_scatter = groups.error(offsets - mean[stars])
-    by_rows = np.sqrt(groups.total(weights * errors**2)) / groups.total(weights > 0)
-    by_rows[groups.count(errors) < count] = np.nan
-    return _Mean(mean, np.fmax(by_scatter, by_rows), count, groups.mean(years))
+def _excess(chi2: Array, freedom: Array) -> Array:
+    """Return χ² per degree of freedom where that is 2σ above 1, and otherwise 1."""
+    return np.where(chi2 > freedom + 2 * np.sqrt(2 * freedom), chi2 / freedom, 1.0)
+
+
+def _random_variance(
+    groups: Groups, rows: dict[str, Array], name: str, offsets: Array, share: Array
+) -> Array:
+    """Return the part of each mean's variance that shrinks with the number of rows.
+
+    It is scaled up if the star's rows scatter significantly more than their errors
+    allow, or if those of all the stars that fixed no night do: they may be fainter.
+    """
+    stars, noise, shifts = groups.of_row, rows[f"{name}_noise"], rows[f"{name}_shifts"]
+    residuals, count = offsets - groups.mean(offsets)[stars], groups.count(offsets)
+    alone = np.fmax(noise**2, rows[f"error_{name}"] ** 2 - (shifts**2).sum(axis=1))
+    alone += sum((each - groups.mean(each)[stars]) ** 2 for each in shifts.T)
+    freedom = np.maximum(count - 1, 0)
+    chi2 = freedom * groups.total(residuals**2) / groups.total(alone * (1 - share))
+    is_free = groups.total(rows[f"{name}_used"]) == 0
+    tells = is_free & (freedom > 0) & (chi2 < _OUTLIER_RATIO**2 * freedom)
+    together = np.where(is_free, _excess(chi2[tells].sum(), freedom[tells].sum()), 1)
+    scale = np.fmax(together, np.where(freedom > 0, _excess(chi2, freedom), 1))
+    variance = scale * groups.mean(share * noise**2)
+    return np.where(groups.count(noise) < count, groups.error(residuals) ** 2, variance)
+
+
+def _error_of_mean(
+    groups: Groups, rows: dict[str, Array], name: str, offsets: Array, weights: Array
+) -> Array:
+    """Return the standard error of each star's weighted mean.
+
+    An error that the nights share is kept whole. Each log has its own error of a
+    collimation that was fitted across its nights. That fit follows the log's known
+    stars, and so lessens their variance.
+    """
+    stars, series, used = groups.of_row, rows["series"], rows[f"{name}_used"]
+    share = np.nan_to_num(weights / np.bincount(stars, weights)[stars])
+    variance = _random_variance(groups, rows, name, offsets, share)
+    shifts = rows[f"{name}_shifts"]
+    is_collimation = np.array(_CAUSES[name]) == "collimation"
+    is_pooled = np.outer(np.char.startswith(series, "nights"), is_collimation)
+    parts = Groups({"star": stars, "series": series, "used": used}, share)
+    squares = parts.total((shifts * is_pooled).sum(axis=1)) ** 2
+    squares *= np.where(used[parts.first_row], -1, 1)
+    fitted = variance + np.bincount(stars[parts.first_row], squares)
+    assumed = sum(groups.mean(each) ** 2 for each in (shifts * ~is_pooled).T)
+    return np.sqrt(np.maximum(fitted, LEAST_SHARE * variance) + assumed)
 
 
 def catalogue_of(results: Sequence[Any]) -> QTable:
@@ -100,18 +133,22 @@ def catalogue_of(results: Sequence[Any]) -> QTable:
     if not all(map(frame.is_equivalent_frame, others)):
         raise ValueError("the results differ in their equinox or their reduction")
     rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    # A row without a name is a star of its own.
-    keys = _keys(rows["name"], rows["hip"])
-    alone = np.where(keys == "", np.arange(len(keys)), -1)
-    groups = Groups({"star": keys, "alone": alone}, np.ones(len(alone)))
+    names = rows["name"]
+    numbers = shared_numbers(
+        names, np.where(rows["hip"] > 0, rows["hip"], rows["match"])
+    )
+    star = star_indices(names, identified(names, numbers))
+    groups = Groups({"star": star}, np.ones(len(star)))
     stars, first = groups.of_row, groups.first_row
     counts = rows["ra_weight"] + rows["dec_weight"] > 0
     middle = {
         name: median_angle(np.where(counts, rows[name], np.nan), stars)
         for name in ("ra", "dec")
     }
-    columns, place = {"star": rows["name"][first]}, []
-    listed, strays = np.zeros(len(first), bool), np.zeros(len(stars), bool)
+    columns, place = {"star": names[first]}, []
+    match = np.zeros(len(first), int)
+    np.maximum.at(match, stars, numbers)
+    listed, outliers = np.zeros(len(first), bool), np.zeros(len(stars), bool)
     with np.errstate(invalid="ignore", divide="ignore"):
         for name, scale in (
             ("ra", np.cos(middle["dec"])),
@@ -120,26 +157,31 @@ def catalogue_of(results: Sequence[Any]) -> QTable:
             weights, errors = rows[f"{name}_weight"], rows[f"error_{name}"]
             offsets = wrap(rows[name] - middle[name]) * scale
             offsets[weights == 0] = np.nan
-            stray = _strays(stars, offsets, errors, rows["year"])
-            mean = _mean(stars, offsets, weights * ~stray, errors, rows["year"])
-            value = middle[name][first] + mean.offset / scale[first]
+            outlier = _outliers(stars, offsets, errors, rows["year"])
+            kept = Groups({"star": stars}, weights * ~outlier)
+            value = middle[name][first] + kept.mean(offsets) / scale[first]
             place.append(np.where(np.isnan(value), middle[name][first], value))
-            listed, strays = listed | (mean.rows > 0), strays | stray
+            listed, outliers = listed | (kept.count(offsets) > 0), outliers | outlier
             if weights.any():
                 angle = value % (2 * np.pi) if name == "ra" else value
                 columns[name] = Angle(angle * u.rad, u.deg)
-                columns[f"{name}_epoch"] = mean.epoch
-                columns[f"error_{name}"] = in_arcsec(mean.error)
-                columns[f"{name}_count"] = mean.rows
+                error = _error_of_mean(kept, rows, name, offsets, weights * ~outlier)
+                columns[f"{name}_epoch"] = kept.mean(rows["year"])
+                columns[f"error_{name}"] = in_arcsec(error)
+                columns[f"{name}_count"] = kept.count(offsets)
+                columns[f"{name}_used"] = kept.total(rows[f"{name}_used"]) > 0
         if np.isfinite(rows["magnitude"]).any():
             columns["magnitude"] = groups.mean(rows["magnitude"])
-    if strays.any():
+    if outliers.any():
         warn(
-            name_rows(strays) + ": the place disagrees with the others of that name, "
+            name_rows(outliers) + ": the place disagrees with the others of that name, "
             "and is left out of the catalogue",
             AstropyUserWarning,
         )
-    kept = {name: masked_where_nan(column[listed]) for name, column in columns.items()}
-    catalogue = QTable(kept, meta=getattr(results[0], "meta", None))
+    shown = {name: masked_where_nan(column[listed]) for name, column in columns.items()}
+    meta = dict(getattr(results[0], "meta", {}))
+    lost = (getattr(r, "meta", {}).get("unmatched_stars", []) for r in results)
+    meta["unmatched_stars"] = list(dict.fromkeys(chain(*lost)))
+    catalogue = QTable(shown | match_columns(match[listed]), meta=deepcopy(meta))
     catalogue.add_column(mean_coord(direction_of(*place)[listed], frame), 1, "coord")
     return catalogue

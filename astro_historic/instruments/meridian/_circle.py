@@ -29,7 +29,7 @@ from ._result import ResultTables
 from ._simulation import simulate
 from .logbook._columns import Logbook
 from .logbook._divided_circle import READS
-from .logbook._known_stars import Known
+from .logbook._known_stars import Known, Sources
 from .logbook._wires import MINUTES, intervals_of
 from .solving._clock_and_axis import AXIS_ERRORS
 from .solving._polar_point import SOURCES, division_error
@@ -44,77 +44,92 @@ _ANGLES = {"polar_point": 360, "flexure": 1, "runs": 1 / 60, "division": 1}
 class MeridianCircle:
     """A meridian circle with its clock; also a mural circle or a transit instrument.
 
-    What is left out of the clock, the axis and the polar point is found for each night
-    from the known stars. The signs are those of `TransitInstrument`, and a small angle
-    may be given in seconds of time.
+    Whatever you leave out of the clock, the axis and the polar point is fitted for each
+    night to the known stars. The signs are those of `TransitInstrument`, and a small
+    angle may be given in seconds of time.
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The site, or the name of an observatory.
     clock : {"sidereal", "mean", "apparent"}, optional
-        The time that the clock is meant to keep. Without it, as at a mural circle, a
-        time only tells which culmination is meant.
+        The time that the clock is meant to keep. Without a clock, as at a mural circle,
+        a row's time only tells which culmination is meant.
     reads : str, optional
         What the circle is meant to show: "north_polar_distance",
         "south_polar_distance", "zenith_distance" (positive to the south), "altitude"
-        (from the south) or "declination". Past the pole it counts on: a polar distance
-        reads 360° less itself there. Known stars show if it runs the other way, as it
-        does by default with the circle west, or if the log counts both ways.
+        (from the south) or "declination". The readings continue past the pole, so that
+        a star below it reads 360° minus its polar distance. The known stars show
+        whether the circle runs backwards, as it does by default with the circle west,
+        and whether the log counts both ways from the zenith or the pole.
     wires : `~astropy.units.Quantity`, optional
         The equatorial interval of each wire from the middle one, in the order in which
-        a star above the pole crosses them with the circle east.
+        a star above the pole crosses them with the circle east. The log's columns must
+        stand in that order, or be numbered in it.
     minute : {"middle", "first", "last"}, optional
-        The wire to which ``time`` belongs, where the others have only their seconds.
+        The wire to which ``time`` belongs, if the wires have only their seconds.
     collimation, level, azimuth, m, n : `~astropy.units.Quantity`, optional
-        The collimation with the circle east, and the axis as Mayer or as Bessel gives
-        it: a star culminates m + n tan δ + c sec δ after it is on the wire. Stars
-        cannot tell m from the clock. So, unless the clock, the level or the azimuth is
-        given, m is 0 and the clock's correction holds it, which moves a place by under
-        0.002 arcsec for each second of m.
+        The collimation with the circle east, and the errors of the axis in Mayer's or
+        Bessel's form. A star culminates m + n tan δ + c sec δ after it is on the wire.
+        Stars cannot separate m from the clock. Unless the clock, the level or the
+        azimuth is given, m is therefore 0 and the clock correction includes it, which
+        moves a position by less than 0.002 arcsec for each second of m.
     clock_correction, clock_rate, clock_epoch : optional
         As for `TransitInstrument`. A correction without an epoch is constant.
     polar_point : `~astropy.units.Quantity` ['angle'], optional
-        The reading, with the circle east, at the pole from which it counts; for a
-        circle that counts from elsewhere, at the visible pole.
+        The reading, with the circle east, at the pole from which the circle counts.
+        If it counts from elsewhere, this is the reading at the visible pole.
     flexure : `~astropy.units.Quantity` ['angle'], optional
-        What is added to a zenith distance of 90°; it goes as sin z.
+        The correction to a zenith distance of 90°. It is proportional to sin z.
     division_errors : `~astropy.units.Quantity` ['angle'], optional
-        What is added at equally spaced readings from 0° up to, but not including, 360°.
+        The corrections to equally spaced readings, from 0° up to but excluding 360°.
     runs, division : `~astropy.units.Quantity` ['angle'], optional
-        What is added when the microscopes run over a whole space of the circle, and
-        that space: 5' by default.
+        The correction for the microscopes' run over a whole division of the circle,
+        and the size of that division, which is 5' by default.
+
+    See Also
+    --------
+    TransitInstrument : Reduce single transits with errors that are already known.
+    astro_historic.calibrate_catalogue : Remove a catalogue's systematic errors.
 
     Notes
     -----
-    A log has a row for each transit. ``time`` is the clock's reading at face value, as
-    `historic_time` or `read_table` gives it for this site and kind of clock.
+    A log has a row for each transit. Its ``time`` is the uncorrected reading of the
+    clock, as `historic_time` or `read_table` returns it for this site and clock.
 
     ==================== ==========================================================
-    ``star``             a name, a body ("Sun", "Venus limb II") or "nadir"; a column
-                         ``hip`` may give the Hipparcos number
-    ``time``             at the middle wire; beside wires, its hour and minute do
-    ``wire_1``, ...      seconds, or whole times
-    ``circle``           the reading; beside microscopes, its degrees and minutes
-    ``microscope_1`` ... seconds, which may wrap past 60, or minutes and seconds
-    ``pressure``         or ``barometer``, and perhaps ``attached``
-    ``temperature``      of the air; the observer's ``refraction`` may replace both
-    ``side``             of the circle: "east" (the default) or "west"
-    ``culmination``      "upper" or "lower"; else the circle or a place tells
-    ``direction``        "north" or "south", for a zenith distance without a sign
-    ``limb``             "I" or "II", and "upper", "lower", "north" or "south"; of a
-                         comet, with its ``semidiameter``
-    ``ra``, ``dec``      a rough place of the date, for a coordinate not measured
-    ``night``            a label; else a night ends in the longest pause near noon
-    ``weight``           0 keeps a row out of the fits and the catalogue
+    ``star``             A star's name, a body ("Sun", "Venus limb II") or "nadir".
+                         A column ``hip`` may give the Hipparcos number.
+    ``time``             The clock time at the middle wire. If the log has wire
+                         columns, the hour and minute are enough.
+    ``wire_1``, ...      The seconds at each wire, or the whole times.
+    ``circle``           The reading. If the log has microscope columns, give only
+                         its degrees and minutes.
+    ``microscope_1`` ... Seconds, which may wrap past 60, or minutes and seconds.
+    ``pressure``         Or give ``barometer``, and perhaps its ``attached``
+                         thermometer.
+    ``temperature``      That of the air. A column with the observer's own
+                         ``refraction`` may replace pressure and temperature.
+    ``side``             The side of the circle: "east" (the default) or "west".
+    ``culmination``      "upper" or "lower". Otherwise it follows from the reading
+                         or from the star's position.
+    ``direction``        "north" or "south", for a zenith distance without a sign.
+    ``limb``             "I" or "II", and "upper", "lower", "north" or "south". A
+                         comet's limb needs a column ``semidiameter``.
+    ``ra``, ``dec``      A rough position of date, for a coordinate not measured.
+    ``night``            A label. Otherwise a night ends at the longest pause near
+                         noon.
+    ``weight``           A weight of 0 keeps a row out of the fits and catalogue.
     ==================== ==========================================================
 
-    Columns named as the axis, the clock's correction and rate, the polar point or the
-    runs go before the instrument's figures. An entry holds until the next; one of the
-    weather, the clock's correction or the polar point holds only for its night.
+    A column with the name of an error of the axis, of the clock's correction or rate,
+    of the polar point or of the runs overrides the instrument's value. Each entry holds
+    until the next. An entry of the weather, the clock correction or the polar point
+    holds only for its own night.
 
-    In a night's fit a right ascension has the weight cos² δ, and a declination
-    1/(1 + tan² z/16). Both culminations fix the polar point only within one ``night``.
+    In a night's fit a right ascension has the weight cos² δ, and a declination the
+    weight 1/(1 + tan² z/16). The two culminations of a star fix the polar point only
+    if they belong to one ``night``.
 
     Examples
     --------
@@ -135,23 +150,41 @@ class MeridianCircle:
     12.00 s 3.00
     """
 
+    #: The site of the instrument.
     location: EarthLocation
+    #: The time that the clock is meant to keep, or None if there is no clock.
     clock: str | None = None
+    #: What the circle is meant to show, or None if there is no circle.
     reads: str | None = None
+    #: The equatorial interval of each wire from the middle one.
     wires: u.Quantity | None = None
+    #: The wire to which the hour and minute of a row belong.
     minute: str = "middle"
+    #: How far the line of sight points east of the perpendicular to the axis (c).
     collimation: u.Quantity | None = None
+    #: How far the east end of the axis is too low.
     level: u.Quantity | None = None
+    #: How far the instrument is turned east of south.
     azimuth: u.Quantity | None = None
+    #: Bessel's m, which is 90° minus the hour angle of the west end of the axis.
     m: u.Quantity | None = None
+    #: Bessel's n, the declination of the west end of the axis.
     n: u.Quantity | None = None
+    #: What to add to a reading of the clock.
     clock_correction: u.Quantity | None = None
+    #: What the clock gains in a day.
     clock_rate: u.Quantity | None = None
+    #: The reading of the clock at which its correction holds.
     clock_epoch: Time | None = None
+    #: The reading of the circle at the pole.
     polar_point: u.Quantity | None = None
+    #: The correction for the bending of the telescope when it is horizontal.
     flexure: u.Quantity | None = None
+    #: The corrections to equally spaced readings of the circle.
     division_errors: u.Quantity | None = None
+    #: The correction for the microscopes' run over one division.
     runs: u.Quantity | None = None
+    #: The angle between two neighbouring lines of the circle.
     division: u.Quantity | None = None
 
     def __post_init__(self) -> None:
@@ -172,7 +205,7 @@ class MeridianCircle:
             raise ValueError("division must be positive")
 
     def _numbers(self) -> dict[str, float]:
-        """Give the figures in seconds, seconds a day or radians; NaN if not given."""
+        """Return the values in seconds, seconds a day or radians; NaN if not given."""
         numbers = dict.fromkeys(vars(self), np.nan) | {"division": 5 * ARCMIN}
         for name, value in vars(self).items():
             if value is None:
@@ -188,15 +221,14 @@ class MeridianCircle:
     def _work(
         self,
         log: Any,
-        known: Known,
+        sources: Sources,
         reduction: Reduction | str,
         pole_from: str | Sequence[str],
-        ephemeris: Choice,
     ) -> ResultTables:
-        for source in (sources := listed(pole_from)):
+        for source in (order := listed(pole_from)):
             look_up("source of the polar point", source, dict.fromkeys(SOURCES))
         book, theories = Logbook(log, self.location.lon.rad), Reduction.get(reduction)
-        return ResultTables(Working(self, book, known, theories, sources, ephemeris))
+        return ResultTables(Working(self, book, sources, theories, order))
 
     @recorded()
     def reduce(
@@ -208,57 +240,86 @@ class MeridianCircle:
         *,
         pole_from: str | Sequence[str] = SOURCES,
         ephemeris: Choice = None,
+        reference: Any = None,
     ) -> QTable:
-        """Solve each night of a log, and give the place of each transit.
+        """Solve each night of a log, and return the position of each transit.
 
         A wire, a microscope or a known star that disagrees with the others is left
-        out, and a jump of the clock is allowed for. Each is named in a warning, and so
-        is what a night cannot fix. That is taken as 0, and enters the errors as 0.5 s
-        (a rate as 5 s a day), or as its size on the other nights if that is larger.
+        out, and a jump of the clock is allowed for. A warning names each of these.
 
         Parameters
         ----------
         log : `~astropy.table.QTable`
-            See the notes on the class.
+            The transits; see the notes on the class.
         known : table, dict or list of str, optional
-            The stars that fix the nights: a table with ``star`` and ``coord``, a
-            SkyCoord for each name, or names to look up in Hipparcos. By default, every
-            star with a Hipparcos number, or a name that `datasets.bright_star` knows.
-            A proper motion carries a star to each row's time.
-        equinox, reduction : optional
-            The `HistoricMean` frame of the result, and the theories to use.
+            The stars that fix the nights: a list of names, a SkyCoord for each name, or
+            a table with ``star`` and either ``coord`` or the Gaia archive's columns. By
+            default they are all the stars that have a Hipparcos number, or a name that
+            `datasets.bright_star` knows. Each is moved by its proper motion.
+        equinox : `~astropy.time.Time` or str, optional
+            The equinox of the mean places.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories of precession, nutation, aberration and refraction.
         pole_from : str or list of str, optional
             A night's polar point comes from the first of these that it has: known
             "stars", both "culminations" of any star, or the "nadir". The last is
             only as good as the site's latitude.
         ephemeris : str or path, optional
-            As for `body_place`.
+            The ephemeris of the bodies, as for `body_place`.
+        reference : str, path or table, optional
+            The modern catalogue in which named stars are looked up: "hipparcos" (the
+            default), "gaia", or a table or file, as for `calibrate_catalogue`.
 
         Returns
         -------
         `~astropy.table.QTable`
-            A row for each row of the log, and then its columns.
+            A row for each row of the log, with these columns before the log's own.
+            ``meta["unmatched_stars"]`` lists the names that were not identified.
 
-            - ``coord`` and ``apparent``: the place in `HistoricMean` and
-              `HistoricApparent` at ``obstime``, when the centre was on the middle
-              wire. A body's is geocentric. A coordinate that was not measured is the
-              known or the rough one.
-            - ``night``, ``culmination``, and ``flag``, which is empty for a sound row.
-            - For each coordinate that the log measures: ``ra`` (mean), ``apparent_ra``,
-              ``error_ra`` (on the sky), ``ra_offset`` (less the known place, or the
-              ephemeris), ``ra_used`` (in the night's fit) and ``ra_weight`` (in a
-              catalogue); and the same of ``dec``.
-            - ``middle_wire``, the clock's reading, and what is added to it:
-              ``ra_limb``, ``clock_correction`` and ``instrument_correction``. These
-              follow from ``clock_rate``, ``m``, ``n`` and ``collimation``.
-            - ``reading``, and what is added to it: ``runs_correction`` and
-              ``division_correction``; ``polar_point``, and the ``polar_point_offset``
-              of a row that helped to find it; ``zenith_distance`` as seen,
-              which holds the ``flexure`` and not the ``refraction``; and what is added
-              to the declination: ``dec_limb`` and ``parallax``.
+            - ``coord`` and ``apparent`` are the position in `HistoricMean` and
+              `HistoricApparent` at ``obstime``, the true time when the centre was on
+              the middle wire. That of a body is geocentric, and free of its limb. A
+              coordinate that was not measured is the known or the rough one.
+            - ``night``, ``culmination`` and ``flag``, which is empty for a sound row.
+              ``match`` and ``match_name`` are the star's Hipparcos number and name.
+            - If the log has times: ``ra`` (mean), ``apparent_ra``, ``error_ra`` (an arc
+              on the sky), ``ra_offset`` (observed minus the known position or the
+              ephemeris) and ``ra_used`` (true if the row fixed its night). A log with
+              a circle has the same columns for ``dec``.
+            - For `catalogue`: ``ra_weight``, an inverse variance in 1/arcsec²;
+              ``ra_noise``, the part of the error that averages out; and columns such as
+              ``ra_shift_collimation``, the effect of 1σ of an error that nights share.
+              The same holds for ``dec``.
+            - ``middle_wire`` is the clock's reading, to which ``ra_limb``,
+              ``clock_correction`` and ``instrument_correction`` are added. They follow
+              from ``clock_rate``, ``m``, ``n`` and ``collimation``, whose source is in
+              ``collimation_from``.
+            - ``reading`` is the circle's, to which ``runs_correction`` and
+              ``division_correction`` are added. ``polar_point_offset`` is the residual
+              of a row that helped to find the ``polar_point``. ``zenith_distance`` is
+              corrected for ``flexure`` but not for ``refraction``. ``dec_limb`` and
+              ``parallax`` are added to the declination.
+
+        See Also
+        --------
+        fit_nights : Return the constants of each night.
+        catalogue : Average the rows of each star.
+
+        Notes
+        -----
+        If some night cannot fix the collimation to 0.5 s, it is fitted across all the
+        nights, as a common value with a small variation from night to night.
+
+        Any unknown that the stars still cannot fix is taken as 0, with a warning. The
+        errors then allow 0.5 s for it (5 s a day for the rate), or its size on the
+        other nights if that is larger.
+
+        The errors take the known positions as exact. A star that fixed its own night is
+        drawn towards its known position, so its row is no independent measurement.
         """
         mean = HistoricMean(equinox=equinox, reduction=reduction)
-        return self._work(log, known, reduction, pole_from, ephemeris).table(mean)
+        sources = Sources(known, reference, ephemeris)
+        return self._work(log, sources, reduction, pole_from).table(mean)
 
     @recorded()
     def fit_nights(
@@ -269,44 +330,59 @@ class MeridianCircle:
         *,
         pole_from: str | Sequence[str] = SOURCES,
         ephemeris: Choice = None,
+        reference: Any = None,
     ) -> QTable:
-        """Give the clock, the axis and the polar point of each night, with errors.
+        """Return the clock, the axis and the polar point of each night, with errors.
 
-        The parameters are those of `reduce`.
+        Parameters
+        ----------
+        log, known, reduction, pole_from, ephemeris, reference
+            As for `reduce`.
 
         Returns
         -------
         `~astropy.table.QTable`
             A row for each ``night``, and another after a jump or for the other
-            ``side``. It has the figures that hold at ``obstime``, each with its
-            ``error_...``, which is masked unless it was found. ``clock_stars`` and
-            ``circle_stars`` count the equations; ``ra_scatter`` and ``dec_scatter``
-            are the error of one, on the sky. ``not_fixed`` lists what was taken as 0
-            for want of stars, and ``pole_from`` tells what gave the polar point.
+            ``side``. It has the values that hold at ``obstime``, each with its
+            ``error_...``, which is masked unless the value was fitted. ``clock_stars``
+            and ``circle_stars`` count the equations, and ``ra_scatter`` and
+            ``dec_scatter`` are the standard error of one star, on the sky.
+            ``not_fixed`` lists what was taken as 0 for want of stars.
+            ``collimation_from`` and ``pole_from`` tell where the collimation and the
+            polar point came from.
         """
-        return self._work(log, known, reduction, pole_from, ephemeris).nights()
+        sources = Sources(known, reference, ephemeris)
+        return self._work(log, sources, reduction, pole_from).nights()
 
     @staticmethod
     @recorded()
     def catalogue(result: QTable | Sequence[QTable]) -> QTable:
         """Average the transits of each star, for `calibrate_catalogue` or for print.
 
-        A row far from the others of its name is left out with a warning. One named
-        "anon", or not at all, is a star of its own.
+        Each row is weighted by its uncertainty, which includes that of its night. A row
+        that is far from the others of its star is left out with a warning. A row named
+        "anon", or without a name, is a star of its own.
 
         Parameters
         ----------
         result : `~astropy.table.QTable`, or a list of them
-            What `reduce` returned, for one equinox and reduction. A list serves in
-            place of `~astropy.table.vstack`, which cannot join the column ``apparent``.
+            What `reduce` returned, for one equinox and reduction. Several results may
+            be given as a list or joined by `~astropy.table.vstack`.
 
         Returns
         -------
         `~astropy.table.QTable`
             A row for each ``star``, in the order of first appearance, without the
-            bodies: ``coord``; ``ra``, ``ra_epoch`` (a Besselian year), ``error_ra`` (on
-            the sky) and ``ra_count``; the same of ``dec``; and the log's ``magnitude``.
-            An error is the larger of those from the nights and from the star's scatter.
+            bodies. It has ``coord``, ``match``, ``match_name`` and the log's
+            ``magnitude``. For each coordinate that was measured there are columns like
+            ``ra``, ``ra_epoch`` (a Besselian year), ``error_ra`` (on the sky),
+            ``ra_count``, and ``ra_used``, which is true if the star fixed any night.
+
+        Notes
+        -----
+        The random part of an error is scaled up if the star's rows scatter more than it
+        allows. An error that the nights share, such as that of the collimation, does
+        not shrink with their number.
         """
         return catalogue_of(result if isinstance(result, Sequence) else [result])
 
@@ -323,13 +399,13 @@ class MeridianCircle:
         reduction: Reduction | str = "bessel",
         ephemeris: Choice = None,
     ) -> QTable:
-        """Simulate a log: the inverse of `reduce`. What is not given is faultless.
+        """Simulate a log, as the inverse of `reduce`. Errors that are not given are 0.
 
         Parameters
         ----------
         target : table, `~astropy.coordinates.SkyCoord` or list of str
-            A table with ``star`` and ``coord``; places, which are named "star 0" and
-            so on; or the names of bright stars and bodies.
+            A table with ``star`` and ``coord``, the names of stars and bodies, or
+            positions, which are then named "star 0" and so on.
         obstime : `~astropy.time.Time`
             The transit nearest to this time is taken.
         pressure, temperature : `~astropy.units.Quantity`, optional
@@ -342,8 +418,8 @@ class MeridianCircle:
         Returns
         -------
         `~astropy.table.QTable`
-            A log without noise, marked ``simulated`` in the metadata. The first seven
-            parameters are each one value or one a row.
+            A log without noise, marked ``simulated`` in the metadata. Each of the
+            first seven parameters may be a single value or have a value for each row.
         """
         words = {"culmination": culmination, "side": side, "limb": limb}
         columns = {name: np.asarray(value) for name, value in words.items()}

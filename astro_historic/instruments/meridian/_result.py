@@ -14,7 +14,9 @@ from ..._tables.groups import Groups
 from ..._tables.output_table import before_input, mean_coord
 from ..._version import __version__
 from ...frames._classes import HistoricApparent, HistoricMean
-from .solving._verdict import Verdict, nan_except
+from .logbook._known_stars import match_columns
+from .solving._diagnosis import Diagnosis, nan_except
+from .solving._uncertainty import Errors, declination_errors, right_ascension_errors
 
 
 def _seconds(values: Array, unit: u.UnitBase = u.s) -> u.Quantity:
@@ -33,7 +35,16 @@ def _hours(radians: Array) -> Angle:
     return masked_where_nan(in_degrees(radians).to(u.hourangle))
 
 
-class ResultTables(Verdict):
+def _error_columns(name: str, errors: Errors, rows: Array) -> dict[str, Any]:
+    """Return the error of a coordinate, and its parts for `catalogue`."""
+    parts = {f"error_{name}": errors.total, f"{name}_noise": errors.noise}
+    for cause, shift in errors.shifts.items():
+        if np.nan_to_num(shift).any():
+            parts[f"{name}_shift_{cause}"] = shift
+    return {key: _arcsec(nan_except(rows, v * ARCSEC)) for key, v in parts.items()}
+
+
+class ResultTables(Diagnosis):
     """The columns of a log that has been solved and judged."""
 
     def _constants(self) -> dict[str, Any]:
@@ -88,6 +99,7 @@ class ResultTables(Verdict):
             "night": log.night_names[log.night],
             "culmination": np.where(work.side < 0, "lower", "upper"),
             "flag": flags,
+            **match_columns(work.sky.hip),
         }
         if work.is_timed.any():
             columns["ra"] = _degrees(nan_except(has_ra & placed, place.ra.rad))
@@ -97,20 +109,31 @@ class ResultTables(Verdict):
             columns["dec"] = _degrees(nan_except(has_dec & placed, place.dec.rad))
             columns["apparent_dec"] = _degrees(nan_except(has_dec, dec))
             columns |= self._dec_columns(parallax)
-        result = before_input(columns | self._constants(), log, work.reduction)
-        return result if work.sky.bodies is None else work.sky.bodies.noted(result)
+        return self._noted(
+            before_input(columns | self._constants(), log, work.reduction)
+        )
+
+    def _noted(self, table: QTable) -> QTable:
+        """Record in the metadata the stars that were not found, and the ephemeris."""
+        sky, names = self.work.sky, self.work.log.names
+        table.meta["unmatched_stars"] = list(
+            dict.fromkeys(names[sky.is_unmatched].tolist())
+        )
+        return table if sky.bodies is None else sky.bodies.noted(table)
 
     def _ra_columns(self) -> dict[str, Any]:
         work, fit = self.work, self.clock
-        weights = work.weights * (self.has_ra & ~self.ra_stray & ~work.is_other_star)
-        own = fit.unit_error / np.sqrt(nan_except(work.weights > 0, work.weights))
-        error = np.hypot(own, fit.fit_error * np.cos(work.dec))
+        errors = right_ascension_errors(self)
+        counts = (
+            self.has_ra & ~self.ra_outlier & ~work.is_other_star & (work.weights > 0)
+        )
         early = wrap(np.pi * (work.side < 0) - work.hour_angle) / RAD_PER_S
         columns = {
-            "error_ra": _arcsec(nan_except(self.has_ra, error * ARCSEC)),
+            **_error_columns("ra", errors, self.has_ra),
             "ra_offset": _seconds(self.ra_offset / RAD_PER_S),
-            "ra_weight": weights * np.nan_to_num(fit.trust),
+            "ra_weight": errors.weight * counts,
             "ra_used": fit.used,
+            "collimation_from": work.clock.collimation_source,
             "middle_wire": _hours(work.timepiece.face + work.to_middle * RAD_PER_S),
             "instrument_correction": _seconds(nan_except(work.has_ra, early)),
         }
@@ -122,18 +145,15 @@ class ResultTables(Verdict):
 
     def _dec_columns(self, parallax: Array) -> dict[str, Any]:
         work, fit, circle = self.work, self.pole, self.work.circle
-        own = fit.unit_error / np.sqrt(
-            nan_except(work.dec_weights > 0, work.dec_weights)
-        )
-        error = np.hypot(own, fit.fit_error) * ARCSEC
-        stands = self.has_dec & ~self.dec_stray & ~work.log.is_nadir
+        errors = declination_errors(self)
+        counts = self.has_dec & ~self.dec_outlier & ~work.log.is_nadir
         misses = circle.dial.sense * circle.graduation.sign * work.circle_misses()
         away = np.sign(wrap(circle.turn()[0] - circle.dial.zenith))
         columns = {
-            "error_dec": _arcsec(nan_except(self.has_dec, error)),
+            **_error_columns("dec", errors, self.has_dec),
             "dec_offset": _arcsec(self.dec_offset),
             "polar_point_offset": _arcsec(nan_except(fit.given, misses)),
-            "dec_weight": work.dec_weights * stands,
+            "dec_weight": errors.weight * (counts & (work.dec_weights > 0)),
             "dec_used": fit.used,
             "reading": _degrees(circle.reading),
             "runs_correction": _arcsec(circle.runs),
@@ -153,7 +173,9 @@ class ResultTables(Verdict):
         keys = {"a": log.setting, "b": self.clock.segment, "c": self.pole.segment}
         groups = Groups(keys, np.ones(len(log)))
         # The first row of each that has the most to tell
-        order = np.lexsort((log.days, ~work.has_reading, ~work.is_timed, groups.of_row))
+        order = np.lexsort(
+            (log.days, log.is_nadir, ~work.has_reading, ~work.is_timed, groups.of_row)
+        )
         rows = order[np.unique(groups.of_row[order], return_index=True)[1]]
         columns = {
             "night": log.night_names[log.night],
@@ -175,9 +197,12 @@ class ResultTables(Verdict):
             )
         table = QTable({name: column[rows] for name, column in columns.items()})
         if work.is_timed.any():
-            left = {n: groups.total(r) > 0 for n, r in self.left_open().items()}
+            left = {n: groups.total(r) > 0 for n, r in self.unconstrained().items()}
             table["clock_stars"] = groups.total(self.clock.used).astype(int)
-            table["ra_scatter"] = _arcsec(self.clock.unit_error[rows] * ARCSEC)
+            table["ra_scatter"] = _arcsec(
+                right_ascension_errors(self).unit[rows] * ARCSEC
+            )
+            table["collimation_from"] = work.clock.collimation_source[rows]
             table["not_fixed"] = [
                 ", ".join(name for name in left if left[name][night])
                 for night in range(len(rows))
@@ -185,6 +210,6 @@ class ResultTables(Verdict):
         if work.has_reading.any():
             table["pole_from"] = work.circle.source[rows]
             table["circle_stars"] = groups.total(self.pole.used).astype(int)
-            table["dec_scatter"] = _arcsec(self.pole.unit_error[rows] * ARCSEC)
+            table["dec_scatter"] = _arcsec(declination_errors(self).unit[rows] * ARCSEC)
         table.meta.update(reduction=work.reduction.name, astro_historic=__version__)
-        return table
+        return self._noted(table)

@@ -20,13 +20,14 @@ from ..._observing.clock_correction import (
     daily_gain,
 )
 from ..._observing.targets import in_tt, later
+from ..._stars.reference import ambiguity
 from ..._tables.input_table import InputTable
 from ..._tables.output_table import blank_readings
 from ...models._reduction import Reduction
 from ._axis import NEVER_CROSSES
 from .logbook._columns import Logbook, star_names
 from .logbook._divided_circle import Dial
-from .logbook._known_stars import LogTargets
+from .logbook._known_stars import LogTargets, Sources
 from .logbook._wires import intervals_of, seconds_to_middle
 from .solving._clock_and_axis import ClockAndAxis
 from .solving._polar_point import division_error, flexure
@@ -89,7 +90,11 @@ def simulate(
     location, latitude = circle.location, circle.location.lat.rad
     table = blank_readings(obstime, star=names, **columns).table
     log = Logbook(table, location.lon.rad)
-    sky = LogTargets(log, known, reduction, ephemeris, np.zeros(len(log), bool))
+    sky = LogTargets(
+        log, Sources(known, None, ephemeris), reduction, np.zeros(len(log), bool)
+    )
+    for name in log.names[~sky.is_exact][:1]:
+        refuse(~sky.is_exact & bool(ambiguity(name)), ambiguity(name))
     refuse(~sky.is_exact, "the name is that of no known star or body")
     clock, side = ClockAndAxis(circle, log), np.where(log.culmination < 0, -1.0, 1.0)
     axis, has_circle = clock.axis, circle.reads is not None

@@ -9,17 +9,20 @@ import numpy as np
 from astropy.coordinates import Angle, EarthLocation
 from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import Array, plain, wrap
 from ..._core.checks import check_kind, chosen
 from ..._core.least_squares import Fit, least_squares, nonlinear_least_squares
-from ..._core.messages import look_up, quoted, refuse
+from ..._core.messages import about_rows, look_up, quoted, refuse, warn
 from ..._core.public import public
+from ..._observing.bodies import Choice
 from ..._observing.clock_correction import (
     RAD_PER_S,
     Timepiece,
     clock_readings,
     daily_gain,
+    universal,
 )
 from ..._observing.targets import Target, Targets, later
 from ..._tables.input_table import InputTable, culminations, weights_of, words
@@ -29,7 +32,8 @@ from ...conventions._sites import one_site
 from ...conventions.dates._clocks import SPEEDS
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
-from ._axis import LARGEST_ERROR_S, NEVER_CROSSES, Axis, factors, one_error
+from ._axis import LARGEST_ERROR_S, NEVER_CROSSES, Axis, factors, one_error, turn_of
+from ._sky import BELOW_HORIZON, SIMULTANEOUS, disagree_at_one_time, is_below_horizon
 
 _ERRORS = ("collimation", "azimuth", "level")
 _FORMULAS = dict.fromkeys(["rigorous", "struve"])
@@ -49,6 +53,18 @@ def _transits(table: InputTable) -> tuple[Time, Array]:
     return table.times(local=True), culminations(table, 0.0)
 
 
+def _check_sky(
+    location: EarthLocation, time: Time, dec: Array, meridian: Array
+) -> None:
+    """Warn of transits that cannot have been seen."""
+    side, seconds = np.cos(meridian), (time.jd1 - time.jd1[0] + time.jd2) * 86400
+    together = disagree_at_one_time(seconds, turn_of(dec, side), np.arange(len(dec)))
+    hidden = is_below_horizon(location.lat.rad, dec, side)
+    for rows, why in ((hidden, BELOW_HORIZON), (together, SIMULTANEOUS)):
+        if rows.any():
+            warn(about_rows(rows, why), AstropyUserWarning)
+
+
 @public("instruments")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TransitInstrument:
@@ -59,35 +75,42 @@ class TransitInstrument:
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The site, or the name of an observatory.
     clock : {"sidereal", "mean", "apparent"}
         The time that the clock is meant to keep, as given to `historic_time`.
     collimation, azimuth, level : `~astropy.units.Quantity`, optional
-        Struve's x, y and z: how far the line of sight points east of the square to
-        the axis, how far the instrument is turned east of south, and how far the
-        east end of the axis is low.
-    clock_correction : `~astropy.units.Quantity`, optional
-        What to add to its reading; minus the ``clock_error`` of `historic_time`.
-    clock_rate : `~astropy.units.Quantity`, optional
-        What it gains in a day.
+        The errors of the instrument, which are 0 by default. See the attributes.
+    clock_correction, clock_rate : `~astropy.units.Quantity`, optional
+        The errors of the clock, which are 0 by default.
     clock_epoch : `~astropy.time.Time`, optional
-        The reading at which ``clock_correction`` holds; needed with a rate.
+        The reading at which ``clock_correction`` holds. A rate needs it.
     formulas : {"rigorous", "struve"}, optional
-        Struve's is linear. It also keeps the sign of the collimation below the
-        pole, where that must change: use it only to follow Struve's figures.
+        Struve's formula is linear. It also keeps the sign of the collimation below the
+        pole, where that must change, so use it only to reproduce Struve's values.
+
+    See Also
+    --------
+    fit_transits : Find the errors of the instrument and its clock from known stars.
+    MeridianCircle : Reduce a whole log with its wires, and find each night's errors.
 
     Notes
     -----
-    ``readings`` is a table with one transit a row. ``time`` is the clock's reading at
-    face value, as `historic_time` gives it for this site and kind of clock.
-    ``culmination`` ("upper" or "lower") is optional. The times are those of a
-    body's centre.
+    ``readings`` is a table with a row for each transit. Its column ``time`` is the
+    uncorrected reading of the clock, as `historic_time` returns it for this site and
+    kind of clock. The column ``culmination`` ("upper" or "lower") is optional. The time
+    of a body must be that of its centre.
 
-    What was observed is a SkyCoord, one or one a row; the name of a body, such as
-    "sun"; or a list of these, one a row. A star with a proper motion is moved from its
-    epoch to the date. A place in `HistoricApparent` without an ``obstime`` is used as
-    it stands.
+    What was observed may be a SkyCoord, for all the rows or with a position for each.
+    It may also be a star's name or Hipparcos number, the name of a body such as "sun",
+    or a list with one of these for each row. A star with a proper motion is moved from
+    its epoch to the date. A position in `HistoricApparent` without an ``obstime`` is
+    used as it stands.
+
+    References
+    ----------
+    F. G. W. Struve 1813, *De geographica positione speculae astronomicae Dorpatensis*,
+    Additamenta I.
 
     Examples
     --------
@@ -100,14 +123,23 @@ class TransitInstrument:
     1.434 0.312 1.400
     """
 
+    #: The site of the instrument.
     location: EarthLocation
+    #: The time that the clock is meant to keep.
     clock: str
+    #: How far the line of sight points east of the perpendicular to the axis (x).
     collimation: u.Quantity = _no_time()  # noqa: RUF009
+    #: How far the instrument is turned east of south (Struve's y).
     azimuth: u.Quantity = _no_time()  # noqa: RUF009
+    #: How far the east end of the axis is too low (Struve's z).
     level: u.Quantity = _no_time()  # noqa: RUF009
+    #: What to add to the clock's reading: minus the ``clock_error`` of `historic_time`.
     clock_correction: u.Quantity = _no_time()  # noqa: RUF009
+    #: What the clock gains in a day.
     clock_rate: u.Quantity | None = None
+    #: The reading of the clock at which its correction holds.
     clock_epoch: Time | None = None
+    #: Whether the rigorous formula or Struve's is used.
     formulas: str = "rigorous"
 
     def __post_init__(self) -> None:
@@ -131,7 +163,7 @@ class TransitInstrument:
         return {name: slopes[name] for name in _ERRORS}
 
     def coefficients(self, dec: u.Quantity, *, culmination: str = "upper") -> QTable:
-        """Give the factors of the three errors, Struve's l, m and n.
+        """Return the factors of the three errors, Struve's l, m and n.
 
         A star culminates l x + m y + n z after it is seen on the wire.
 
@@ -145,7 +177,8 @@ class TransitInstrument:
         Returns
         -------
         `~astropy.table.QTable`
-            ``collimation``, ``azimuth`` and ``level``, a row for each declination.
+            The columns ``collimation``, ``azimuth`` and ``level``, with a row for each
+            declination.
         """
         side = look_up("culmination", culmination, {"upper": 1, "lower": -1})
         radians = np.atleast_1d(plain(dec, u.rad, "dec"))
@@ -175,6 +208,8 @@ class TransitInstrument:
         target: Target,
         equinox: Time | str = "B1840",
         reduction: Reduction | str = "bessel",
+        *,
+        ephemeris: Choice = None,
     ) -> QTable:
         """Turn transits into right ascensions.
 
@@ -183,24 +218,31 @@ class TransitInstrument:
         readings : `~astropy.table.QTable`
             The transits; see the notes on the class.
         target : `~astropy.coordinates.SkyCoord`, str or list
-            Approximate places. They supply the declinations.
-        equinox, reduction : optional
-            The `HistoricMean` frame of the result, and the theories to use.
+            What was observed. An approximate position is enough, since it supplies only
+            the declination.
+        equinox : `~astropy.time.Time` or str, optional
+            The equinox of the mean places.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories of precession, nutation and aberration.
+        ephemeris : str or path, optional
+            The ephemeris of the bodies, as for `body_place`.
 
         Returns
         -------
         `~astropy.table.QTable`
-            ``coord`` and ``apparent``, the place in `HistoricMean` and in
-            `HistoricApparent` at the epoch of the transit; ``apparent_ra``; and in
-            seconds of time ``ra_offset``, that right ascension less the target's,
-            ``clock_correction`` and ``instrument_correction``. Then the columns of
-            ``readings``. For a body of the solar system use ``apparent``: ``coord`` is
-            as seen from the barycentre. Beside targets with a distance, those without
-            one are put at 1e14 au.
+            A row for each transit. ``coord`` and ``apparent`` are its position in
+            `HistoricMean` and `HistoricApparent` at the true time ``obstime``, and
+            ``apparent_ra`` is the apparent right ascension. ``ra_offset`` (observed
+            minus the target's), ``clock_correction`` and ``instrument_correction`` are
+            in seconds of time. The columns of ``readings`` follow.
+
+            For a body of the solar system use ``apparent``, because ``coord`` is as
+            seen from the barycentre. If only some targets have a distance, the others
+            are put at 1e14 au.
         """
         table, numbers = InputTable(readings), self._numbers()
         time, meridian = _transits(table)
-        sights = Targets(target, time, reduction)
+        sights = Targets(target, time, reduction, ephemeris)
         clock = self._timepiece(time, sights)
         correction = numbers["clock_correction"] - clock.gained(numbers["clock_rate"])
         seconds = correction / clock.speed
@@ -215,6 +257,7 @@ class TransitInstrument:
             "the target was far from the meridian; check the star, its culmination "
             "and the clock",
         )
+        _check_sky(self.location, time, seen_dec, meridian)
         apparent = sights.shifted(seconds, offset, 0.0)
         mean = HistoricMean(equinox=equinox, reduction=sights.reduction)
         columns = {
@@ -224,6 +267,7 @@ class TransitInstrument:
             "ra_offset": offset / RAD_PER_S * u.s,
             "clock_correction": correction * u.s,
             "instrument_correction": early / RAD_PER_S * u.s,
+            "obstime": universal(apparent.obstime, sights.reduction),
         }
         return sights.noted(before_input(columns, table, sights.reduction))
 
@@ -234,8 +278,9 @@ class TransitInstrument:
         *,
         culmination: Any = "upper",
         reduction: Reduction | str = "bessel",
+        ephemeris: Choice = None,
     ) -> QTable:
-        """Simulate the readings of the clock: the inverse of `reduce`.
+        """Simulate the readings of the clock. This is the inverse of `reduce`.
 
         Parameters
         ----------
@@ -245,19 +290,20 @@ class TransitInstrument:
             The transit nearest to this time is taken.
         culmination : str or list of str, optional
             "upper" or "lower".
-        reduction : str or `~astro_historic.Reduction`, optional
-            The theories.
+        reduction, ephemeris : optional
+            As for `reduce`.
 
         Returns
         -------
         `~astropy.table.QTable`
-            ``time`` and ``culmination``, without noise, and marked ``simulated`` in
-            the metadata. The first three parameters are each one value or one a row.
+            The columns ``time`` and ``culmination``, without noise, and marked
+            ``simulated`` in the metadata. Each of the first three parameters may be a
+            single value or have a value for each row.
         """
         rows = np.empty(len(target)) if isinstance(target, list | tuple) else target
         table = blank_readings(obstime, rows, culmination=np.asarray(culmination))
         numbers, (time, meridian) = self._numbers(), _transits(table)
-        sights = Targets(target, time, reduction)
+        sights = Targets(target, time, reduction, ephemeris)
         seconds = sights.reach(meridian, self.location)[0]
         # The declination on the wire is not quite that on the meridian.
         for _ in range(2):
@@ -281,13 +327,14 @@ def fit_transits(
     *,
     unknowns: Iterable[str] = ("collimation", "azimuth", "clock_correction"),
     reduction: Reduction | str = "bessel",
+    ephemeris: Choice = None,
 ) -> Fit:
     """Find a transit instrument's errors and its clock's correction from known stars.
 
     Parameters
     ----------
     readings : `~astropy.table.QTable`
-        As for `TransitInstrument`, and optionally ``weight``.
+        The transits, as for `TransitInstrument`. They may have a column ``weight``.
     reference : `~astropy.coordinates.SkyCoord`, str or list
         What was observed, as for `TransitInstrument`.
     instrument : `TransitInstrument`
@@ -298,11 +345,18 @@ def fit_transits(
         them.
     reduction : str or `~astro_historic.Reduction`, optional
         The theories that give the apparent places and the sidereal time.
+    ephemeris : str or path, optional
+        The ephemeris of the bodies, as for `body_place`.
 
     Returns
     -------
     `~astro_historic.Fit`
-        In seconds of time. A residual is positive if the star came late.
+        The unknowns and the residuals, in seconds of time. A residual is positive if
+        the star came late.
+
+    See Also
+    --------
+    MeridianCircle.fit_nights : Do the same for each night of a log.
 
     Examples
     --------
@@ -310,7 +364,7 @@ def fit_transits(
     >>> from astro_historic.instruments import TransitInstrument, fit_transits
     >>> transit = TransitInstrument(location=site("dorpat"), clock="sidereal")
     >>> readings = datasets.load("struve_transits")[3:6]
-    >>> stars = [datasets.bright_star(name) for name in readings["star"]]
+    >>> stars = readings["star"]
     >>> fit_transits(readings, stars, transit, unknowns=["azimuth", "clock_correction"])
     <Fit azimuth = -1.63 ± 0.42 s, clock_correction = 15219.04 ± 0.27 s>
     """
@@ -320,7 +374,7 @@ def fit_transits(
     if "clock_rate" in start and instrument.clock_epoch is None:
         raise TypeError("fitting clock_rate needs a clock_epoch")
     time, meridian = _transits(table)
-    sights = Targets(reference, time, reduction)
+    sights = Targets(reference, time, reduction, ephemeris)
     clock = instrument._timepiece(time, sights)
     guess = numbers["clock_correction"]
     seconds, speed = sights.reach(meridian, instrument.location, guess)
@@ -334,6 +388,7 @@ def fit_transits(
         "the time is over half an hour out of step with the other rows; check the "
         "star, its culmination and the kind of clock",
     )
+    _check_sky(instrument.location, time, dec, meridian)
 
     def late(**guess: float) -> Array:
         trial = numbers | guess

@@ -12,8 +12,10 @@ from astropy.time import Time
 
 from ...._core.arrays import Array, as_text, mask_of
 from ...._core.messages import PartialReductionWarning, quoted, refuse, warn
+from ...._core.wording import Message, in_python, name_column, option
 from ...._observing.bodies import BODIES, limb_of, limb_signs
 from ...._tables.input_table import InputTable, labels, weights_of, words
+from ...._tables.usage import mark_used
 from ....conventions.dates._timescales import nominal_jd
 from ....conventions.weather._barometer import barometer
 from ._nights import find_nights, name_nights
@@ -33,6 +35,16 @@ _DIRECTIONS = _meanings("south,s,s.", "north,n,n.")
 _BODY = re.compile(rf"({'|'.join(BODIES)})(?:['’]s)?\b(.*)")
 WIRE = re.compile(r"w_?\d+|wire_?(\d+|[ivx]+|[a-z])(_s)?")
 MICROSCOPE = re.compile(r"(microscope|mic|vernier)_?(\d+|[ivx]+|[a-z])(_s)?")
+NAME_COLUMNS = (
+    "star",
+    "object",
+    "name",
+    "stern",
+    "gestirn",
+    "étoile",
+    "etoile",
+    "stella",
+)
 _ANONYMOUS = "", "anon", "anon.", "anonyma", "anonyme", "anonymous", "*", "?"
 # Headings of figures that bear on a place, with what is read in their stead.
 _UNREAD = {
@@ -56,7 +68,7 @@ def body_and_limb(names: Array) -> tuple[Array, Array]:
 
 def star_names(table: InputTable) -> Array:
     """Give what each row observed, as text."""
-    for name in ("star", "object", "name"):
+    for name in NAME_COLUMNS:
         if name in table:
             return table.text(name)
     if "hip" not in table:
@@ -70,16 +82,19 @@ def is_named(names: Array) -> Array:
     return ~np.isin(np.char.lower(names), _ANONYMOUS)
 
 
-def hip_numbers(table: InputTable) -> Array:
-    """Give the column ``hip``, with 0 where it is empty or absent."""
-    if "hip" not in table:
+def hip_numbers(table: InputTable, name: str = "hip") -> Array:
+    """Return a column of Hipparcos numbers, with 0 where it is empty or absent."""
+    if name not in table:
         return np.zeros(len(table), int)
-    distinct, back = np.unique(table.text("hip"), return_inverse=True)
+    distinct, back = np.unique(table.text(name), return_inverse=True)
     found = [
         re.fullmatch(r"(?:HIP ?)?(\d+)(?:\.0)?|nan|None|", text, re.IGNORECASE)
         for text in distinct.tolist()
     ]
-    refuse(np.array([not f for f in found])[back], "hip must be a Hipparcos number")
+    refuse(
+        np.array([not f for f in found])[back],
+        name_column(name) + " must be a Hipparcos number",
+    )
     return np.array([int(f[1] or 0) for f in found if f])[back]
 
 
@@ -108,15 +123,16 @@ class Logbook(InputTable):
         self.is_nadir = np.char.lower(self.names) == "nadir"
         self.body, self.limb = body_and_limb(self.names)
         if "limb" in self:
-            stated = limb_signs(self.table["limb"])
+            stated = limb_signs(self["limb"])
             self.limb = np.where(stated != 0, stated, self.limb)
         self.wire_names = self._named(WIRE)
         self.microscope_names = self._named(MICROSCOPE)
         for pattern, instead in _UNREAD.items():
             if names := self._named(re.compile(pattern)):
                 warn(
-                    f"the column {quoted(names)} is not used; a meridian circle takes "
-                    f"{instead}",
+                    "the column "
+                    + Message(", ").join(map(name_column, names))
+                    + f" is not used; a meridian circle takes {instead}",
                     PartialReductionWarning,
                 )
         self.clock_time, self.has_time = self._times()
@@ -139,8 +155,12 @@ class Logbook(InputTable):
         if "time" in self or not names:
             if "date" in self and "time" not in self:
                 raise ValueError(
-                    "the log has a 'date' but no 'time'; read it with the options day "
-                    "and site of read_table, which turn the date into one"
+                    "the log has a 'date' but no 'time'; read it with "
+                    + option("day")
+                    + " and "
+                    + option("site")
+                    + in_python(" of read_table")
+                    + ", which turn the date into one"
                 )
             self.require(["time"], "the times")
             names = ["time", *names]
@@ -203,9 +223,11 @@ class Logbook(InputTable):
         likely = [n for n in ("dec", "zenith_distance", "altitude") if n in self]
         if has_air and likely and not self.microscope_names:
             raise ValueError(
-                f"the log has no column 'circle'. If {likely[0]!r} holds the readings, "
-                "give its heading the name 'circle' as the file is read; if it is a "
-                "rough place, leave out what the instrument reads"
+                "the log has no column 'circle'. If "
+                + name_column(likely[0])
+                + " holds "
+                "the readings, give its heading the name 'circle' as the file is read. "
+                "If it is a rough position, leave 'reads' out of the instrument"
             )
         return None
 
@@ -213,12 +235,13 @@ class Logbook(InputTable):
         self, name: str, unit: Any, blank: float = np.nan, bare: Any = None
     ) -> Array:
         """Take an empty column too, which a file gives as text without a unit."""
-        if name in self and np.all(mask_of(self.table[name])):
+        if name in self and np.all(mask_of(self[name])):
             return np.full(len(self), blank)
         return super().numbers(name, unit, blank, bare)
 
     def weather(self, purpose: str, *, blanks: bool = False) -> dict[str, u.Quantity]:
         """Take the height of a barometer for the pressure too."""
+        mark_used("barometer", "attached")
         columns = dict(self.table.columns)
         height = columns.get("pressure", columns.get("barometer"))
         is_height = u.m.is_equivalent(getattr(height, "unit", None) or u.one)

@@ -12,8 +12,8 @@ from ._columns import Logbook
 from ._row_means import (
     RowMeans,
     brought_near,
-    central_figure,
     first_given,
+    medoid,
     quiet_median,
     row_means,
 )
@@ -27,7 +27,7 @@ READS = {
     "zenith_distance": (0.0, -1, 1),
     "altitude": (np.pi / 2, 1, -1),
 }
-_LEAST_STRAY_ARCSEC = 15.0
+_LEAST_OUTLIER_ARCSEC = 15.0
 _FEWEST_FOR_OFFSETS = 8
 _DEGREE = np.pi / 180
 
@@ -45,15 +45,15 @@ def read_microscopes(log: Logbook, pointer: Array | None, division: float) -> Ro
         )
         apart = np.nan_to_num(apart.reshape(figures.shape)) / ARCSEC
         figures = (figures - space * np.round(apart / space)) % 1296000
-    # The minutes are those of the first microscope, unless that one strays.
-    centre = brought_near(central_figure(figures, period), first_given(figures), period)
+    # The minutes are those of the first microscope, unless that one is an outlier.
+    centre = brought_near(medoid(figures, period), first_given(figures), period)
     figures = brought_near(figures, centre[:, np.newaxis], period)
     # Each stands a little off its place, which would show where one is left out.
     offsets = figures - quiet_median(figures)[:, np.newaxis]
     if len(figures) >= _FEWEST_FOR_OFFSETS:
         usual = np.nan_to_num(quiet_median(offsets, axis=0))
         figures = figures - (usual - usual[np.isfinite(figures).any(axis=0)].mean())
-    mean = row_means(figures, _LEAST_STRAY_ARCSEC)
+    mean = row_means(figures, _LEAST_OUTLIER_ARCSEC)
     seconds = mean.value
     if pointer is None:
         if largest < 3600:
@@ -160,11 +160,13 @@ class Dial:
                 sense[log.is_nadir] = 1
                 folds = [Graduation(pivot * one, sense, k, one) for k in (sense, one)]
                 fold = min(
-                    folds, key=lambda w: _misfit(w, log, nominal, expected, rows)
+                    folds, key=lambda w: _dispersion(w, log, nominal, expected, rows)
                 )
                 is_stated = self.by_zenith and log.direction[rows].any()
                 ways = [fold] if is_stated else [*ways, fold]
-            fits = np.array([_misfit(w, log, nominal, expected, rows) for w in ways])
+            fits = np.array(
+                [_dispersion(w, log, nominal, expected, rows) for w in ways]
+            )
             # Of those that the stars allow, the first with a small index error.
             allowed = fits[:, 0] <= 1.5 * fits[:, 0].min() + ARCSEC
             best = np.lexsort((fits[:, 1] > 2 * _DEGREE, ~allowed))[0]
@@ -172,7 +174,7 @@ class Dial:
         return Graduation(parts[0], parts[1], parts[2], parts[3] > 0)
 
 
-def _misfit(
+def _dispersion(
     way: Graduation, log: Logbook, nominal: Array, expected: Array, rows: Array
 ) -> tuple[float, float]:
     """Give the scatter and the size of the index errors under a way of counting."""

@@ -1,4 +1,4 @@
-"""The mean of a row's wires or microscopes, whose seconds wrap, without its strays."""
+"""The mean of a row's wires or microscopes, whose seconds wrap, less its outliers."""
 
 import warnings
 from typing import Any, NamedTuple
@@ -8,16 +8,16 @@ import numpy as np
 from ...._core.arrays import Array
 from ...._core.least_squares import STANDARD_OVER_MEDIAN
 
-# A stray is this many standard errors from the median of its row.
-_STRAY_RATIO = 6
+# An outlier is this many standard errors from the median of its row.
+_OUTLIER_RATIO = 6
 
 
 class RowMeans(NamedTuple):
-    """The mean of each row, NaN if half of its figures stray; and those figures."""
+    """Each row's mean, NaN if half of it is outliers; and which values are which."""
 
     value: Array
     kept: Array
-    stray: Array
+    outlier: Array
 
 
 def quiet_median(values: Array, axis: int | None = 1) -> Array:
@@ -31,7 +31,7 @@ def brought_near(values: Array, near: Any, period: float) -> Array:
     return values - period * np.round((values - near) / period)
 
 
-def central_figure(values: Array, period: float) -> Array:
+def medoid(values: Array, period: float) -> Array:
     """Give the figure of each row that is nearest to its others, periods aside."""
     sums = [
         np.nansum(abs(brought_near(values - one[:, np.newaxis], 0, period)), axis=1)
@@ -46,18 +46,20 @@ def first_given(values: Array) -> Array:
     return values[np.arange(len(values)), np.isfinite(values).argmax(axis=1)]
 
 
-def row_means(values: Array, least_stray: float, scale: Any = 1.0) -> RowMeans:
-    """Average each row. ``scale`` is the error of its figures, against other rows'."""
+def row_means(values: Array, least_outlier: float, scale: Any = 1.0) -> RowMeans:
+    """Average each row. ``scale`` is the error of its values, against other rows'."""
     middle = quiet_median(values)[:, np.newaxis]
     offsets = abs(values - middle) / np.reshape(scale, (-1, 1))
-    # The median's own figure says nothing of the scatter, nor does a pair of its stray.
+    # The median itself says nothing of the scatter, and nor does a pair.
     telling = (offsets > 0) & (np.isfinite(values).sum(axis=1) > 2)[:, np.newaxis]
     usual = np.median(offsets[telling]) if telling.sum() > 5 else 0.0
-    stray = offsets > max(least_stray, _STRAY_RATIO * STANDARD_OVER_MEDIAN * usual)
-    kept = np.isfinite(values) & ~stray
-    kept &= (kept.sum(axis=1) > stray.sum(axis=1))[:, np.newaxis]
+    outlier = offsets > max(
+        least_outlier, _OUTLIER_RATIO * STANDARD_OVER_MEDIAN * usual
+    )
+    kept = np.isfinite(values) & ~outlier
+    kept &= (kept.sum(axis=1) > outlier.sum(axis=1))[:, np.newaxis]
     count = np.where(kept.any(axis=1), kept.sum(axis=1), np.nan)
-    return RowMeans(np.where(kept, values, 0.0).sum(axis=1) / count, kept, stray)
+    return RowMeans(np.where(kept, values, 0.0).sum(axis=1) / count, kept, outlier)
 
 
 def lack_seconds(seconds: Array) -> bool:

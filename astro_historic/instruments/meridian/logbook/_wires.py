@@ -1,6 +1,8 @@
 """From the times at the wires to that at the middle one, in seconds of the clock."""
 
+import re
 from collections.abc import Callable
+from itertools import pairwise
 
 import astropy.units as u
 import numpy as np
@@ -14,14 +16,14 @@ from ._columns import Logbook
 from ._row_means import (
     RowMeans,
     brought_near,
-    central_figure,
     first_given,
+    medoid,
     quiet_median,
     row_means,
 )
 
 MINUTES = dict.fromkeys(["middle", "first", "last"])
-_LEAST_STRAY_S = 0.3
+_LEAST_OUTLIER_S = 0.3
 _WIDEST_S = 600
 
 
@@ -52,6 +54,36 @@ def seconds_to_middle(
     return ((wires.early(dec, side) - axis.early(dec, side)) / speed).T
 
 
+def _number(name: str) -> int:
+    """Return the number in the name of a wire, which may be Roman or a letter."""
+    label = re.sub(r"^w(ire)?_?|_s$", "", name.lower())
+    if label.isdigit():
+        return int(label)
+    if label.strip("ivx"):
+        return ord(label) - ord("a") + 1
+    digits = [{"i": 1, "v": 5, "x": 10}[letter] for letter in label]
+    return sum(-d if d < next_ else d for d, next_ in pairwise([*digits, 0]))
+
+
+def _orders(names: list[str]) -> list[Array]:
+    """List the ways in which the columns may belong to the intervals, likeliest first.
+
+    They stand in the order of passage, or their numbers tell it. Wires that were added
+    later have numbers out of turn, so the numbers go first only if they count down.
+    """
+    standing = np.arange(len(names))
+    numbered = np.argsort(np.argsort([_number(name) for name in names], kind="stable"))
+    if (numbered == standing).all():
+        return [standing]
+    return [standing, numbered][:: -1 if (numbered == standing[::-1]).all() else 1]
+
+
+def _spread(reduced: Array) -> float:
+    """Return a robust sum of the wires' deviations from their rows' medians."""
+    deviations = abs(reduced - quiet_median(reduced)[:, np.newaxis])
+    return float(np.nansum(np.minimum(deviations, 10)))
+
+
 class Wires:
     """The columns of the wires, against the column ``time``."""
 
@@ -75,12 +107,12 @@ class Wires:
                 f"the instrument has {len(self.intervals)} wires, but the log has the "
                 f"{len(names)} columns {quoted(names)}; give an interval for each"
             )
-        self._is_whole = np.array([isinstance(log.table[n], Time) for n in names])
+        self._is_whole = np.array([isinstance(log[n], Time) for n in names])
         # The seconds that the clock showed at the column `time`.
         self._second = brought_near(face / RAD_PER_S, 29.0, 60)
 
         def after(name: str) -> Array:
-            if not isinstance(time := log.table[name], Time):
+            if not isinstance(time := log[name], Time):
                 return log.seconds(name, u.s) - self._second
             mask = False if (mask := mask_of(time)) is None else mask
             seconds = wrap(timepiece(time.unmasked).face - face) / RAD_PER_S
@@ -88,6 +120,9 @@ class Wires:
 
         self._after = np.column_stack([after(name) for name in names])
         self.given = np.isfinite(self._after).any(axis=1)
+        #: The seconds from ``time`` to the first wire that each row has
+        self.first = first_given(self._after)
+        self._orders = _orders(names)
         #: Whether ``time`` is only the hour and the minute.
         self.lack_seconds = bool(
             self.given.any()
@@ -101,19 +136,19 @@ class Wires:
         """Give the seconds from ``time`` to the transit of the middle wire."""
         backward = face * side < 0
         wait = seconds_to_middle(self.intervals, axis, face, dec, side, speed)
-        reduced = self._unwrapped(wait)
+        waits = [wait]
         if backward.any():
             # A star that runs backwards may have been entered as it came.
-            other = self._unwrapped(
-                np.where(backward[:, np.newaxis], wait[:, ::-1], wait)
-            )
-            spreads = [
-                np.nansum(np.minimum(abs(each - quiet_median(each)[:, np.newaxis]), 10))
-                for each in (reduced, other)
-            ]
-            reduced = other if spreads[1] < spreads[0] else reduced
+            waits.append(np.where(backward[:, np.newaxis], wait[:, ::-1], wait))
+        reduced, *others = (
+            self._unwrapped(each[:, order]) for order in self._orders for each in waits
+        )
+        for other in others:
+            reduced = other if _spread(other) < _spread(reduced) - 1e-9 else reduced
         # The error of the eye is fixed in time, that of the image on the sky.
-        return row_means(reduced, _LEAST_STRAY_S, np.sqrt((1 + np.cos(dec) ** -2) / 2))
+        return row_means(
+            reduced, _LEAST_OUTLIER_S, np.sqrt((1 + np.cos(dec) ** -2) / 2)
+        )
 
     def _unwrapped(self, wait: Array) -> Array:
         """Reduce each wire, and give one of bare seconds its minute."""
@@ -122,7 +157,7 @@ class Wires:
             return reduced
         near = quiet_median(np.where(self._is_whole, reduced, np.nan))
         near = np.where(np.isnan(near), self._by_time(wait, reduced), near)
-        centre = brought_near(central_figure(reduced, 60), near, 60)[:, np.newaxis]
+        centre = brought_near(medoid(reduced, 60), near, 60)[:, np.newaxis]
         return np.where(self._is_whole, reduced, brought_near(reduced, centre, 60))
 
     def _by_time(self, wait: Array, reduced: Array) -> Array:

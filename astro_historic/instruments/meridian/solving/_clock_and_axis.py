@@ -9,6 +9,7 @@ import numpy as np
 from ...._core.arrays import Array
 from ...._core.checks import unit_of_seconds
 from ...._core.messages import refuse
+from ...._core.wording import name_column
 from ...._observing.clock_correction import RAD_PER_S
 from ....conventions.dates._clocks import SPEEDS
 from ....conventions.dates._historic_time import daily_rate
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 AXIS_ERRORS = "n", "azimuth", "level", "m", "collimation"
 # The unknowns in the order in which a night's stars are spent on them, each with the
 # largest error at which it is still better found than taken as 0, in s or s a day.
+# The last, the collimation, may be fitted across the nights.
 _TOLERANCES = dict.fromkeys(AXIS_ERRORS[:-1], 0.5) | {
     "clock_rate": 5,
     "collimation": 0.5,
@@ -50,7 +52,7 @@ class ClockAndAxis:
         self._by_level = has["level"] & has["n"] & ~has["m"]
         refuse(
             (has["m"] ^ has["n"]) & (has["level"] | has["azimuth"]) & ~self._by_level,
-            "of the axis give m and n, level and azimuth, level and n, or one of them",
+            "for the axis, give m and n, level and azimuth, level and n, or just one",
         )
         # Stars cannot tell a turn of the axis about the pole from the clock's error.
         frees_m = has["clock_correction"] & ~self._by_level
@@ -81,11 +83,14 @@ class ClockAndAxis:
         if name not in log:
             seconds = log.seconds(f"{name}_s", u.s)
         elif name == "clock_rate":
-            seconds = daily_rate(log.table[name]) * erfa.DAYSEC
+            seconds = daily_rate(log[name]) * erfa.DAYSEC
         else:
-            seconds = log.numbers(name, unit_of_seconds(log.table[name]))
+            seconds = log.numbers(name, unit_of_seconds(log[name]))
         if name in AXIS_ERRORS:
-            refuse(abs(seconds) > LARGEST_ERROR_S, f"{name} is over 5°; check its unit")
+            refuse(
+                abs(seconds) > LARGEST_ERROR_S,
+                name_column(name) + " is over 5°; check its unit",
+            )
         return seconds
 
     def start_from(self, correction: float) -> None:
@@ -142,12 +147,24 @@ class ClockAndAxis:
             weights * np.nan_to_num(np.cos(dec) ** 2),
             {name: limit * _ARCSEC_PER_S for name, limit in _TOLERANCES.items()},
             self.solution,
+            pools=True,
         )
         for name, found in solution.values.items():
             given = np.nan_to_num(self._given[name])
             self.values[name] = np.where(
                 self._sought[name], found / _ARCSEC_PER_S, given
             )
+
+    @property
+    def collimation_source(self) -> Array:
+        """Where each row's collimation comes from, in words."""
+        assert self.solution is not None
+        log, is_pooled = self._log, self.solution.is_pooled
+        nights = log.night_names[log.night[is_pooled][np.argsort(log.days[is_pooled])]]
+        series = f"nights {nights[0]} to {nights[-1]}" if len(nights) else ""
+        is_assumed = self.solution.unconstrained["collimation"]
+        cases = [~self._sought["collimation"], is_pooled, is_assumed]
+        return np.select(cases, ["given", series, "assumed"], "night")
 
     def error(self, name: str) -> u.Quantity:
         """Give the standard error of an unknown; NaN where it was not found."""

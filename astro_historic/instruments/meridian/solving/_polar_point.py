@@ -84,7 +84,7 @@ class CircleReadings:
         index = self.dial.index(self._stated, self.is_backward)
         self._given = np.where(np.isnan(index), of_field, index)
         self.index = np.nan_to_num(self._given)
-        self.source[np.isfinite(self._given)] = "given"
+        self.source[:] = np.where(np.isfinite(self._given), "given", "")
 
     @property
     def polar_point(self) -> Array:
@@ -98,13 +98,11 @@ class CircleReadings:
         bent = flexure(self._circle, turn)
         return turn + bent, bent
 
-    def pairs(self, side: Array, is_star: Array) -> tuple[Groups, Array]:
+    def pairs(self, side: Array, is_star: Array, star: Array) -> tuple[Groups, Array]:
         """Group the rows by star and setting; tell which have both culminations."""
         log = self._log
-        weights = np.where(
-            is_star & self.has_reading & is_named(log.names), log.weights, 0
-        )
-        groups = Groups({"setting": log.setting, "star": log.names}, weights)
+        weights = log.weights * (is_star & self.has_reading & is_named(log.names))
+        groups = Groups({"setting": log.setting, "star": star}, weights)
         has_both = (groups.total(side > 0) > 0) & (groups.total(side < 0) > 0)
         return groups, has_both[groups.of_row] & (weights > 0)
 
@@ -123,6 +121,14 @@ class CircleReadings:
         stars, first = np.unique(groups.of_row[rows], return_index=True)
         miss[rows[first]] = (upper + wrap(lower - upper) / 2)[stars]
         return miss
+
+    @staticmethod
+    def weight_between(groups: Groups, side: Array, weights: Array) -> Array:
+        """Return the weight of that equation, the mean of two means."""
+        upper, lower = (
+            np.bincount(groups.of_row, weights * (side == s)) for s in (1, -1)
+        )
+        return (4 * upper * lower / np.maximum(upper + lower, 1e-30))[groups.of_row]
 
     def choose(self, candidates: dict[str, Array], order: Sequence[str]) -> Array:
         """Give each night the first source that it has; tell which rows that takes."""
@@ -152,14 +158,15 @@ class CircleReadings:
             weights,
             {},
             self.solution,
+            kind=self.source == "nadir",
         )
         found = self.solution.values["polar_point"] * ARCSEC
         # A night whose stars disagree keeps its rough figure, lest they come and go.
-        found = np.where(self.solution.confused, self.index, found)
+        found = np.where(self.solution.inconsistent, self.index, found)
         self.index = np.where(self._sought, found, self.index)
 
     @property
     def is_unfixed(self) -> Array:
         """The rows that have a reading, but no polar point for it."""
         assert self.solution is not None
-        return self._sought & (np.isnan(self.index) | self.solution.confused)
+        return self._sought & (np.isnan(self.index) | self.solution.inconsistent)

@@ -16,7 +16,6 @@ from ...._core.arrays import ARCSEC, Array, wrap
 from ...._core.messages import PartialReductionWarning, quoted, warn
 from ...._core.vectors import angles_of, direction_of, scaled
 from ...._observing.altitudes import Refractions, to_centre, zenith_distance_of
-from ...._observing.bodies import Choice
 from ...._observing.clock_correction import RAD_PER_S, Timepiece
 from ...._observing.targets import in_tt, later
 from ...._stars.motion import FAR_AU
@@ -24,8 +23,9 @@ from ...._tables.groups import median_angle
 from ....frames._classes import HistoricApparent, HistoricHADec, HistoricMean
 from ....models._reduction import Reduction
 from .._axis import turn_of
+from .._sky import is_below_horizon, is_other_star
 from ..logbook._columns import Logbook
-from ..logbook._known_stars import Known, LogTargets
+from ..logbook._known_stars import LogTargets, Sources
 from ..logbook._row_means import RowMeans, lack_seconds
 from ..logbook._wires import Wires
 from ._clock_and_axis import ClockAndAxis
@@ -67,10 +67,9 @@ class Working:
         self,
         circle: "MeridianCircle",
         log: Logbook,
-        known: Known,
+        sources: Sources,
         reduction: Reduction,
         pole_from: Sequence[str],
-        ephemeris: Choice,
     ) -> None:
         self.log, self.reduction, self.location = log, reduction, circle.location
         self.latitude = circle.location.lat.rad
@@ -78,7 +77,7 @@ class Working:
         self._read_clock(circle)
         self.has_reading = self.circle.has_reading
         incomplete = ~(self.is_timed & self.has_reading)
-        self.sky = LogTargets(log, known, reduction, ephemeris, incomplete)
+        self.sky = LogTargets(log, sources, reduction, incomplete)
         self._tt = in_tt(log.clock_time, reduction)
         through_air = self.has_reading & ~log.is_nadir
         self.air = Refractions(log, through_air, reduction.refraction, self.location)
@@ -91,12 +90,17 @@ class Working:
         self.seconds = self._first_instants()
         self._look_up()
         self._start(pole_from)
+        self.is_misnamed = self._misnamed()
+        if self.is_misnamed.any():
+            self.sky = LogTargets(log, sources, reduction, incomplete, self.is_misnamed)
+            self._look_up()
+            self._start(pole_from)
         before = np.zeros((2, len(log)))
         for _ in range(_MOST_PASSES):
             self._find_declinations()
-            self.circle.adjust(
-                self.circle_misses(), self.dec_weights * self._fixes_pole
-            )
+            both = self.circle.weight_between(self._pairs, self.side, self.dec_weights)
+            weights = np.where(self._paired, both, self.dec_weights) * self._fixes_pole
+            self.circle.adjust(self.circle_misses(), weights)
             self._find_declinations()
             self._find_transits()
             miss = np.where(
@@ -207,7 +211,8 @@ class Working:
         lift = np.copysign(np.nan_to_num(self.air(abs(z), true=True)), z)
         circle.find_graduation(expected - lift, rough)
         turn = circle.turn()[0]
-        self._pairs, self._paired = circle.pairs(side, ~self.sky.is_body)
+        self._rough_misses = turn + lift - np.array([expected, -expected])
+        self._pairs, self._paired = circle.pairs(side, self.sky.is_star, self.sky.star)
         sources = {
             "stars": is_known,
             "culminations": self._paired,
@@ -219,6 +224,16 @@ class Working:
         self.dec, self._drift = np.pi / 2 - side * turn, 0 * side
         self.has_dec = self.has_reading
         circle.start_from(np.where(self._fixes_pole, self.circle_misses(), np.nan))
+
+    def _misnamed(self) -> Array:
+        """Find the rows whose name the observer used for another star than we do."""
+        sky = self.sky
+        misses = np.where(
+            sky.is_known & ~self.air.lack_weather, self._rough_misses, np.nan
+        )
+        never_rises = is_below_horizon(self.latitude, self.computed.dec, np.ones(1))
+        elsewhere = is_other_star(misses, sky.star, self.log.setting)
+        return sky.by_name & (never_rises | elsewhere)
 
     def _find_declinations(self) -> None:
         """Give each row the place of its centre, seen from the site without air."""
@@ -284,9 +299,20 @@ class Working:
             self._look_up()
         if (rows := self._paired & np.isfinite(step)).any():
             # A star's apparent declination changes between its culminations.
-            seen, frame = self.apparent(rows), HistoricMean(reduction=self.reduction)
-            mean = self.mean_place(rows, seen.ra.rad, seen.dec.rad, frame)
-            self._drift[rows] = self.dec[rows] - mean.dec.rad
+            self._drift[rows] = self.dec[rows] - self.fixed_place(rows).dec.rad
+
+    @property
+    def fitted_pairs(self) -> Array:
+        """The rows of the stars whose two culminations gave the polar point."""
+        solution: Any = self.circle.solution
+        return self._paired & (self._pairs.total(solution.used) > 0)[self._pairs.of_row]
+
+    @property
+    def typed_seconds(self) -> Array:
+        """The first time that each row has, in seconds of the clock; NaN if untimed."""
+        wire = 0 if self._wires is None else np.nan_to_num(self._wires.first)
+        seconds = (self._tt - self._tt[0]).sec
+        return np.where(self.is_timed, seconds + wire, np.nan)
 
     @property
     def _fixes_clock(self) -> Array:
@@ -298,7 +324,7 @@ class Working:
         """The known stars whose declination is far out."""
         solution: Any = self.circle.solution
         miss = abs(self.dec - self.computed.dec) > _OTHER_STAR_RAD
-        return self.sky.is_known & miss & ~solution.used & ~solution.confused
+        return self.sky.is_known & miss & ~solution.used & ~solution.inconsistent
 
     def _distances(self, rows: Array) -> u.Quantity:
         """Give a known star its distance, and put all else beyond any parallax."""
@@ -313,6 +339,11 @@ class Working:
             *parts, self._distances(rows), location=self.location, **when
         )
         return seen.transform_to(HistoricApparent(**when))
+
+    def fixed_place(self, rows: Array) -> HistoricMean:
+        """Return the mean places of some rows, for any one equinox."""
+        seen, frame = self.apparent(rows), HistoricMean(reduction=self.reduction)
+        return self.mean_place(rows, seen.ra.rad, seen.dec.rad, frame)
 
     def mean_place(
         self, rows: Array, ra: Array, dec: Array, mean: HistoricMean

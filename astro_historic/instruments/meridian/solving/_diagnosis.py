@@ -1,4 +1,4 @@
-"""Which measures of a meridian log stand, and the warnings about the others."""
+"""Which measures of a meridian log are accepted, and the warnings about the others."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -8,18 +8,28 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from ...._core.arrays import ARCSEC, Array
 from ...._core.messages import PartialReductionWarning, warn
-from ...._core.wording import name_rows
+from ...._core.wording import name_column, name_rows, option
+from ...._stars.reference import ambiguity
+from .._axis import turn_of
+from .._sky import (
+    BELOW_HORIZON,
+    HORIZON,
+    SIMULTANEOUS,
+    disagree_at_one_time,
+    is_below_horizon,
+)
 from ._clock_and_axis import AXIS_ERRORS
 from ._working import Working
 
 _FAR_FROM_EPHEMERIS = 120 * ARCSEC
 _WIDE_ARCSEC, _SKEW = 30, 1200 * ARCSEC
 _NIGHTS_NAMED = 3
-# A star that strays further is another star, and tells of no jump.
+_HALF_DAY_S = 11.5 * 3600
+# A star that is further out is another star, and tells of no jump.
 _LARGEST_JUMP_ARCSEC = {"clock": 15 * 65, "polar point": 60}
 
 
-class Doubt(NamedTuple):
+class Problem(NamedTuple):
     """Some rows, their short flag, and the words of the warning."""
 
     rows: Array
@@ -33,8 +43,8 @@ def nan_except(rows: Array, values: Any) -> Array:
     return np.where(rows, values, np.nan)
 
 
-class Verdict:
-    """What a log came to: which measures stand, and which are in doubt."""
+class Diagnosis:
+    """Which measures of a solved log are accepted, and which are flagged."""
 
     def __init__(self, work: Working) -> None:
         assert work.clock.solution is not None
@@ -43,9 +53,9 @@ class Verdict:
         self.clock, self.pole = work.clock.solution, work.circle.solution
         self.is_crossed = work.has_dec & (log.culmination * work.side < 0)
         self.is_crossed &= ~work.sky.is_known
-        unsure = circle.is_unfixed | self.pole.astride | self.is_crossed
+        unsure = circle.is_unfixed | self.pole.near_jump | self.is_crossed
         self.has_dec = work.has_dec & ~unsure
-        self.has_ra = work.has_ra & ~self.clock.astride & ~self.is_crossed
+        self.has_ra = work.has_ra & ~self.clock.near_jump & ~self.is_crossed
         # Without a declination there is no n tan δ.
         self.has_ra &= ~circle.is_unfixed | np.isfinite(work.computed.dec)
         self.is_placed = self.has_ra | np.isfinite(work.computed.hour_angle)
@@ -53,24 +63,63 @@ class Verdict:
         self.ra_offset = nan_except(self.has_ra & work.sky.is_exact, work.ra_offset)
         exact = work.sky.is_exact | log.is_nadir
         self.dec_offset = nan_except(self.has_dec & exact, work.dec - work.computed.dec)
-        self.ra_stray, self.dec_stray = (
-            fit.given & ~fit.used & ~fit.confused for fit in (self.clock, self.pole)
+        self.ra_outlier, self.dec_outlier = (
+            fit.given & ~fit.used & ~fit.inconsistent for fit in (self.clock, self.pole)
         )
-        self.dec_stray |= work.is_other_star & (log.weights > 0)
+        self.dec_outlier |= work.is_other_star & (log.weights > 0)
 
-    def _stray_figures(self) -> Iterator[Doubt]:
+    def _discordant_readings(self) -> Iterator[Problem]:
         log = self.work.log
         for mean, names in (
             (self.work.wires, log.wire_names),
             (self.work.circle.microscopes, log.microscope_names),
         ):
             if mean is not None:
-                lost = mean.stray.any(axis=1) & np.isnan(mean.value)
+                lost = mean.outlier.any(axis=1) & np.isnan(mean.value)
                 kind = "wires" if names is log.wire_names else "microscopes"
-                yield Doubt(lost, kind, f"the {kind} disagree, and none is used")
-                for name, rows in zip(names, mean.stray.T, strict=True):
-                    why = f"{name!r} disagrees with the other {kind}, and is left out"
-                    yield Doubt(rows & ~lost, name, why)
+                yield Problem(lost, kind, f"the {kind} disagree, and none is used")
+                for name, rows in zip(names, mean.outlier.T, strict=True):
+                    why = (
+                        name_column(name)
+                        + f" disagrees with the other {kind}, and is left out"
+                    )
+                    yield Problem(rows & ~lost, name, why)
+
+    def _names(self) -> Iterator[Problem]:
+        work, names = self.work, self.work.log.names
+        advice = (
+            ", so it is not a known star; give its Hipparcos number in a column 'hip'"
+        )
+        yield Problem(
+            work.is_misnamed,
+            "another star",
+            "the star that has this name today never rises at the site, or is far from "
+            "where the circle points. Another star must be meant" + advice,
+        )
+        if not work.sky.knows_all_names:
+            return
+        for name in dict.fromkeys(names[work.sky.is_unmatched].tolist()):
+            if sentence := ambiguity(name):
+                rows = work.sky.is_unmatched & (names == name)
+                yield Problem(rows, "ambiguous name", sentence + advice)
+
+    def _against_the_sky(self) -> Iterator[Problem]:
+        work, log = self.work, self.work.log
+        is_hidden = is_below_horizon(work.latitude, work.computed.dec, work.side)
+        is_hidden |= work.zenith_distance > HORIZON
+        yield Problem(is_hidden & ~log.is_nadir, "below the horizon", BELOW_HORIZON)
+        # The two limbs of a body are read at one transit.
+        star = np.where(work.sky.is_star, work.sky.star, -1 - np.arange(len(log)))
+        turn = turn_of(work.dec, work.side)
+        together = disagree_at_one_time(work.typed_seconds, turn, star)
+        yield Problem(together, "same time", SIMULTANEOUS)
+        yield Problem(
+            abs(work.correction) > _HALF_DAY_S,
+            "clock twelve hours out",
+            "the clock's correction comes out near twelve hours; check "
+            + option("day")
+            + ", the culminations, and whether the hours count up to 24",
+        )
 
     def _unsure_culminations(self) -> Array:
         """Find the rows that were put above the pole for want of any word."""
@@ -83,36 +132,36 @@ class Verdict:
         unplaced = np.isnan(work.computed.hour_angle) & self.is_placed
         return unmarked & is_untold & never_sets & unplaced & lower.any()
 
-    def _stray_rows(self) -> Iterator[Doubt]:
+    def _discordant_rows(self) -> Iterator[Problem]:
         work, off = (
             self.work,
             "disagrees with the night's other stars, and is not fitted",
         )
-        yield Doubt(
-            self.ra_stray,
+        yield Problem(
+            self.ra_outlier,
             "right ascension",
             f"the right ascension {off}; check the name and the time, and, at an end "
             "of the night, whether the clock jumped",
         )
-        yield Doubt(
-            self.dec_stray,
+        yield Problem(
+            self.dec_outlier,
             "declination",
             f"the declination {off}; check the name and the reading, and whether the "
             "star is double",
         )
         miss = np.fmax(abs(self.ra_offset * np.cos(work.dec)), abs(self.dec_offset))
-        yield Doubt(
+        yield Problem(
             work.sky.is_body & (miss > _FAR_FROM_EPHEMERIS),
             "far from the ephemeris",
             "the body is over 2' from its ephemeris; check name, limb and day",
         )
-        yield Doubt(
+        yield Problem(
             self.is_crossed,
             "culmination",
             "the circle shows the other culmination than the log, so the place is "
             "masked; below the pole a polar distance reads 360° less itself",
         )
-        yield Doubt(
+        yield Problem(
             self._unsure_culminations(),
             "upper or lower",
             "the log does not mark its lower culminations, and this star could be at "
@@ -126,20 +175,20 @@ class Verdict:
             first = fit.jump[np.argmax(fit.jump != 0)] / (
                 -15 if fit is self.clock else 1
             )
-            yield Doubt(
+            yield Problem(
                 fit.jump != 0,
                 f"{what} jumped",
                 f"the {what} has jumped since the known star before (first by "
                 f"{size.format(first)}), which is allowed for",
             )
-            yield Doubt(
-                fit.astride & (work.has_ra if fit is self.clock else work.has_dec),
+            yield Problem(
+                fit.near_jump & (work.has_ra if fit is self.clock else work.has_dec),
                 f"before or after the {what} jumped",
                 f"the {what} may have jumped before or after this row, so that "
                 "coordinate is masked; a column 'night' can settle it",
             )
-            yield Doubt(
-                (fit.past_stray < _LARGEST_JUMP_ARCSEC[what])
+            yield Problem(
+                (fit.past_outlier < _LARGEST_JUMP_ARCSEC[what])
                 & (self.has_ra if fit is self.clock else self.has_dec)
                 & ~work.sky.is_known,
                 f"{what} in doubt",
@@ -147,17 +196,17 @@ class Verdict:
                 "have jumped, which is not allowed for; if that star is at fault, "
                 "give it the weight 0",
             )
-            yield Doubt(
-                fit.confused & fit.given,
+            yield Problem(
+                fit.inconsistent & fit.given,
                 "known stars disagree",
                 f"the known stars disagree about the {what}, beyond telling which are "
                 "right; check their names, and give a wrong one the weight 0",
             )
 
-    def _wild_nights(self) -> Iterator[Doubt]:
+    def _wild_nights(self) -> Iterator[Problem]:
         axis = self.work.clock.axis
         is_wide = np.fmax(self.clock.unit_error, self.pole.unit_error) > _WIDE_ARCSEC
-        yield Doubt(
+        yield Problem(
             is_wide,
             "known stars scatter",
             f"the known stars scatter by over {_WIDE_ARCSEC} arcsec on "
@@ -166,14 +215,14 @@ class Verdict:
         )
         found = [np.isfinite(self.clock.errors[name]) for name in AXIS_ERRORS]
         is_skew = np.any(found, axis=0) & (abs(np.array(axis)).max(axis=0) > _SKEW)
-        yield Doubt(
+        yield Problem(
             is_skew,
             "axis far out",
             f"the known stars put the axis over 20' out on {self._nights(is_skew)}; "
             "check their names and culminations, and the clock",
         )
 
-    def _lacks(self) -> Iterator[Doubt]:
+    def _lacks(self) -> Iterator[Problem]:
         work, circle = self.work, self.work.circle
         no_clock = work.is_timed & np.isnan(work.correction)
         aimed = np.isfinite(work.zenith_distance)
@@ -219,7 +268,7 @@ class Verdict:
                 "rough one in a column 'ra', or the star's number in 'hip'",
             ),
         ):
-            yield Doubt(
+            yield Problem(
                 rows, flag, why.format(self._nights(rows)), PartialReductionWarning
             )
 
@@ -230,26 +279,37 @@ class Verdict:
         listed = ", ".join(names[:_NIGHTS_NAMED]) + f" and {more} more" * (more > 0)
         return f"the night{'s' * (len(names) > 1)} {listed}"
 
-    def left_open(self) -> dict[str, Array]:
+    def unconstrained(self) -> dict[str, Array]:
         """Give the rows for which each unknown was taken as 0."""
-        return {name: rows & self.has_ra for name, rows in self.clock.left_open.items()}
+        return {
+            name: rows & self.has_ra for name, rows in self.clock.unconstrained.items()
+        }
 
     def flags(self) -> Array:
-        """Warn of each kind of doubt, and give the rows their flags."""
+        """Warn of each kind of problem, and give the rows their flags."""
         flags = np.full(len(self.work.log), "", object)
-        kinds = self._stray_figures, self._stray_rows, self._wild_nights, self._lacks
-        for doubt in (doubt for kind in kinds for doubt in kind()):
-            if doubt.rows.any():
-                warn(name_rows(doubt.rows) + f": {doubt.why}", doubt.category)
-                flags[doubt.rows] += f"; {doubt.flag}"
+        kinds = (
+            self._discordant_readings,
+            self._names,
+            self._against_the_sky,
+            self._discordant_rows,
+            self._wild_nights,
+            self._lacks,
+        )
+        for problem in (each for kind in kinds for each in kind()):
+            if problem.rows.any():
+                warn(name_rows(problem.rows) + ": " + problem.why, problem.category)
+                flags[problem.rows] += f"; {problem.flag}"
         left = [
-            f"{n} on {self._nights(r)}" for n, r in self.left_open().items() if r.any()
+            f"{n} on {self._nights(r)}"
+            for n, r in self.unconstrained().items()
+            if r.any()
         ]
         if left:
             warn(
                 f"the known stars do not fix {'; '.join(left)}. That is taken as 0, "
-                "and the errors allow only for a usual size: give it to the "
-                "instrument, or in a column",
+                "and the errors allow only for its usual size. If you know it, give it "
+                "to the instrument or in a column",
                 PartialReductionWarning,
             )
         return np.char.lstrip(flags.astype(str), "; ")
