@@ -80,7 +80,7 @@ def cape(run, typed):
 
 def test_a_logbook_becomes_a_catalogue(cape):
     err = cape(f"{COMMAND} --known known.csv --by star -o stars.ecsv --figure a.pdf")[1]
-    assert "cape.csv, row 7: 'wire_iv' disagrees" in err
+    assert "cape.csv, row 7: 'IV' disagrees" in err
     assert "Not used" not in err
     stars = QTable.read("stars.ecsv")
     assert stars["star"].tolist() == [f"Lacaille {k}" for k in range(14)]
