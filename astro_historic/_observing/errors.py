@@ -11,6 +11,7 @@ from astropy.table import QTable
 from .._core.arrays import Array, in_arcsec, masked_where_nan, plain, wrap
 from .._core.checks import listed
 from .._core.messages import refuse
+from .._core.wording import name_column
 from .._tables.groups import Groups
 from .._tables.input_table import InputTable, labels
 from .._tables.output_table import insert_columns
@@ -18,17 +19,11 @@ from .._tables.output_table import insert_columns
 # The scatter of a few repeats is a poor measure of their error, and a poor weight. So
 # the scatter of the whole table counts beside it, as this many spare readings.
 _POOLED_FREEDOM = 4
-# The other names of a measure, in the results of averages and in half-reduced logs.
-_ALSO = {"separation": "distance", "position_angle": "angle"}
-
-
-def error_column(table: InputTable, *names: str) -> str | None:
-    """Find the column that holds the error of the first of ``names`` to have one."""
-    return next(filter(None, (table.find(f"error_{name}") for name in names)), None)
+_MEASURES = "separation", "position_angle"
 
 
 def _not_negative(errors: Array, name: str) -> Array:
-    refuse(errors < 0, f"{name} is negative")
+    refuse(errors < 0, name_column(name) + " is negative")
     return errors
 
 
@@ -69,21 +64,24 @@ class Setting:
         if repeats.shape[1] > 1:
             self._average(repeats, name)
         stem = name.rpartition("_")[0]
-        if column := error_column(table, name, stem, stem.removeprefix("second_")):
+        measures = name, stem, stem.removeprefix("second_")
+        if column := next(
+            filter(None, (table.find(f"error_{n}") for n in measures)), None
+        ):
             self.error = _filled(_not_negative(self._read(column), column), self.error)
 
     def _read(self, name: str) -> Array:
-        cells = self._table.table[name]
+        cells = self._table[name]
         if cells.ndim == 2:
             is_cycles = getattr(cells, "unit", None) == u.cycle
             unit = self._unit or (u.cycle if is_cycles else u.one)
-            return plain(cells, unit, f"the column {name!r}")
+            return plain(cells, unit, "the column " + name_column(name))
         if self._unit is None:
             return self._table.revolutions(name)
         return self._table.numbers(name, self._unit)
 
     def _average(self, repeats: Array, name: str) -> None:
-        refuse(np.isinf(repeats).any(axis=1), f"{name} is infinite")
+        refuse(np.isinf(repeats).any(axis=1), name_column(name) + " is infinite")
         count = np.isfinite(repeats).sum(axis=1)
         anchor = np.fmax.reduce(repeats, axis=1)
         offsets = repeats - anchor[:, np.newaxis]
@@ -99,7 +97,7 @@ class Setting:
         self.error = np.sqrt(_variance(squares, np.maximum(count - 1, 0)) / number)
 
 
-def error_of_halves(settings: Sequence[Setting]) -> Array | None:
+def error_of_halves(settings: Sequence[Any]) -> Array | None:
     """Give the error of half a sum or difference of settings, if it is known."""
     errors = [setting.error for setting in settings if setting.error is not None]
     if not errors:
@@ -108,16 +106,17 @@ def error_of_halves(settings: Sequence[Setting]) -> Array | None:
     return np.sqrt(np.mean(np.square(errors), axis=0) * len(settings)) / 2
 
 
-def _scatter_of_rows(result: QTable, keys: list[str]) -> list[Array]:
+def _scatter_of_rows(result: QTable, keys: list[str], weights: Any) -> list[Array]:
     """Give each row's errors of separation and angle, from the rows like it."""
     table = InputTable(result)
     table.require(keys, "telling which rows are repeats")
     groups = Groups({key: labels(table, key) for key in keys}, np.ones(len(table)))
-    arcs, angles = (plain(result[name], u.rad, name) for name in _ALSO)
-    misses = arcs - groups.mean(arcs)[groups.of_row], groups.mean_angle(angles)[1]
-    errors = []
+    arcs, angles = (plain(result[name], u.rad, name) for name in _MEASURES)
+    weighted = Groups({"group": groups.of_row}, weights + np.zeros(len(table)))
+    misses = arcs - weighted.mean(arcs)[groups.of_row], groups.mean_angle(angles)[1]
+    errors, share = [], np.sqrt(weights)
     # The errors of angles are alike in arc, and not in degrees.
-    for miss, lever in zip(misses, (1.0, arcs), strict=True):
+    for miss, lever in zip(misses, (share, arcs), strict=True):
         freedom = np.maximum(groups.count(miss) - 1, 0)
         variance = _variance(groups.total((miss * lever) ** 2), freedom)
         errors.append(np.sqrt(variance)[groups.of_row] / lever)
@@ -129,17 +128,19 @@ def add_errors(
     separation: Array | None,
     angle: Array | None,
     repeats: str | Sequence[str] | None = None,
+    weights: Any = 1.0,
 ) -> None:
     """Put the errors that are known, in radians, after the result's ``coord``.
 
     Those of the place are on the sky, and leave out the reference's own. Rows that
-    agree in the columns ``repeats`` take the errors that they lack from their scatter.
+    agree in the columns ``repeats`` take the errors that they lack from their scatter,
+    in which the separations have ``weights``.
     """
     if repeats is not None:
-        shown = _scatter_of_rows(result, listed(repeats))
+        shown = _scatter_of_rows(result, listed(repeats), weights)
         separation, angle = map(_filled, (separation, angle), shown)
     arc, near, half_sum = (
-        plain(result[name], u.rad, name) for name in (*_ALSO, "mean_position_angle")
+        plain(result[name], u.rad, name) for name in (*_MEASURES, "mean_position_angle")
     )
     errors = {}
     if separation is not None:

@@ -1,31 +1,67 @@
 """A pair's way between the mean place and what the telescope shows."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import erfa
 import numpy as np
-from astropy.coordinates import ICRS, BaseCoordinateFrame, EarthLocation, SkyCoord
+from astropy.coordinates import ICRS, EarthLocation
 
 from ..._core.arrays import Array, wrap
 from ..._core.blocks import Block
-from ..._core.messages import ProperMotionWarning, refuse, warn
+from ..._core.messages import ProperMotionWarning, about_rows, refuse, warn
 from ..._core.vectors import dot, rotated, unrotated
+from ..._core.wording import in_python
+from ..._stars.arguments import as_stars
 from ..._stars.motion import has_motion, moved
 from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricMean
 from ...frames._motion import _EQUINOX_YEARS, warn_if_unmoved
 from ...frames._representations import unpack
+from ...models._reduction import school_of
 from ...models.chain._stages import MeanStage, ObservedStage
+from ..sky_checks import check_visibility
 from .geometry import Pair, pair_with
 
 # From the observer down to the catalogue. A pair is "at" a step before it is undone.
 STEPS = ("refraction", "aberration", "nutation", "precession")
+BELOW_HORIZON = (
+    " is below the horizon; check the clock, the site, and whether the day is "
+    "astronomical or civil"
+) + in_python(". A time given as text is Greenwich civil time")
+# Within this many astronomical units, the Sun bends a body's light less than a star's.
+_SOLAR_SYSTEM_AU = 1000
+
+
+class PairStage(ObservedStage):
+    """The observer's stage, with both members of a pair at the reference's distance."""
+
+    distance: Array | None = None
+
+    def rows(self, block: Block) -> Self:
+        """Return the stage for a block of its rows."""
+        part = copy(super().rows(block))
+        part.distance = None if self.distance is None else block.of(self.distance)
+        return part
+
+    def aberrate(self, direction: Array, distance: Array | None = None) -> Array:
+        """Take a direction on ICRS axes to the hour-angle axes, without air."""
+        return super().aberrate(direction, self.distance)
+
+    def unaberrate(self, direction: Array, distance: Array | None = None) -> Array:
+        """Invert `aberrate`."""
+        return super().unaberrate(direction, self.distance)
 
 
 class PairCorrections:
-    """The four theories of a reduction, for the rows of a table of readings."""
+    """The four theories of a reduction, for the rows of a table of readings.
+
+    A catalogue's system is left out. It corrects the printed position of a star, on its
+    way to the ICRS, and would bend a measurement by its slope.
+    """
 
     def __init__(
         self,
@@ -36,17 +72,17 @@ class PairCorrections:
         with_air: bool,
     ) -> None:
         self._readings, self._location, self._with_air = readings, location, with_air
-        self.reduction, self._equinox = frame.reduction, frame.equinox
-        self.mean = MeanStage(frame.reduction, frame.equinox)
+        self.reduction, self._equinox = school_of(frame.reduction), frame.equinox
+        self.mean = MeanStage(self.reduction, frame.equinox)
 
     @cached_property
-    def observed(self) -> ObservedStage:
+    def observed(self) -> PairStage:
         """The stage of the observer, which needs the time and perhaps the weather."""
         readings, weather = self._readings, {}
         readings.require(["time"], "the place of the stars at the observation")
         if self._with_air:
             weather = readings.weather("the refraction")
-        return ObservedStage(self.reduction, readings.time, self._location, **weather)
+        return PairStage(self.reduction, readings.time, self._location, **weather)
 
     def rows(self, block: Block) -> "PairCorrections":
         """Give the sky for a block of the rows, once `observed` is there if needed."""
@@ -61,19 +97,20 @@ class PairCorrections:
     ) -> Array:
         """Give a star's mean place at each row's time; if ``dated``, with parallax.
 
-        Without times, or without an epoch, the star stays. It may be masked in the
-        rows where it is not ``needed``.
+        Without times, or without an epoch, the star stays, but one that is given by
+        name goes to the equinox. It may be masked in the rows where it is not
+        ``needed``.
         """
-        if not isinstance(star, SkyCoord | BaseCoordinateFrame):
-            raise TypeError(f"{name} must be a SkyCoord, not {type(star).__name__}")
+        is_named = isinstance(star, str)
+        star = as_stars(star, name)
         rows = len(self._readings)
         if star.shape not in ((), (1,), (rows,)):
             raise ValueError(
                 f"{name} must be one star or one for each of the {rows} rows, "
                 f"but has the shape {star.shape}"
             )
-        star = star if isinstance(star, SkyCoord) else SkyCoord(star)
-        moves = has_motion(star) and "time" in self._readings
+        is_timed = "time" in self._readings
+        moves = has_motion(star) and (is_timed or is_named)
         if moves and star.obstime is None:
             moves = False
             warn(
@@ -82,13 +119,18 @@ class PairCorrections:
                 ProperMotionWarning,
             )
         if moves:
-            place = moved(star, self._readings.time).place
+            place = moved(
+                star, self._readings.time if is_timed else self._equinox
+            ).place
         else:
             place, motion, *_ = unpack(star.frame.transform_to(ICRS()).data)
             if not dated:
                 warn_if_unmoved(motion, star.obstime, self._equinox, _EQUINOX_YEARS)
         if dated:
             place = self.observed.add_parallax(place)
+            is_near = place.distance is not None and place.distance < _SOLAR_SYSTEM_AU
+            if name == "the reference" and np.any(is_near):
+                self.observed.distance = np.broadcast_to(place.distance, rows)
         direction = np.broadcast_to(self.mean.from_icrs(place).direction, (rows, 3))
         refuse(needed & np.isnan(direction[:, 0]), f"{name} has no place")
         return direction
@@ -135,10 +177,24 @@ class PairCorrections:
         """Refuse the rows where a star is not up."""
         zenith = self.observed.site.zenith
         seen, airless = (dot(places[step], zenith) for step in STEPS[:2])
-        refuse(
-            np.where(np.isnan(seen), airless, seen) < 0,
-            f"{name} is below the horizon; is the time in Greenwich civil time?",
-        )
+        refuse(np.where(np.isnan(seen), airless, seen) < 0, name + BELOW_HORIZON)
+
+    @contextmanager
+    def naming_causes(self, reference: Array) -> Iterator[None]:
+        """Say what mistake would put a reference, in mean place, below the horizon."""
+        start = "the reference is below the horizon"
+
+        def report(rows: Array, finding: str) -> None:
+            raise ValueError(about_rows(rows, f"{start}: " + finding)) from None
+
+        try:
+            yield
+        except ValueError as error:
+            if start in str(error):
+                of_date = erfa.c2s(self._do("precession", reference))
+                time = self._readings.time
+                check_visibility(*of_date, time, self._location, report=report)
+            raise
 
     def descend(
         self,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import astropy.units as u
 import erfa
 import numpy as np
-from astropy.coordinates import Angle, BaseCoordinateFrame, SkyCoord
+from astropy.coordinates import Angle, SkyCoord
 
 from ..._core.arrays import (
     Array,
@@ -16,6 +16,7 @@ from ..._core.arrays import (
     wrap,
 )
 from ..._core.messages import refuse
+from ..._stars.arguments import as_stars
 from ...frames._representations import unpack
 from .geometry import Pair, pair_at, pair_with
 
@@ -28,15 +29,12 @@ class PolarOffset(NamedTuple):
     mean_position_angle: Angle
 
 
-def _direction(reference: SkyCoord) -> Array:
-    if not isinstance(reference, SkyCoord | BaseCoordinateFrame):
-        kind = type(reference).__name__
-        raise TypeError(f"the reference must be a SkyCoord, not {kind}")
-    return unpack(reference.data).place.direction
+def _direction(reference: SkyCoord | str) -> Array:
+    return unpack(as_stars(reference, "the reference").data).place.direction
 
 
 def to_differences(
-    reference: SkyCoord,
+    reference: SkyCoord | str,
     separation: u.Quantity,
     *,
     position_angle: u.Quantity | None = None,
@@ -98,7 +96,7 @@ def to_differences(
 
 
 def from_differences(
-    reference: SkyCoord, d_ra: u.Quantity, d_dec: u.Quantity
+    reference: SkyCoord | str, d_ra: u.Quantity, d_dec: u.Quantity
 ) -> PolarOffset:
     """Turn differences of the coordinates into a separation and both angles.
 

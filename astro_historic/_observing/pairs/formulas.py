@@ -50,10 +50,13 @@ def _turn(rotation: Array, middle: Array) -> Array:
     return -(axis[..., 0] * np.cos(ra) + axis[..., 1] * np.sin(ra)) / np.cos(dec)
 
 
-def bessel_formulas(sky: PairCorrections, step: str, pair: Pair) -> tuple[Array, Array]:
+def _bessel(sky: PairCorrections, step: str, pair: Pair) -> tuple[Array, Array]:
     """Give one step's corrections to the separation and the mean position angle."""
     if step == "refraction":
         return _refraction(sky, pair)
     if step == "aberration":
         return _aberration(sky, pair)
     return 0 * pair.separation, _turn(sky.rotation(step), pair.midpoint)
+
+
+FORMULAS = {"rigorous": None, "bessel": _bessel}

@@ -204,7 +204,7 @@ def fit_focal_length(
         (weights > 0) & (np.abs(shift) >= span),
         "displacement must be less than object_to_image",
     )
-    unit = table.table["object_to_image"].unit
+    unit = table["object_to_image"].unit
     with np.errstate(invalid="ignore", divide="ignore"):
         each = u.m.to(unit, (span - shift**2 / span) / 4)
     fit = least_squares({"focal_length": 1.0}, each, weights, unit=unit)

@@ -8,15 +8,18 @@ import erfa
 import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
+from astropy.time import Time
 
 from ..._core.arrays import ARCSEC, Array, one_number, wrap
 from ..._core.least_squares import Fit, least_squares
 from ..._core.messages import refuse
 from ..._observing.pairs.geometry import pair_with
 from ..._stars.arguments import one_star
+from ..._stars.motion import has_motion
 from ..._tables.input_table import InputTable, weights_of
 from ..._tables.output_table import with_working
 from ..._tables.provenance import recorded
+from ...frames._motion import apply_proper_motion
 from ...frames._representations import unpack
 
 # The bends of the chain depend a little on the revolution itself.
@@ -35,6 +38,21 @@ def _walk(first: Array, arcs: Array, angles: Array) -> Array:
     for arc, angle in zip(arcs, angles, strict=True):
         stars.append(pair_with(stars[-1], arc, angle).target)
     return np.array(stars)
+
+
+def _at_date(stars: dict[int, SkyCoord], table: InputTable, are_named: bool) -> dict:
+    """Carry the stars that have a proper motion to the mean date of the measures."""
+    if (years := table.epochs()) is None:
+        if are_named:
+            table.require(["epoch"], "the positions of stars that are given by name")
+        return stars
+    date = Time(np.nanmean(years), format="byear")
+    return {
+        n: apply_proper_motion(s, date)
+        if has_motion(s) and s.obstime is not None
+        else s
+        for n, s in stars.items()
+    }
 
 
 @recorded("Bessel 1841")
@@ -103,6 +121,7 @@ def fit_chain(
             f"ends, but are {list(reference)}"
         )
     stars = {n: one_star(star, f"star {n}") for n, star in reference.items()}
+    stars = _at_date(stars, table, any(isinstance(s, str) for s in reference.values()))
     errors = [
         one_number(error, u.arcsec, name, low=1e-9)
         for name, error in (

@@ -1,15 +1,17 @@
-"""What a heliometer's log must hold, and the slips that it may show."""
+"""What a heliometer's log must hold, and the copying errors that it may show."""
+
+from contextvars import Context
 
 import numpy as np
 
 from ..._core.arrays import ARCSEC, Array
 from ..._core.messages import OutOfRangeWarning, refuse, warn
-from ..._core.wording import name_rows
-from ..._observing.errors import repeat_columns
+from ..._core.wording import in_python, name_column, name_rows, option
+from ..._observing.errors import Setting, repeat_columns
 from ..._tables.input_table import InputTable
 from ..parts._screw_readings import Slides
 
-# Beyond these a slip of the pen is the likelier cause. They are our choice.
+# Beyond these a copying error is the likelier cause. They are our choice.
 _LARGEST_TILT_ARCSEC = _LARGEST_OFFSET_REVOLUTIONS = 1
 # Two readings of a half that stood still differ by less than this.
 _AT_REST_REVOLUTIONS = 0.01
@@ -20,47 +22,57 @@ def _check_second_half(table: InputTable, slides: Slides) -> None:
     stem = f"second_{slides.screw._STEM}"
     if slides.method.both_screws or not repeat_columns(table, f"{stem}_[12]"):
         return
-    first, second = (setting.value for setting in slides.settings(table, stem))
+    # In a context of its own, so that these columns do not count as used.
+    first, second = (Context().run(Setting, table, f"{stem}_{n}").value for n in (1, 2))
     refuse(
         (np.abs(first - second) > _AT_REST_REVOLUTIONS)
         | (np.isnan(first) != np.isnan(second)),
         f"{stem}_1 and {stem}_2 show that the second half moved too, which only the "
-        "method 'symmetric' allows for; reduce these rows with it",
+        "method 'symmetric' allows for; reduce these rows with "
+        + option("method", "symmetric"),
     )
 
 
+def has_angles(table: InputTable) -> bool:
+    """Tell whether a table has readings of the circle, or half-reduced angles."""
+    return "angle" in table or bool(repeat_columns(table, "circle_[12]"))
+
+
 def check_columns(
-    table: InputTable,
-    slides: Slides,
-    pending: frozenset[str],
-    *,
-    is_raw: bool,
-    has_target: bool,
+    table: InputTable, slides: Slides, *, is_raw: bool, has_reference: bool
 ) -> None:
     """Refuse a table that is not of the kind that ``applied`` says."""
     _check_second_half(table, slides)
     stem = slides.screw._STEM
-    for reduced, raw in (("distance", f"{stem}_1"), ("angle", "circle_1")):
-        if is_raw and reduced in table and not repeat_columns(table, raw):
+    has_raw = slides.has_settings(table), repeat_columns(table, "circle_1")
+    for reduced, is_read in zip(("distance", "angle"), has_raw, strict=True):
+        if is_raw and reduced in table and not is_read:
             raise ValueError(
-                f"the column {reduced!r} holds half-reduced figures; say which of "
-                "Heliometer.CORRECTIONS are already in them with applied=[...]"
-            )
-    if not is_raw and not repeat_columns(table, f"{stem}_1"):
-        table.require(["distance"], f"half-reduced figures without '{stem}_1'")
-    has_angles = "angle" in table or bool(repeat_columns(table, "circle_[12]"))
-    if not has_angles and "position_angle" in table:
-        table.require(["angle"], "half-reduced figures without 'circle_1'")
-    if is_raw:
-        circle = ["circle_1", "circle_2", "axis"] if has_angles else []
-        needed = ["time", f"{stem}_1", f"{stem}_2", *circle, "pressure", "temperature"]
-        lacking = [name for name in needed if not repeat_columns(table, name)]
+                "the column " + name_column(reduced) + " holds half-reduced figures; "
+                "say which " + in_python("of Heliometer.CORRECTIONS", "corrections")
+                + " are already in them with " + option("applied")
+            )  # fmt: skip
+    if not (is_raw or has_raw[0]):
+        table.require(["distance"], f"half-reduced values without '{stem}_1'")
+    if not has_angles(table) and "position_angle" in table:
+        table.require(["angle"], "half-reduced values without 'circle_1'")
+    if is_raw and has_reference:
+        circle = ["circle_1", "circle_2", "axis"] if has_angles(table) else []
+        time, *rest = (
+            [name for name in names if not repeat_columns(table, name)]
+            for names in (["time"], circle, ["pressure", "temperature"])
+        )
+        lacking = [*time, *slides.lacking(table, stem), *rest[0], *rest[1]]
         table.require(lacking, "a complete observation")
-    if not (has_angles or has_target) and "refraction" in pending:
+
+
+def check_direction(table: InputTable, target: object) -> None:
+    """Refuse distances whose refraction cannot be computed."""
+    if not has_angles(table) and target is None:
         raise ValueError(
             "the table lacks the column 'circle_1', 'circle_2' (or 'angle'), and the "
             "refraction of a distance needs its direction; for distances alone, give "
-            "the target's approximate place as target=..."
+            "the target's approximate place as " + option("target")
         )
 
 

@@ -24,7 +24,7 @@ from ..parts._setting import Method
 
 MOUNTING_TERMS = ("pole", "axes", "twist")
 _CONSTANTS = {"axes": ("axis_error", "collimation", "flexure"), "twist": ("twist",)}
-# Two settings further apart than this are a slip of the pen, or no measure.
+# Two settings further apart than this are a copying error, or no measure.
 _WIDEST_OPENING_RAD = np.radians(120)
 _AT_THE_POLE = "the pair is too close to the pole for the mounting to measure it"
 
@@ -63,7 +63,7 @@ def _sides(readings: InputTable, oriented: Array, purpose: str) -> Array:
     readings.require(["axis"], purpose)
     if oriented.all():
         return readings.side
-    return sides_of(np.where(oriented, as_text(readings.table["axis"]), "precedes"))
+    return sides_of(np.where(oriented, as_text(readings["axis"]), "precedes"))
 
 
 class Orientation(NamedTuple):

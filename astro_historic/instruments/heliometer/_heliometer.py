@@ -43,16 +43,16 @@ from typing import Any, ClassVar, Self
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import SkyCoord
+from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 
 from ..._core.arrays import Array, in_degrees
 from ..._core.messages import look_up
 from ..._core.public import public
-from ..._observing.errors import add_errors
+from ..._observing.logs import comparison_star, open_log
 from ..._observing.pairs.corrections import STEPS, PairCorrections
-from ..._observing.pairs.formulas import bessel_formulas
+from ..._observing.pairs.formulas import FORMULAS
 from ..._observing.pairs.geometry import Pair
 from ..._observing.pairs.result import result_table
 from ..._tables.input_table import InputTable
@@ -65,12 +65,11 @@ from ..parts._divided_scale import DividedScale
 from ..parts._parts import Gauge, PositionCircle, Scale, Screw
 from ..parts._screw_readings import Slides
 from ..parts._setting import CORRECTIONS, method_named, pending_after
-from ._checks import check_columns, warn_of_slips
+from ._checks import check_columns, check_direction, has_angles, warn_of_slips
 from ._circle_readings import Orientation
+from ._distances import add_precision, distances_as_seen
 from ._konigsberg import konigsberg_parts
 from ._to_mean_place import to_mean_place
-
-_FORMULAS = {"rigorous": None, "bessel": bessel_formulas}
 
 
 @public()
@@ -118,7 +117,7 @@ class Heliometer:
 
     screw: Screw | None = None
     scale: Scale
-    circle: PositionCircle
+    circle: PositionCircle | None = None
     mounting: Mounting
     second_screw: Screw | None = None
     name: str = ""
@@ -130,7 +129,11 @@ class Heliometer:
     def __post_init__(self) -> None:
         is_divided = self.divided_scale is not None
         first = "divided_scale" if is_divided else "screw"
-        kinds = {"scale": Scale, "circle": PositionCircle, "mounting": Mounting}
+        if isinstance(self.mounting, str | EarthLocation):
+            object.__setattr__(self, "mounting", Mounting(location=self.mounting))
+        kinds: dict[str, type] = {"scale": Scale, "mounting": Mounting}
+        if self.circle is not None:
+            kinds["circle"] = PositionCircle
         kinds[first] = DividedScale if is_divided else Screw
         if getattr(self, f"second_{first}") is not None:
             kinds[f"second_{first}"] = kinds[first]
@@ -173,13 +176,13 @@ class Heliometer:
     def _set_up(self, method: str, fourfold: bool) -> tuple[Slides, Orientation]:
         way = method_named(method)
         slides = Slides(*self._gauges, self.scale, way, bool(fourfold))
-        return slides, Orientation(self.circle, self.mounting, way)
+        return slides, Orientation(self.circle or PositionCircle(), self.mounting, way)
 
     @recorded("Bessel 1841")
     def reduce(
         self,
         readings: QTable,
-        reference: SkyCoord,
+        reference: Any = None,
         equinox: Time | str = "B1840",
         reduction: Reduction | str = "bessel",
         *,
@@ -189,6 +192,8 @@ class Heliometer:
         formulas: str = "rigorous",
         target: SkyCoord | None = None,
         repeats: str | Sequence[str] | None = None,
+        clocks: QTable | None = None,
+        star_frame: str | None = None,
     ) -> QTable:
         """Turn readings into separations, position angles and places.
 
@@ -267,18 +272,28 @@ class Heliometer:
         A few repeats tell their scatter poorly, so that of the whole table is averaged
         in, with the weight of four readings.
         """
-        table = InputTable(readings)
         slides, orientation = self._set_up(method, fourfold)
-        shortcut = look_up("formulas", formulas, _FORMULAS)
-        pending = pending_after(applied)
+        shortcut = look_up("formulas", formulas, FORMULAS)
+        pending, site = pending_after(applied), self.mounting.location
+        is_as_seen = reference is None and not has_angles(InputTable(readings))
+        is_airless = is_as_seen or "refraction" not in pending
+        has_heat = "heat" in pending and bool(self.scale.heat_coefficient.value)
+        table = open_log(
+            readings, site, clocks, with_weather=not (is_airless or has_heat)
+        )
+        if has_angles(table) and self.circle is None:
+            raise ValueError(
+                "the log has position angles, but the heliometer has no position circle"
+            )
         check_columns(
-            table,
-            slides,
-            pending,
-            is_raw=applied is None,
-            has_target=target is not None,
+            table, slides, is_raw=applied is None, has_reference=not is_as_seen
         )
         frame = HistoricMean(equinox=equinox, reduction=reduction)
+        if is_as_seen:
+            return distances_as_seen(table, slides, pending, frame, repeats)
+        if "refraction" in pending:
+            check_direction(table, target)
+        reference = comparison_star(table, reference, star_frame, frame, ("reference",))
         sky = PairCorrections(
             table, self.mounting.location, frame, with_air="refraction" in pending
         )
@@ -300,7 +315,7 @@ class Heliometer:
             result = result_table(
                 table, pair, frame, separations, angles, circle.oriented
             )
-            add_errors(result, slides.error(table), circle.error, repeats)
+            add_precision(result, table, slides, circle.error, repeats)
         return result
 
     def observe(
@@ -353,7 +368,11 @@ class Heliometer:
                 np.ones(len(table), bool), np.isnan(pair.separation)
             )
             screws = slides.observe(pair.separation, table.celsius)
-            circles = orientation.observe(pair, table, frozenset(CORRECTIONS))
+            circles = (
+                orientation.observe(pair, table, frozenset(CORRECTIONS))
+                if self.circle
+                else []
+            )
         new = screws | {f"circle_{n + 1}": in_degrees(c) for n, c in enumerate(circles)}
         return with_readings(table, new)
 

@@ -86,7 +86,8 @@ def to_mean_place(
         found.update({f"separation_{step}": changes[step][0] for step in STEPS[:2]})
         return found
 
-    found = blockwise(of_rows, arc.shape)
+    with corrections.naming_causes(mean):
+        found = blockwise(of_rows, arc.shape)
     if "refraction" in pending:
         aimed = circle.oriented | (rough is not None and np.isfinite(rough[:, 0]))
         given = np.isfinite(arc) & aimed

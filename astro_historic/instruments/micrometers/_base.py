@@ -1,7 +1,9 @@
 """What the micrometers share that time two bodies through a telescope at rest."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import astropy.units as u
@@ -11,21 +13,31 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 
-from ..._core.arrays import Array, one_number, plain
-from ..._core.messages import look_up, refuse
+from ..._core.arrays import ARCSEC, Array, one_number, plain
+from ..._core.messages import PartialReductionWarning, look_up, refuse, warn
 from ..._core.vectors import column, displaced
-from ..._tables.input_table import InputTable
+from ..._core.wording import name_rows
+from ..._observing.logs import comparison_star, open_log
+from ..._observing.pairs.formulas import FORMULAS
 from ..._tables.output_table import blank_readings, with_readings
 from ..._tables.provenance import recorded
 from ...conventions._sites import one_site
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
 from ._comparison import LEVER_RAD, Comparison, by_formula, through_air, without_air
-from ._crossings import ROLES, Crossings, Night, rates_of
+from ._crossings import ROLES, Crossings, Night
 from ._drift import Drift
 from ._field import Marks, Solved
 from ._field_formulas import Slant
-from ._field_result import FORMULAS, error_columns, timed_result
+from ._field_result import check_sky, error_columns, found_motion, timed_result
+from ._motion import (
+    STATIONARY,
+    Course,
+    find_course,
+    rates_of,
+    stated_rates,
+    warn_of_motion,
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,6 +50,11 @@ class TimedMicrometer(ABC):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "location", one_site(self.location))
+
+    @property
+    def _needs_temperature(self) -> bool:
+        """Whether the instrument itself changes with the temperature."""
+        return False
 
     @property
     @abstractmethod
@@ -54,7 +71,30 @@ class TimedMicrometer(ABC):
 
     def _solve(self, comparison: Comparison) -> Solved:
         """Give the rigorous solution."""
-        return comparison.solve(np.zeros((len(comparison.roots), 4)), through_air)
+        solved = comparison.solve(np.zeros((len(comparison.roots), 4)), through_air)
+        solved = solved._replace(singular=solved.singular & ~comparison.no_dec)
+        return comparison.on_track(solved)
+
+    @abstractmethod
+    def _lacks_dec(self, timings: Crossings) -> np.ndarray:
+        """Tell which rows give only a right ascension."""
+
+    def _warn(self, comparison: Comparison, solved: Solved) -> None:
+        """Warn of the rows that give less than a good position."""
+        if comparison.idle.any():
+            warn(
+                name_rows(comparison.idle)
+                + ": one of the two bodies has no timing, so "
+                "the result is left empty",
+                PartialReductionWarning,
+            )
+        spread = comparison.ra_spread(solved) * ~solved.lost / ARCSEC
+        if (spread > 1).any():
+            warn(
+                name_rows(spread > 1) + ": without the declination, the right "
+                f"ascension is uncertain by up to {spread.max():.0f}″",
+                PartialReductionWarning,
+            )
 
     def _formula(self, slant: Slant, passages: Array) -> tuple[Array, Array] | None:
         """Give Bessel's correction, if he has a closed formula for the instrument."""
@@ -68,7 +108,7 @@ class TimedMicrometer(ABC):
     def reduce(
         self,
         readings: QTable,
-        reference: SkyCoord,
+        reference: Any = None,
         equinox: Time | str = "B1840",
         reduction: Reduction | str = "bessel",
         *,
@@ -76,6 +116,8 @@ class TimedMicrometer(ABC):
         measure_error: u.Quantity | None = None,
         target_weight: float = 1.0,
         formulas: str = "rigorous",
+        clocks: QTable | None = None,
+        star_frame: str | None = None,
     ) -> QTable:
         """Turn timings into places.
 
@@ -129,31 +171,70 @@ class TimedMicrometer(ABC):
         weight = one_number(target_weight, u.one, "target_weight", 1e-4, 1e4)
         if measure_error is not None:
             measure_error = one_number(measure_error, u.rad, "measure_error", 0)
-        timings = Crossings.read(
-            InputTable(readings), self._names, self.location, frame
+        log = open_log(
+            readings, self.location, clocks, with_weather=not self._needs_temperature
         )
-        night, marks = timings.night, self._marks(timings)
-        rates = rates_of(motion, len(night.readings))
+        timings = Crossings.read(log, self._names, self.location, frame)
+        reference = comparison_star(log, reference, star_frame, frame)
+        night, marks, idle = timings.night, self._marks(timings), timings.idle
+        stated, no_dec = stated_rates(motion, log), self._lacks_dec(timings) | idle
         with np.errstate(invalid="ignore", divide="ignore"):
             star = night.place(reference, "the reference")
-            comparison = Comparison(timings, star, marks, rates, weight)
+            compare = partial(
+                Comparison, timings, star, marks, target_weight=weight, no_dec=no_dec
+            )
+            # The motion matters only between the epoch and the target's crossings.
+            lasting = 2 * abs(timings.seconds[1]).max(axis=1) * np.isnan(stated[0])
+            rates, course = np.nan_to_num(stated), None
+            if (lasting > 0.01).any() or no_dec.any():
+                rates, course = self._follow(compare, stated)
+            comparison = compare(rates, course=course)
             solved = self._solve(comparison)
-            refuse(solved.unsettled | solved.singular, self._NO_SOLUTION)
-            night.stage.warn_of_limit(np.ones(len(star), bool), solved.lost)
+            refuse((solved.unsettled | solved.singular) & ~idle, self._NO_SOLUTION)
+            night.stage.warn_of_limit(~idle, solved.lost)
+            solved = solved._replace(lost=solved.lost | idle)
+            self._warn(comparison, solved)
             airless = comparison.solve(solved.unknowns, without_air)
             raw = _target(comparison, airless, solved.lost)
-            if shortcut is None:
-                target = _target(comparison, solved, solved.lost)
-            else:
-                target = self._by_formulas(comparison, solved, airless)
+            target = _target(comparison, solved, solved.lost)
+            if shortcut is not None:
+                by_formulas = self._by_formulas(comparison, solved, airless)
+                target = np.where(column(no_dec), target, by_formulas)
             names = [f"{body}_{name}" for body in ROLES for name in self._names]
             extra = error_columns(comparison, solved, names, measure_error)
             if solved.unknowns.shape[1] > 4:
                 turn = np.where(solved.lost, np.nan, solved.unknowns[:, 4] / LEVER_RAD)
                 extra["orientation"] = turn
             slope = comparison.dec_slope(airless)
-            extra["d_dec_slope"] = np.where(solved.lost, np.nan, slope)
-            return timed_result(night, frame, star, raw, target, extra, shortcut)
+            extra["d_dec_slope"] = np.where(solved.lost | no_dec, np.nan, slope)
+            if course is not None:
+                warn_of_motion(course, lasting * ~solved.lost)
+                extra |= found_motion(stated, rates, solved.lost)
+            places = star, raw, target
+            result = timed_result(night, frame, places, no_dec, extra, shortcut)
+            check_sky(
+                night,
+                result,
+                np.where(column(no_dec), np.nan, target),
+                "motion_ra" in extra,
+            )
+            return result
+
+    def _follow(
+        self, compare: Callable[..., Comparison], stated: Array
+    ) -> tuple[Array, Course | None]:
+        """Find the target's course, and from it the rates that are not stated."""
+        rates, course = np.nan_to_num(stated), None
+        # The first positions are spoilt by the motion, and the second hardly are.
+        for _ in range(2):
+            rough = compare(rates, course=course, is_rough=True)
+            night, place = rough.night, _target(rough, self._solve(rough), rough.idle)
+            course = find_course(night.readings, night.jd, place, ~rough.no_dec)
+            found = night.rates(place, course.velocity)
+            before, rates = rates, np.where(np.isnan(stated), found, stated)
+            if np.array_equal(before, rates):
+                break
+        return rates, course
 
     def _by_formulas(
         self, comparison: Comparison, solved: Solved, airless: Solved
@@ -163,7 +244,7 @@ class TimedMicrometer(ABC):
         if correction is None:
             airless = comparison.solve(solved.unknowns, by_formula)
         refuse(
-            airless.failed & ~solved.lost,
+            airless.failed & ~solved.lost & ~comparison.no_dec,
             "Bessel's formulas find no place for these timings, though "
             "formulas='rigorous' does",
         )
@@ -228,6 +309,8 @@ class TimedMicrometer(ABC):
                 offset = plain(centre_offset, u.rad, "centre_offset")
                 refuse(~np.isfinite(offset), "centre_offset is missing")
             new = self._simulate(night, drifts, (first + second) / 2 + offset)
+        if motion is None:
+            table.table.meta[STATIONARY] = True
         return with_readings(table, new)
 
     def _time_columns(self, night: Night, seconds: list[Array], lat: Array) -> dict:

@@ -14,7 +14,8 @@ from ..._core.arrays import Array
 from ..._core.vectors import column, displaced, normalized, vector
 from ._crossings import Crossings, Track, mean_where
 from ._field import Marks, Solved, in_field, solve_rows
-from ._field_formulas import Slant, for_differences
+from ._field_formulas import Slant, for_differences, for_transits
+from ._motion import FIELD_RAD, Course
 
 # A turn is solved for as the arc that it makes at this distance from the centre.
 LEVER_RAD = 0.005
@@ -52,11 +53,20 @@ class Comparison:
         marks: tuple[Marks, Marks],
         rates: Array,
         target_weight: float,
+        no_dec: np.ndarray,
+        course: Course | None = None,
+        is_rough: bool = False,
     ) -> None:
+        # The rows that give no declination, and the errors of what is guessed there.
+        self.no_dec, self.spread = no_dec, np.zeros((2, len(no_dec)))
+        # A rough comparison serves to find the course, and so refuses nothing.
+        self.course, self.is_rough, self.idle = course, is_rough, timings.idle
         self.night, self.known = timings.night, timings.known
         self.marks, self._rates = marks, rates
         self.tracks = [self.night.track(seconds) for seconds in timings.seconds]
-        self.tracks[0].check_horizon(reference, "the reference")
+        sky = self.night.sky
+        with sky.naming_causes(erfa.rxp(sky.mean.matrix, reference)):
+            self.tracks[0].check_horizon(reference, "the reference")
         self._reference = self.tracks[0].airless(reference)
         self.roots = np.hstack([self.known[0], self.known[1] * np.sqrt(target_weight)])
         # To begin with, both bodies are taken to pass through the centre.
@@ -100,6 +110,33 @@ class Comparison:
             return np.hstack([m.miss(field, turn) for m, field in both]) * self.roots
 
         return solve_rows(misses, start)
+
+    def on_track(self, solved: Solved) -> Solved:
+        """Put the transits that lack a declination at that of the target's track.
+
+        The refraction then changes the right ascension a little.
+        """
+        if self.course is None or not self.no_dec.any():
+            return solved
+        slant, place = self.passages(solved.unknowns)[0], self.target(solved.unknowns)
+        north = erfa.pdp(self.course.place - place, self.night.compass(place)[1])
+        north = np.where(self.no_dec, np.nan_to_num(north), 0.0)
+        error = np.minimum(self.course.place_error, FIELD_RAD / 2) * self.no_dec
+        self.spread = np.array([abs(for_transits(slant, error)[0]), error])
+        unknowns = solved.unknowns.copy()
+        unknowns[:, 2] += np.nan_to_num(for_transits(slant, north)[0])
+        unknowns[:, 3] += north
+        return solved._replace(unknowns=unknowns)
+
+    def ra_spread(self, solved: Solved) -> Array:
+        """Return the error that a guessed declination causes in right ascension."""
+        place = self.target(solved.unknowns)
+        pole = self.night.sky.mean.matrix[..., 2, :]
+        # The hour circles of the result's equinox are inclined to those of the date.
+        tilt = erfa.pdp(self.night.compass(place)[0], pole) / erfa.pm(
+            erfa.pxp(place, pole)
+        )
+        return np.nan_to_num(np.hypot(self.spread[0], self.spread[1] * tilt))
 
     def dec_slope(self, airless: Solved) -> Array:
         """Give the change of the difference in δ with the reference's declination.

@@ -3,56 +3,22 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
-import astropy.units as u
 import erfa
 import numpy as np
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
-from ..._core.arrays import Array, mask_of
-from ..._core.checks import one_a_row
+from ..._core.arrays import Array
 from ..._core.messages import refuse
 from ..._core.vectors import column, displaced, east_and_north
-from ..._observing.pairs.corrections import PairCorrections
+from ..._observing.clocks import julian_dates, universal_time
+from ..._observing.pairs.corrections import BELOW_HORIZON, PairCorrections, PairStage
 from ..._tables.input_table import InputTable
-from ...conventions.dates._timescales import Instants
 from ...frames._classes import HistoricMean
 from ...models.chain._stages import ObservedStage
 
 ROLES = ("reference", "target")
 LONGEST_S = 6 * 3600.0
-
-
-def universal_time(jd1: Array, jd2: Array) -> Time:
-    """Give a time that keeps its microseconds when it is written to a file."""
-    time = Time(jd1, jd2, format="jd", scale="ut1", precision=6)
-    time.format = "iso"
-    return time
-
-
-def julian_dates(readings: InputTable, name: str, delta_t: u.Quantity | None) -> Array:
-    """Give a column of times as the two parts of UT1, NaN where a cell is empty."""
-    jd, mask = np.full((2, len(readings)), np.nan), mask_of(readings.table[name])
-    known = slice(None) if mask is None or mask.ndim != 1 else ~np.asarray(mask)
-    if jd[0, known].size:
-        time = readings.times(name, rows=known)
-        jd[0, known], jd[1, known] = Instants(time, delta_t).ut1
-    return jd
-
-
-def rates_of(motion: Any, rows: int) -> Array:
-    """Give a target's motion to the east and to the north, in radians a second."""
-    if motion is None:
-        return np.zeros((2, rows))
-    try:
-        east, north = motion
-    except (TypeError, ValueError):
-        raise TypeError(
-            "motion must be two rates, that of α cos δ and that of δ"
-        ) from None
-    both = np.array([one_a_row(r, u.rad / u.s, "motion", rows) for r in (east, north)])
-    refuse(~np.isfinite(both.sum(axis=0)), "the motion is missing")
-    return both
 
 
 class Track(NamedTuple):
@@ -76,7 +42,7 @@ class Track(NamedTuple):
         seen = erfa.pdp(self.stage.refract(airless), zenith)
         refuse(
             (np.where(np.isnan(seen), erfa.pdp(airless, zenith), seen) < 0).any(axis=1),
-            f"{name} is below the horizon; is the time in Greenwich civil time?",
+            name + BELOW_HORIZON,
         )
 
 
@@ -86,7 +52,7 @@ class Night:
     def __init__(
         self, readings: InputTable, location: EarthLocation, frame: HistoricMean
     ) -> None:
-        self.readings, self._location = readings, location
+        self.readings, self.location = readings, location
         self.sky = PairCorrections(readings, location, frame, with_air=True)
         self.stage = self.sky.observed
         self._jd = julian_dates(readings, "time", frame.reduction.delta_t)
@@ -96,11 +62,24 @@ class Night:
         mean = self.sky.mean_place(star, name, dated=True)
         return erfa.trxp(self.sky.mean.matrix, mean)
 
+    def compass(self, place: Array) -> Array:
+        """Return the unit vectors to the east and the north of date, on ICRS axes."""
+        matrix = self.stage.true_of_date
+        return erfa.trxp(matrix, east_and_north(*erfa.c2s(erfa.rxp(matrix, place))))
+
     def tangent(self, place: Array, east: Array, north: Array) -> Array:
         """Give a vector at a place, from its parts along the equator of date."""
-        matrix = self.stage.true_of_date
-        to_east, to_north = east_and_north(*erfa.c2s(erfa.rxp(matrix, place)))
-        return erfa.trxp(matrix, column(east) * to_east + column(north) * to_north)
+        to_east, to_north = self.compass(place)
+        return column(east) * to_east + column(north) * to_north
+
+    def rates(self, place: Array, velocity: Array) -> Array:
+        """Invert `tangent`, for a velocity in radians a day; return rates a second."""
+        return np.nan_to_num(erfa.pdp(velocity, self.compass(place))) / erfa.DAYSEC
+
+    @property
+    def jd(self) -> Array:
+        """The Julian date of each row."""
+        return self._jd.sum(axis=0)
 
     def time(self, seconds: Array) -> Time:
         """Give instants after the epochs, with a row of them for each."""
@@ -112,9 +91,11 @@ class Night:
         weather = {
             k: v[:, None] for k, v in self.readings.weather("the refraction").items()
         }
-        stage = ObservedStage(
-            self.sky.reduction, self.time(seconds), self._location, **weather
+        stage = PairStage(
+            self.sky.reduction, self.time(seconds), self.location, **weather
         )
+        if self.stage.distance is not None:
+            stage.distance = column(self.stage.distance)
         return Track(stage, seconds)
 
     def seconds(self, names: Sequence[str]) -> Array:
@@ -145,6 +126,8 @@ class Crossings(NamedTuple):
     # An empty cell has the mean of the body's other times, so that it can be computed.
     seconds: Array
     known: np.ndarray
+    # The rows in which a body was not timed at all. It is lent the other's times.
+    idle: np.ndarray
 
     @classmethod
     def read(
@@ -158,17 +141,22 @@ class Crossings(NamedTuple):
         names = [[f"{body}_{mark}" for mark in marks] for body in ROLES]
         readings.require(dict.fromkeys(names[0] + names[1]), "the crossings")
         delta_t = frame.reduction.delta_t
-        for body, its_names in zip(ROLES, names, strict=True):
-            jd = np.stack([julian_dates(readings, n, delta_t) for n in its_names], -1)
-            timed = np.isfinite(jd[0])
-            refuse(~timed.any(axis=1), f"the {body} has no timing")
+        both = np.array(
+            [[julian_dates(readings, n, delta_t) for n in b] for b in names]
+        )
+        both = np.moveaxis(both, 1, -1)
+        untimed = np.isnan(both[:, 0]).all(axis=-1)
+        refuse(untimed.all(axis=0), "neither the reference nor the target has a timing")
         if "time" not in readings:
+            jd = np.where(column(untimed[1]), *both)
+            timed = np.isfinite(jd[0])
             day = np.nanmin(jd[0], axis=1)
             fraction = mean_where(jd[0] - column(day) + jd[1], timed)
             readings = InputTable(readings.table.copy(copy_data=False))
             readings.table.add_column(universal_time(day, fraction), 0, "time")
         night = Night(readings, location, frame)
         seconds = np.array([night.seconds(its_names) for its_names in names])
+        seconds = np.where(column(untimed), seconds[::-1], seconds)
         known = np.isfinite(seconds)
         middle = np.nanmean(seconds, axis=-1, keepdims=True)
-        return cls(night, np.where(known, seconds, middle), known)
+        return cls(night, np.where(known, seconds, middle), known, untimed.any(axis=0))

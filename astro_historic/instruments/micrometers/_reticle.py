@@ -127,15 +127,29 @@ class Reticle(TimedMicrometer):
         oblique = np.abs(np.sin(normal - column(normal))) > _PARALLEL
         return ((known @ oblique) & known).any(axis=1)
 
+    @property
+    def _hourly(self) -> np.ndarray:
+        """Which wires lie along the hour circle."""
+        return abs(np.cos(np.asarray(self._wires.normal))) <= _PARALLEL
+
+    def _lacks_dec(self, timings: Crossings) -> np.ndarray:
+        """Tell where a body was timed only at wires that lie along the hour circle."""
+        is_hourly = ~(timings.known & ~self._hourly).any(axis=-1)
+        return is_hourly.any(axis=0) & (self.orientation is not None)
+
     def _marks(self, timings: Crossings) -> tuple[Marks, Marks]:
         for body, known in zip(ROLES, timings.known, strict=True):
             refuse(
-                ~self._crossed(known),
+                ~self._crossed(known)
+                & ~(self._lacks_dec(timings) & (known & self._hourly).any(axis=1))
+                & ~timings.idle,
                 f"the problem is under-determined: the {body} needs timings at two "
                 "wires that are not parallel",
             )
         refuse(
-            (timings.known.sum(axis=(0, 2)) < 5) & (self.orientation is None),
+            (timings.known.sum(axis=(0, 2)) < 5)
+            & ~timings.idle
+            & (self.orientation is None),
             "the problem is under-determined: an unknown orientation needs a fifth "
             "timing",
         )
@@ -158,7 +172,8 @@ class Reticle(TimedMicrometer):
         apart = erfa.sepp(*(comparison.target(s.unknowns) for s in both))
         refuse(
             (np.maximum(*misfit) < 2 * np.minimum(*misfit) + _RIVAL_RAD)
-            & (apart > 0.001 * ARCSEC),
+            & (apart > 0.001 * ARCSEC)
+            & ~(comparison.idle | comparison.is_rough),
             "two orientations of the reticle fit the timings, with different places; "
             "give the orientation, or the times at more wires",
         )

@@ -9,11 +9,11 @@ from ..._core.arrays import Array, plain
 from ..._core.messages import OutOfRangeWarning, refuse, warn
 from ..._core.public import public
 from ..._core.vectors import column
-from ..._core.wording import name_rows
-from ..._tables.input_table import InputTable, words
+from ..._core.wording import name_rows, option
 from ._base import TimedMicrometer
-from ._comparison import Comparison, through_air
-from ._crossings import ROLES, Crossings, Night, mean_where
+from ._chords import north_of_centre, reach, sides_of, solve_chords
+from ._comparison import Comparison
+from ._crossings import ROLES, Crossings, Night
 from ._drift import Drift
 from ._field import Marks, Solved
 from ._field_formulas import Slant, for_ring
@@ -31,7 +31,7 @@ def crossing_names(circles: int) -> list[str]:
 
 def check_chords(timings: Crossings) -> None:
     """Refuse a body that does not go in and then come out."""
-    for body, seconds, known in zip(ROLES, *timings[1:], strict=True):
+    for body, seconds, known in zip(ROLES, timings.seconds, timings.known, strict=True):
         refuse(
             ~(known[:, ::2].any(axis=1) & known[:, 1::2].any(axis=1)),
             f"the problem is under-determined: the {body} needs a time in and one out",
@@ -39,12 +39,6 @@ def check_chords(timings: Crossings) -> None:
         last_in = np.where(known, seconds, -np.inf)[:, ::2].max(axis=1)
         first_out = np.where(known, seconds, np.inf)[:, 1::2].min(axis=1)
         refuse(first_out < last_in, f"the {body} comes out before it goes in")
-
-
-def _sides(readings: InputTable, name: str) -> Array:
-    """Give +1 where a body passed north of the centre and -1 where south."""
-    readings.require([name], "the side of the centre, 'north' or 'south'")
-    return words(readings, name, {"north": 1.0, "south": -1.0, "n": 1.0, "s": -1.0})
 
 
 @public("instruments")
@@ -112,27 +106,22 @@ class RingMicrometer(TimedMicrometer):
         check_chords(timings)
         return self._circles, self._circles
 
+    def _lacks_dec(self, timings: Crossings) -> np.ndarray:
+        return (sides_of(timings.night.readings) == 0).any(axis=0)
+
     def _solve(self, comparison: Comparison) -> Solved:
-        readings = comparison.night.readings
-        sides = np.array([_sides(readings, f"{body}_side") for body in ROLES])
-        reach = np.where(comparison.known, self._circles.offset, np.inf).min(axis=-1)
-        # From the edge, the steps approach a chord without passing the centre.
-        first, second = sides * reach
-        start = np.stack([0 * first, -first, 0 * first, second - first], axis=-1)
-        solved = comparison.solve(start, through_air)
-        fields = comparison.fields(solved.unknowns, through_air)
-        both = zip(fields, comparison.known, strict=True)
-        out = sides * [mean_where(field[..., 1], known) for field, known in both]
-        unsettled = solved.unsettled | ((out < 0).any(axis=0) & ~solved.lost)
-        solved = solved._replace(unsettled=unsettled)
-        central = (out < _CENTRAL * reach).any(axis=0) & ~solved.failed
-        if central.any():
+        return solve_chords(comparison, sides_of(comparison.night.readings))
+
+    def _warn(self, comparison: Comparison, solved: Solved) -> None:
+        super()._warn(comparison, solved)
+        near = abs(north_of_centre(comparison, solved)) < _CENTRAL * reach(comparison)
+        if (central := near.any(axis=0) & ~solved.failed & ~comparison.no_dec).any():
             warn(
                 name_rows(central) + ": a body passed within a tenth of the radius of "
-                "the centre, so that the declination is weak; see measure_error",
+                "the centre, so the declination is weak. To see its uncertainty, give "
+                + option("measure_error"),
                 OutOfRangeWarning,
             )
-        return solved
 
     def _formula(self, slant: Slant, passages: Array) -> tuple[Array, Array] | None:
         radii = self._radii

@@ -12,7 +12,8 @@ from ..._core.arrays import ARCSEC, Array
 from ..._core.least_squares import Fit, nonlinear_least_squares, residual_column
 from ..._core.messages import refuse
 from ..._core.vectors import column, normalized
-from ..._tables.input_table import InputTable, weights_of
+from ..._observing.logs import open_log
+from ..._tables.input_table import weights_of
 from ..._tables.output_table import before_input
 from ..._tables.provenance import recorded
 from ...conventions._sites import one_site
@@ -31,6 +32,7 @@ def fit_ring(
     location: EarthLocation,
     *,
     reduction: Reduction | str = "bessel",
+    clocks: QTable | None = None,
 ) -> Fit:
     """Find the radius of a ring micrometer from passages of two known stars.
 
@@ -70,13 +72,14 @@ def fit_ring(
     900.000 arcsec
     """
     location = one_site(location)
-    table, circles = InputTable(readings), 0
+    table, circles = open_log(readings, location, clocks), 0
     while f"reference_in_{circles + 1}" in table:
         circles += 1
     frame = HistoricMean(reduction=reduction)
     marks, weights = crossing_names(circles or 1), weights_of(table)
     timings = Crossings.read(table, marks, location, frame)
     check_chords(timings)
+    weights = weights * ~timings.idle
     night, seen = timings.night, []
     with np.errstate(invalid="ignore"):
         for body, star, seconds in zip(

@@ -9,6 +9,7 @@ from ..._core.checks import check_kind
 from ..._core.messages import look_up, refuse
 from ..._core.public import public
 from ..._core.vectors import column, invert
+from ..._tables.input_table import InputTable
 from ..parts._parts import Scale, Screw
 from ..parts._screw_readings import FAULTLESS_SCREW
 from ._base import TimedMicrometer
@@ -86,15 +87,32 @@ class TransitMicrometer(TimedMicrometer):
     def _in_focal_plane(self, arc: Array) -> Array:
         return arc + self.scale.distortion * arc**3
 
-    def _marks(self, timings: Crossings) -> tuple[Marks, Marks]:
-        readings, turns = timings.night.readings, []
-        for name in (f"{body}_screw" for body in ROLES):
-            readings.require([name], "the difference of declination")
-            reading = readings.revolutions(name)
-            refuse(np.isnan(reading), f"{name} is missing")
+    @property
+    def _needs_temperature(self) -> bool:
+        return bool(self.scale.heat_coefficient.value)
+
+    def _turns(self, readings: InputTable) -> Array:
+        """Return the target's corrected reading less the reference's, or NaN."""
+        names, turns = [f"{body}_screw" for body in ROLES], []
+        if any(name in readings for name in names):
+            readings.require(names, "the difference of declination")
+        for name in names:
+            reading = (
+                readings.revolutions(name)
+                if name in readings
+                else np.full(len(readings), np.nan)
+            )
             self.screw._check(reading, name)
             turns.append(self.screw._corrected(reading))
-        shift = (turns[1] - turns[0]) / 2 * self._per_revolution(readings.celsius)
+        return turns[1] - turns[0]
+
+    def _lacks_dec(self, timings: Crossings) -> np.ndarray:
+        return np.isnan(self._turns(timings.night.readings))
+
+    def _marks(self, timings: Crossings) -> tuple[Marks, Marks]:
+        readings = timings.night.readings
+        turns = np.nan_to_num(self._turns(readings))
+        shift = turns / 2 * self._per_revolution(readings.celsius)
         refuse(np.abs(shift) > 0.1, "the screw's readings are degrees apart")
         offset = column(invert(self._in_focal_plane, shift)) * [0, 1]
         normal = np.array([np.pi / 2, 0])

@@ -15,8 +15,11 @@ from ..._core.checks import check_kind
 from ..._core.messages import look_up, refuse
 from ..._core.public import public
 from ..._core.vectors import invert
+from ..._core.wording import name_column
 from ..._observing.errors import Setting, add_errors, repeat_columns
+from ..._observing.logs import comparison_star, open_log
 from ..._observing.pairs.corrections import STEPS
+from ..._observing.pairs.formulas import FORMULAS
 from ..._observing.pairs.geometry import Pair, pair_with
 from ..._observing.pairs.result import result_table
 from ..._tables.input_table import InputTable
@@ -27,11 +30,13 @@ from ...conventions.dates._timescales import as_time
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
 from ..parts._dated import dated_error
+from ..parts._gauge_columns import has_setting
 from ..parts._parts import PositionCircle, Scale, Screw
 from ..parts._screw_readings import FAULTLESS_SCREW, Slides
 from ..parts._setting import CORRECTIONS, method_named
-from ._crossings import Night, Track, rates_of
-from ._field_result import FORMULAS, add_differences
+from ._crossings import Night, Track
+from ._field_result import add_differences, check_sky, found_motion
+from ._motion import STATIONARY, find_course, rates_of, stated_rates, warn_of_motion
 
 _CONVERGED_RAD = 1e-11
 _MOST_ITERATIONS = 40
@@ -93,22 +98,26 @@ class WireMicrometer:
         return Slides(self.screw, self.screw, self.scale, way, fourfold=False)
 
     def _separations(self, table: InputTable) -> dict[str, Array]:
-        if repeat_columns(table, "screw_1"):
+        if has_setting(table, self.screw, "screw", 1):
             return self._slides.reduce(table, frozenset(CORRECTIONS))
-        table.require(["distance"], "the separation, without 'screw_1' and 'screw_2'")
-        distance = table.numbers("distance", u.rad)
-        refuse(distance < 0, "distance is negative")
+        name = table.find("separation") or "distance"
+        table.require([name], "the separation, without 'screw_1' and 'screw_2'")
+        distance = table.numbers(name, u.rad)
+        refuse(distance < 0, name_column(name) + " is negative")
         return {"raw": distance}
 
     def _angles(self, table: InputTable) -> dict[str, Array]:
         if not _has_circle(table):
-            table.require(["angle"], "the position angle, without 'circle'")
+            name = (
+                "angle" if "angle" in table else table.find("position_angle") or "angle"
+            )
+            table.require([name], "the position angle, without 'circle'")
             if "index_error" in table:
                 raise ValueError(
                     "the column 'angle' is taken to be free of the index error; to "
                     "have 'index_error' added, give the readings as 'circle'"
                 )
-            return {"raw": table.filled("angle", u.rad)}
+            return {"raw": table.filled(name, u.rad)}
         reading = _circle(table).value
         refuse(np.isnan(reading), "circle is missing")
         return {
@@ -121,12 +130,14 @@ class WireMicrometer:
     def reduce(
         self,
         readings: QTable,
-        reference: SkyCoord,
+        reference: Any = None,
         equinox: Time | str = "B1840",
         reduction: Reduction | str = "bessel",
         *,
         motion: Any = None,
         formulas: str = "rigorous",
+        clocks: QTable | None = None,
+        star_frame: str | None = None,
     ) -> QTable:
         """Turn readings into separations, position angles and places.
 
@@ -160,18 +171,21 @@ class WireMicrometer:
             ``angle_interval``, from ``angle_time`` to ``time``, and ``angle_midpoint``,
             from the angle midway between the bodies to the mean position angle.
         """
-        table = InputTable(readings)
+        has_heat = self.scale is not None and bool(self.scale.heat_coefficient.value)
+        table = open_log(readings, self.location, clocks, with_weather=not has_heat)
         shortcut = look_up("formulas", formulas, FORMULAS)
         frame = HistoricMean(equinox=equinox, reduction=reduction)
-        night, rates = Night(table, self.location, frame), rates_of(motion, len(table))
+        reference = comparison_star(table, reference, star_frame, frame)
+        night, stated = Night(table, self.location, frame), stated_rates(motion, table)
         sky = night.sky
         with np.errstate(invalid="ignore", divide="ignore"):
             separations, angles = self._separations(table), self._angles(table)
             arc, angle = (sum(t.values(), np.zeros(())) for t in (separations, angles))
             mean = sky.mean_place(reference, "the reference", dated=True)
             places = sky.climb(mean, STEPS[0])
-            sky.check_horizon(places, "the reference")
-            pair = _locate(night, places[STEPS[0]], arc, angle, rates)
+            with sky.naming_causes(mean):
+                sky.check_horizon(places, "the reference")
+            pair, rates = _follow(night, places[STEPS[0]], arc, angle, stated)
             if "angle_time" in table:
                 angles["interval"] = wrap(pair.midpoint_angle - angle)
             angles["midpoint"] = wrap(pair.mean_angle - pair.midpoint_angle)
@@ -188,7 +202,8 @@ class WireMicrometer:
                 add_errors(result, table.errors("separation"), angle_error)
             else:
                 add_errors(result, self._slides.error(table), angle_error)
-            return add_differences(result, pair, {})
+            check_sky(night, result, erfa.trxp(sky.mean.matrix, pair.target), False)
+            return add_differences(result, pair, found_motion(stated, rates, ~found))
 
     def observe(
         self,
@@ -250,6 +265,8 @@ class WireMicrometer:
             new["circle"] = in_degrees(
                 invert(lambda reading: reading + self.circle._division(reading), goal)
             )
+        if motion is None:
+            table.table.meta[STATIONARY] = True
         return with_readings(table, new)
 
 
@@ -270,6 +287,25 @@ def _angle_track(night: Night) -> Track:
 def _seen(night: Night, track: Track, star: Array, body: Array, rates: Array) -> Pair:
     velocity = night.tangent(body, *rates)
     return Pair(track.seen(star)[:, 0], track.seen(body, velocity)[:, 0])
+
+
+def _follow(
+    night: Night, seen: Array, arc: Array, angle: Array, stated: Array
+) -> tuple[Pair, Array]:
+    """Return the observed pair, and its rates; the log shows those not ``stated``."""
+    rates = np.nan_to_num(stated)
+    pair = _locate(night, seen, arc, angle, rates)
+    if "angle_time" not in night.readings or not np.isnan(stated).any():
+        return pair, rates
+    lasting = abs(_angle_track(night).seconds[:, 0]) * np.isnan(stated[0])
+    for _ in range(3):
+        place = night.stage.unaberrate(night.stage.unrefract(pair.target))
+        course = find_course(night.readings, night.jd, place, np.isfinite(arc))
+        found = night.rates(place, course.velocity)
+        rates = np.where(np.isnan(stated), found, stated)
+        pair = _locate(night, seen, arc, angle, rates)
+    warn_of_motion(course, lasting * np.isfinite(place[:, 0]))
+    return pair, rates
 
 
 def _locate(night: Night, seen: Array, arc: Array, angle: Array, rates: Array) -> Pair:

@@ -12,12 +12,15 @@ from astropy.coordinates import EarthLocation, SkyCoord
 from astropy.utils.masked import Masked
 
 from ..._core.arrays import Array, plain
-from ..._core.checks import check_kind
 from ..._core.messages import refuse
 from ..._core.vectors import column, invert, normalized, vector
+from ..._observing.pairs.corrections import BELOW_HORIZON
+from ..._stars.arguments import as_stars
+from ..._stars.motion import has_motion
 from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricHADec
-from ...models._reduction import Reduction
+from ...frames._motion import apply_proper_motion
+from ...models._reduction import Reduction, school_of
 from ...models._site import Site
 from ..parts._dated import dated_error
 
@@ -39,7 +42,11 @@ def observed_frame(
     table.require(["time", "pressure", "temperature"], "the observed place")
     weather = table.weather("the observed place")
     return HistoricHADec(
-        obstime=table.time, location=location, reduction=reduction, **weather
+        obstime=table.time,
+        location=location,
+        # A catalogue's system corrects printed positions, and never a reading.
+        reduction=school_of(Reduction.get(reduction)),
+        **weather,
     )
 
 
@@ -142,22 +149,21 @@ class Equatorial(NamedTuple):
 
     def sight_of(self, star: Any, frame: HistoricHADec) -> Array:
         """Give the observed direction of a star that is up."""
-        check_kind(star, SkyCoord, "the star")
+        star = as_stars(star, "the star")
         if star.shape not in ((), (1,), frame.obstime.shape):
             raise ValueError(
                 f"give one star or one for each of the {frame.obstime.size} rows, "
                 f"not the shape {star.shape}"
             )
+        if has_motion(star) and star.obstime is not None:
+            star = apply_proper_motion(star, frame.obstime)
         seen = star.transform_to(frame, merge_attributes=False)
         with np.errstate(invalid="ignore"):
             sight = direction(
                 plain(seen.ha, u.rad, "ha"), plain(seen.dec, u.rad, "dec")
             )
         refuse(np.isnan(sight[..., 0]), "the star has no observed place")
-        refuse(
-            erfa.pdp(sight, self.zenith) < 0,
-            "the star is below the horizon; is the time in Greenwich civil time?",
-        )
+        refuse(erfa.pdp(sight, self.zenith) < 0, "the star" + BELOW_HORIZON)
         return sight
 
 

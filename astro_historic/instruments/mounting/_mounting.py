@@ -15,8 +15,8 @@ from ..._core.blocks import Block
 from ..._core.messages import refuse
 from ..._core.public import public
 from ..._core.vectors import dot, normalized, scaled, split, vector
+from ..._observing.logs import open_log
 from ..._observing.pairs.geometry import bearing
-from ..._tables.input_table import InputTable
 from ..._tables.output_table import before_input, blank_readings
 from ..._tables.provenance import recorded
 from ...conventions._sites import one_site
@@ -95,6 +95,8 @@ class Mounting:
         readings: QTable,
         equinox: Time | str = "B1840",
         reduction: Reduction | str = "bessel",
+        *,
+        clocks: QTable | None = None,
     ) -> QTable:
         """Turn the readings of the two circles into places (I eq. 10, made rigorous).
 
@@ -117,7 +119,7 @@ class Mounting:
             `~astro_historic.HistoricHADec` with each row's time and weather; then the
             columns of ``readings``. The places are masked where a reading is.
         """
-        table = InputTable(readings)
+        table = open_log(readings, self.location, clocks)
         mean = HistoricMean(equinox=equinox, reduction=reduction)
         frame = observed_frame(table, self.location, reduction)
         state = Equatorial.of(self, table)

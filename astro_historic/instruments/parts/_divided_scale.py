@@ -1,9 +1,10 @@
 """The divided scale that shows where a half of the objective stands."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 
 from ..._core.arrays import Array
@@ -29,6 +30,12 @@ class DividedScale(Gauge):
         Lines that span the travel, each with what must be added to its number. A
         reading between two listed lines is taken to be measured from both, so that
         its correction runs straight from one to the other.
+    zero : float or `~astropy.units.Quantity` ['angle'], optional
+        The exact reading at which the images coincide. With it, one setting is a
+        measure. As an angle, it is the opposite of the index correction.
+    parts : dict, optional
+        For a reading that is written in several columns, the value of a unit in each,
+        as in ``{"inches": 1, "hundredths": 0.01, "vernier": 0.002}``.
 
     Examples
     --------
@@ -42,6 +49,8 @@ class DividedScale(Gauge):
     travel: tuple[float, float]
     centre: float | None = None
     division_errors: Sequence[tuple[float, float]] = ()
+    zero: float | u.Quantity | None = None
+    parts: Mapping[str, float] | None = None
 
     _STEM, _STEPS, _ERRORS = "scale", "divisions", ("division",)
 

@@ -1,6 +1,6 @@
 """The parts of a heliometer that measure: screw, scale and position circle."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
@@ -40,6 +40,8 @@ class Gauge:
 
     travel: tuple[float, float]
     centre: float | None
+    zero: float | u.Quantity | None
+    parts: Mapping[str, float] | None
 
     # The stem of its columns, the name of its unit, and the names of its errors. Each
     # error has a method <name>_correction.
@@ -51,6 +53,14 @@ class Gauge:
         low, high = _pairs([self.travel], "travel")[0]
         if not low < self._centre < high:
             raise ValueError("travel must run from low to high, with centre inside it")
+        if self.zero is not None:
+            one_number(
+                self.zero, u.rad if hasattr(self.zero, "unit") else u.one, "zero"
+            )
+        if not isinstance(self.parts, Mapping | None):
+            raise TypeError("parts must be a dict of columns and their values")
+        for part, value in (self.parts or {}).items():
+            one_number(value, u.one, f"the value of {part!r}", low=1e-12)
         nodes = _pairs(errors, name)[:, 0]
         if nodes.size and (
             nodes[0] > low or nodes[-1] < high or np.any(np.diff(nodes) <= 0)
@@ -95,6 +105,12 @@ class Screw(Gauge):
     progressive : list of (float, float), optional
         Readings that span the travel, each with its correction (fm). Between
         them it is interpolated by cubics.
+    zero : float or `~astropy.units.Quantity` ['angle'], optional
+        The exact reading at which the images coincide. With it, one setting is a
+        measure. As an angle, it is the opposite of the index correction.
+    parts : dict, optional
+        For a reading that is written in several columns, the value of a unit in each,
+        as in ``{"inches": 1, "hundredths": 0.01, "vernier": 0.002}``.
 
     Examples
     --------
@@ -108,6 +124,8 @@ class Screw(Gauge):
     centre: float | None = None
     periodic: Sequence[tuple[float, float]] = ()
     progressive: Sequence[tuple[float, float]] = ()
+    zero: float | u.Quantity | None = None
+    parts: Mapping[str, float] | None = None
 
     _STEM, _STEPS, _ERRORS = "screw", "revolutions", ("periodic", "progressive")
 

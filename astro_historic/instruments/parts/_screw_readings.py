@@ -7,18 +7,22 @@ import numpy as np
 
 from ..._core.arrays import Array, plain
 from ..._core.messages import refuse
-from ..._observing.errors import (
-    Setting,
-    error_column,
-    error_of_halves,
-    repeat_columns,
-)
+from ..._core.wording import name_column, option
+from ..._observing.errors import error_of_halves
 from ..._tables.input_table import InputTable
+from ._gauge_columns import Reading, has_setting, read_setting
 from ._parts import Gauge, Scale, Screw
 from ._setting import Method
 
 _ITERATIONS = 12  # each gains at least a factor of 30 with a screw as good as 0.005 rev
 FAULTLESS_SCREW = Screw(travel=(-10000, 10000))
+
+
+def _is_angle(readings: InputTable, name: str) -> bool:
+    """Tell a column of angles from one of revolutions."""
+    cells = readings.table[name]
+    is_text = np.asarray(cells[:0]).dtype.kind in "US"
+    return is_text or getattr(cells, "unit", None) not in (None, u.one, u.cycle)
 
 
 class Slides(NamedTuple):
@@ -38,19 +42,57 @@ class Slides(NamedTuple):
             return {stem: self.screw, f"second_{stem}": self.second_screw}
         return {stem: self.screw}
 
-    def are_read(self, readings: InputTable) -> bool:
-        """Tell whether a table has the settings, and not only a distance."""
-        has_setting = repeat_columns(readings, f"{self.screw._STEM}_1")
-        return bool(has_setting) or "distance" not in readings
+    def has_settings(self, readings: InputTable) -> bool:
+        """Tell whether a table has a setting of the first screw."""
+        return has_setting(readings, self.screw, self.screw._STEM, 1)
 
-    def settings(self, readings: InputTable, stem: str) -> list[Setting]:
-        """Give the two opposite settings of one screw."""
-        names = f"{stem}_1", f"{stem}_2"
-        readings.require(
-            [name for name in names if not repeat_columns(readings, name)],
-            "the distance",
+    def are_read(self, readings: InputTable) -> bool:
+        """Tell whether the settings are to be used, and not a distance."""
+        return self.has_settings(readings) or "distance" not in readings
+
+    def _zero(self, readings: InputTable, stem: str) -> Array:
+        """Return the reading at which the images coincide, NaN where it is unknown."""
+        zero, name = self.columns[stem].zero, stem.replace(self.screw._STEM, "zero")
+        if hasattr(zero, "unit"):
+            zero = plain(zero, u.rad, "zero") / self.scale._revolution_rad
+        zeros = np.full(len(readings), np.nan if zero is None else zero)
+        own = self._revolutions(readings, name) if name in readings else zeros
+        return np.where(np.isnan(own), zeros, own)
+
+    def lacking(self, readings: InputTable, stem: str) -> list[str]:
+        """List the settings of a screw that a table needs and does not have."""
+        gauge, numbers = self.columns[stem], (1, 2)
+        lacking = [n for n in numbers if not has_setting(readings, gauge, stem, n)]
+        if len(lacking) == 1 and np.isfinite(self._zero(readings, stem)).any():
+            return []
+        return [f"{stem}_{number}" for number in lacking]
+
+    def settings(self, readings: InputTable, stem: str) -> list[Reading]:
+        """Return the two opposite settings of one screw."""
+        lacking = self.lacking(readings, stem)
+        advice = " (one setting is enough if the instrument's zero is given)"
+        readings.require(lacking, "the distance" + advice * (len(lacking) == 1))
+        return [read_setting(readings, self.columns[stem], stem, n) for n in (1, 2)]
+
+    def _ends(self, readings: InputTable, stem: str) -> tuple[Array, Array, Array]:
+        """Return the ends of a measure, and how many times they span the distance.
+
+        Where only one setting was made, the zero is the other end.
+        """
+        first, second = (setting.value for setting in self.settings(readings, stem))
+        is_single, zero = np.isnan(first + second), self._zero(readings, stem)
+        single = np.fmax(first, second)
+        return (
+            np.where(is_single, single, first),
+            np.where(is_single, zero, second),
+            np.where(is_single & np.isfinite(single + zero), 1.0, 2.0),
         )
-        return [Setting(readings, name) for name in names]
+
+    def weights(self, readings: InputTable) -> Array:
+        """Return the weight of each row, which is 1/2 for a single setting."""
+        if not self.are_read(readings):
+            return np.ones(len(readings))
+        return self._ends(readings, self.screw._STEM)[2] / 2
 
     def are_swapped(self, readings: InputTable) -> Array:
         """Tell where the second setting has the higher reading."""
@@ -74,21 +116,20 @@ class Slides(NamedTuple):
         """Give the half difference of the settings, and the screws' errors in it."""
         terms = dict.fromkeys(("raw", *self.screw._ERRORS), np.zeros(()))
         for stem, screw in self.columns.items():
-            first, second = (s.value for s in self.settings(readings, stem))
+            first, second, span = self._ends(readings, stem)
             screw._check(first, f"{stem}_1")
             screw._check(second, f"{stem}_2")
-            terms["raw"] = terms["raw"] + np.abs(first - second) / 2
+            terms["raw"] = terms["raw"] + np.abs(first - second) / span
             for name in screw._ERRORS:
                 change = screw._correction(name, first) - screw._correction(
                     name, second
                 )
-                terms[name] = terms[name] + np.sign(first - second) * change / 2
+                terms[name] = terms[name] + np.sign(first - second) * change / span
         return terms
 
     def _revolutions(self, readings: InputTable, name: str) -> Array:
         """Give a column that is in revolutions or is an angle."""
-        unit = getattr(readings.table[name], "unit", None)
-        if unit is None or unit in (u.one, u.cycle):
+        if not _is_angle(readings, name):
             return readings.revolutions(name)
         return readings.numbers(name, u.rad) / self.scale._revolution_rad
 
@@ -97,7 +138,7 @@ class Slides(NamedTuple):
     ) -> dict[str, Array]:
         """Give the same for a table that holds only the distance."""
         distance = self._revolutions(readings, "distance")
-        refuse(distance < 0, "distance is negative")
+        refuse(distance < 0, name_column("distance") + " is negative")
         shift = distance * self._multiple
         terms = {"raw": shift} | dict.fromkeys(self.screw._ERRORS, 0 * shift)
         screws = self.columns.values()
@@ -107,11 +148,14 @@ class Slides(NamedTuple):
                 stem = self.screw._STEM
                 raise ValueError(
                     f"the {name} correction needs the columns '{stem}_1' and "
-                    f"'{stem}_2'; with a distance alone, list {name!r} in applied"
+                    f"'{stem}_2'; with a distance alone, list {name!r} in "
+                    + option("applied")
                 )
         for screw in screws:
             high, low = (screw._centre + s * shift / len(screws) for s in (1, -1))
-            screw._check(np.where(low < screw.travel[0], low, high), "distance")
+            # From a known zero, one setting may span a distance that two could not.
+            if screw.zero is None or len(getattr(screw, "progressive", ())):
+                screw._check(np.where(low < screw.travel[0], low, high), "distance")
             if isinstance(screw, Screw):
                 correct = screw.progressive_correction
                 terms["progressive"] = (
@@ -122,21 +166,22 @@ class Slides(NamedTuple):
     def error(self, readings: InputTable) -> Array | None:
         """Give the error of the separation in radians, if the readings have any."""
         revolution = self.scale._revolution_rad
-        if name := error_column(readings, "distance", "separation"):
-            is_bare = getattr(readings.table[name], "unit", None) is None
-            is_angle = "distance" in readings and getattr(
-                readings.table["distance"], "unit", None
-            ) not in (None, u.one, u.cycle)
-            if is_bare and (is_angle or "separation" in name):
-                readings.numbers(name, u.rad)  # refuses it for want of a unit
+        if name := readings.find("error_distance") or readings.find("error_separation"):
+            is_angle = "distance" in readings and _is_angle(readings, "distance")
+            if (is_angle or "separation" in name) and not _is_angle(readings, name):
+                return readings.errors("separation")
             error = self._revolutions(readings, name)
-            refuse(error < 0, f"{name} is negative")
+            refuse(error < 0, name_column(name) + " is negative")
             return error * revolution
         if not self.are_read(readings):
             return None
         both = [s for stem in self.columns for s in self.settings(readings, stem)]
-        turns = error_of_halves(both)
-        return None if turns is None else turns * revolution / self._multiple
+        if (turns := error_of_halves(both)) is None:
+            return None
+        stated = [setting.error for setting in both if setting.error is not None]
+        single = np.fmax.reduce(stated) * np.sqrt(len(self.columns))
+        turns = np.where(self.weights(readings) < 1, single, turns)
+        return turns * revolution / self._multiple
 
     def reduce(self, readings: InputTable, pending: frozenset[str]) -> dict[str, Array]:
         """Give the raw separation and its corrections, in radians."""

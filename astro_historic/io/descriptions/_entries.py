@@ -19,10 +19,10 @@ from astropy.time import Time
 
 from ..._core.messages import look_up
 from ..._core.versions import check_keys
-from ...conventions._sites import site
+from ...conventions._sites import one_site
 from ...conventions.angles._text import read_angles
 from ...conventions.dates._historic_time import historic_time
-from ...instruments import DatedAngle
+from ...instruments import DatedAngle, Mounting
 
 _NOTHING = "null", "none", "unknown", "~"
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
@@ -133,10 +133,10 @@ def _location_from(entry: Any) -> EarthLocation:
     if isinstance(entry, str):
         if re.match(r"\s*[-+]?\d.*,", entry):
             raise ValueError(
-                "give figures with their names and units, east and north positive: "
+                "give coordinates with their names and units, east and north positive: "
                 "{longitude: 8.44 deg, latitude: 49.32 deg}"
             )
-        return site(entry)
+        return one_site(entry)
     if isinstance(entry, Mapping) and not set("xyz") & set(entry):
         check_keys(entry, "a location", ["longitude", "latitude"], ["height"])
         given = entry["longitude"], entry["latitude"], entry.get("height", "0 m")
@@ -199,6 +199,8 @@ def _value_from(entry: Any, declared: Any) -> Any:
     if DatedAngle in choices and isinstance(entry, Mapping) and "values" not in entry:
         return _dated_from(entry)
     simple = [c for c in choices if c is not NoneType and not is_dataclass(c)]
+    if declared is Mounting and isinstance(entry, str):
+        return Mounting(location=_location_from(entry))
     if (parts := _parts(declared)) and (isinstance(entry, Mapping) or not simple):
         if not isinstance(entry, Mapping) or "kind" not in entry:
             return from_entries(entry, parts[0])

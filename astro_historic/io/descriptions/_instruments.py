@@ -29,22 +29,32 @@ from ._typed_yaml import parse
 _FORMAT = "astro-historic "
 # The name of each instrument in the line "format", and the newest version of its form.
 INSTRUMENTS: dict[type, tuple[str, int]] = {
-    Heliometer: ("heliometer", 2),
+    Heliometer: ("heliometer", 3),
     RingMicrometer: ("ring micrometer", 1),
     Reticle: ("reticle", 1),
-    TransitMicrometer: ("transit micrometer", 1),
-    WireMicrometer: ("wire micrometer", 1),
+    TransitMicrometer: ("transit micrometer", 2),
+    WireMicrometer: ("wire micrometer", 2),
     TransitInstrument: ("transit instrument", 1),
     MeridianCircle: ("meridian circle", 1),
     Mounting: ("mounting", 1),
 }
 
 
+def _oldest_version(kind: type, entries: dict[str, Any]) -> int:
+    """Return the first version that can hold these entries, for older releases."""
+    newest = INSTRUMENTS[kind][1]
+    if kind not in (Heliometer, TransitMicrometer, WireMicrometer):
+        return newest
+    gauges = (v for k, v in entries.items() if k.endswith(("screw", "divided_scale")))
+    has_no_circle = kind is Heliometer and "circle" not in entries
+    if has_no_circle or any({"zero", "parts"} & set(gauge) for gauge in gauges):
+        return newest
+    return 2 if "divided_scale" in entries else 1
+
+
 def _save(instrument: Any, kind: type, path: Any, overwrite: bool) -> None:
     entries = entries_of(instrument, kind)
-    name, version = INSTRUMENTS[kind]
-    if kind is Heliometer and "divided_scale" not in entries:
-        version = 1  # which every release reads; version 2 only adds divided scales
+    name, version = INSTRUMENTS[kind][0], _oldest_version(kind, entries)
     label = {"name": entries["name"]} if "name" in entries else {}
     record = {"format": _FORMAT + name, "version": version, **label, **entries}
     text = yaml.safe_dump(

@@ -9,7 +9,13 @@ from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 
-from astro_historic import Heliometer, HistoricHADec, HistoricMean, site
+from astro_historic import (
+    Heliometer,
+    HistoricHADec,
+    HistoricMean,
+    PartialReductionWarning,
+    site,
+)
 from astro_historic.instruments import PositionCircle, Scale, fit_ring
 from astro_historic.instruments.micrometers._reticle import Reticle
 from astro_historic.instruments.micrometers._ring import RingMicrometer
@@ -72,7 +78,8 @@ def test_reduce_inverts_observe(name, bodies, night, weather):
     result = micrometer.reduce(readings, bodies[0], motion=MOTION)
     assert mas(result, bodies[1]) < 0.01
     if "transit" not in name:  # whose one instant needs no motion
-        assert mas(micrometer.reduce(readings, bodies[0]), bodies[1]) > 1000
+        with pytest.warns(PartialReductionWarning, match="stand still"):
+            assert mas(micrometer.reduce(readings, bodies[0]), bodies[1]) > 1000
     for total, stem in ("separation", "separation_"), ("mean_position_angle", "angle_"):
         names = [n for n in result.colnames if n.startswith(stem) and n != "angle_time"]
         miss = (sum(result[n] for n in names) - result[total]).wrap_at("180d")

@@ -86,7 +86,7 @@ def test_a_file_of_version_1_still_opens():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version: 1", "version: 3", "version 3 .* upgrade astro-historic"),
+        ("version: 1", "version: 4", "version 4 .* upgrade astro-historic"),
         ("version: 1", "", "needs a version"),
         ("format: astro", "format: other", "lacks the line"),
         ("flexure", "flexur", "mounting: a Mounting has no 'flexur'"),

@@ -1,0 +1,7 @@
+"""From the readings of a clock to true times, by each night's correction and rate."""
+
+from .comparisons import Clocks
+from .dial import julian_dates, universal_time
+from .true_times import APPLIED, true_times
+
+__all__ = ["APPLIED", "Clocks", "julian_dates", "true_times", "universal_time"]

@@ -1,0 +1,132 @@
+"""The columns that describe a clock, in a log or in a table of clocks."""
+
+import re
+from typing import Any
+
+import astropy.units as u
+import erfa
+import numpy as np
+from astropy.time import Time
+
+from ..._core.arrays import Array, as_text, plain
+from ..._core.checks import unit_of_seconds
+from ..._core.messages import refuse
+from ..._core.wording import name_column
+from ..._tables.input_table import InputTable
+from ...conventions._figures import simplify
+from ...conventions.angles._text import read_angles
+from ...conventions.dates._historic_time import TimeReader
+from .dial import Dial, julian_dates
+
+_KINDS = {
+    "mean": r"mean|mittl|(temps )?moyen|solar|m\.? ?[tz]\b",
+    "sidereal": r"(temps )?sid|stern|s\.? ?t\b",
+    "apparent": r"app|true|wahr|(temps )?vrai",
+}
+# The names of a clock's columns in a log. A table of clocks may leave out "clock_".
+_COLUMNS = {
+    "correction": r"clock_(corr(ection)?|slow)(_s)?|uhr_?(stand|[ck]orre[ck]tion)",
+    "error": r"clock_(error|fast)(_s)?",
+    "rate": r"clock_((daily|hourly)_)?(rate|gain)(_s|_per_(day|hour))?|.*gang",
+}
+
+
+def find_column(table: InputTable, pattern: str, prefix: str = "") -> str | None:
+    names = table.table.colnames
+    spellings = ((n, p + n.lower()) for p in ("", prefix) for n in names)
+    return next((n for n, form in spellings if re.fullmatch(pattern, form)), None)
+
+
+def read_kinds(table: InputTable) -> Array | None:
+    """Return the time that each row's clock kept, if a column says; '' if blank."""
+    for name in table.table.colnames:
+        is_named = re.fullmatch("(clock_)?(kind|type)|clock(_keeps)?|keeps", name)
+        if not is_named or isinstance(table.table[name], Time):
+            continue
+        words, back = np.unique(as_text(table.table[name]), return_inverse=True)
+        found = [
+            next((k for k, form in _KINDS.items() if re.match(form, w.lower())), "")
+            for w in words.tolist()
+        ]
+        if any(found) or name == "clock_kind":
+            kinds = np.array(found, "U8")[back]
+            refuse(
+                (kinds == "") & (table.text(name) != ""),
+                name_column(name) + " must be 'mean', 'sidereal' or 'apparent'",
+            )
+            return kinds
+    return None
+
+
+def _seconds(cells: Any, name: str) -> Array:
+    """Read a column of intervals such as +3m28.6s; a bare number is in seconds."""
+    label = "the column " + name_column(name)
+    if np.asarray(cells[:0]).dtype.kind not in "USOT":
+        unit = unit_of_seconds(cells) if getattr(cells, "unit", None) else u.one
+        return plain(cells, unit, label)
+    distinct, back = np.unique(as_text(cells), return_inverse=True)
+    texts = [simplify(text) for text in distinct.tolist()]
+    texts = [t + "s" if re.fullmatch(r"[-+]? ?[\d.,]+", t) else t for t in texts]
+    degrees, problems = read_angles([text or "0s" for text in texts], u.hourangle)
+    bad = [bool(re.fullmatch(r"[-+]? ?\d+[ :]+[\d.,]+", text)) for text in texts]
+    refuse(
+        (np.array(bad) | np.isin(range(len(texts)), list(problems)))[back],
+        label + " cannot be read as an interval of time; write it as in +3m28.6s",
+    )
+    return np.where(distinct == "", np.nan, degrees * 240)[back]
+
+
+def read_correction(table: InputTable, prefix: str) -> Array | None:
+    """Return what must be added to the clock, in days, if a column gives it."""
+    for kind, sign in ("correction", 1), ("error", -1):
+        if name := find_column(table, _COLUMNS[kind], prefix):
+            days = sign * _seconds(table[name], name) / erfa.DAYSEC
+            refuse(abs(days) > 1, name_column(name) + " is more than 24 hours")
+            return days
+    return None
+
+
+def read_rate(table: InputTable, prefix: str) -> Array | None:
+    """Return the clock's gain in days a day, if a column gives it."""
+    if (name := find_column(table, _COLUMNS["rate"], prefix)) is None:
+        return None
+    cells = table[name]
+    if (getattr(cells, "unit", None) or u.s).is_equivalent(u.one):
+        rate = plain(cells, u.day / u.day, name)
+    else:
+        notes = np.char.add(
+            table.text(find_column(table, "(clock_)?rate_unit") or ""), name
+        )
+        if np.asarray(cells[:0]).dtype.kind in "USOT":
+            parts = [re.split(r"/|\bper\b|\ban?\b|$", c) for c in as_text(cells)]
+            cells = np.array([part[0] for part in parts])
+            notes = np.char.add([f"{part[-1] or part[1]} " for part in parts], notes)
+        hourly = [bool(re.search(r"(?i)hour|\bhr?(\b|rate|clock)", n)) for n in notes]
+        rate = _seconds(cells, name) / np.where(hourly, 3600, erfa.DAYSEC)
+    refuse(abs(rate) > 1 / 24, name_column(name) + " is more than an hour a day")
+    return rate
+
+
+def read_dates(table: InputTable, name: str, dial: Dial) -> tuple[Array, Array]:
+    """Return the dates of a table of clocks, and a column's times of day or NaN."""
+    if isinstance(table[name], Time):
+        own = Dial(**table.table.meta.get("clock", dial._asdict()))
+        day, shown = own.shown(julian_dates(table, name)[:, np.newaxis])
+        return day, shown[0] % 1
+    table.require(["date"], "the night of each clock")
+    dates = table.text("date")
+    times = np.full(len(table), "") if name == "date" else table.text(name)
+    refuse(dates == "", name_column("date") + " is missing")
+    texts = np.char.strip(np.char.add(np.char.add(dates, " "), times)).tolist()
+    reader = TimeReader(day=dial.day, calendar=dial.calendar)
+    records, causes = reader.records(texts, np.ones(len(table), bool))
+    if (bad := causes.astype(bool)).any():
+        refuse(bad, name_column(name) + f" cannot be read: {causes[bad][0]}")
+    return records["day"], np.where(records["timed"], records["fraction"], np.nan)
+
+
+def reading_columns(table: InputTable) -> list[str]:
+    """List the columns that may hold a clock's reading, the likeliest first."""
+    words = "(?i)" + "|".join(_KINDS.values())
+    names = "clock_time", "reading", "chronometer", "clock", "time"
+    return [n for n in names if n in table and not re.match(words, str(table[n][0]))]
