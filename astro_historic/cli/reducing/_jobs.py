@@ -8,25 +8,27 @@ from typing import Any, NamedTuple
 import astropy.units as u
 from astropy.table import QTable
 
-from ..._observing.errors import repeat_columns
+from ..._observing.bodies.known_stars import star_prefix
+from ..._observing.pairs.averages import average_measures
 from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricMean
-from ...instruments import (
-    Heliometer,
-    Mounting,
-    RingMicrometer,
-    TransitInstrument,
-    TransitMicrometer,
-    WireMicrometer,
-)
+from ...instruments import Heliometer, Mounting, TransitInstrument, WireMicrometer
 from ...instruments.micrometers._base import TimedMicrometer
-from ...instruments.micrometers._crossings import ROLES
-from ._known_star import KnownStar
+from ._known_star import KnownStar, read_star_list
 
 WEATHER = "barometer|attached|pressure|temperature"
 _PAIR = "star", "object", "time", "separation", "position_angle", "mean_position_angle"
 _TIMING = re.compile(r"target_(in|transit|1)|(w|wire_|mic|microscope_)\d")
 _STAR_PREFIXES = "", "star_", "reference_"
+_OF_STARS = "star", "stars"
+_OF_PAIRS = *_OF_STARS, "reference", "radius", "clocks", "formulas", "average"
+_OF_MEANS = (
+    "time",
+    "separation",
+    "separation_error",
+    "separation_count",
+    "position_angle",
+)
 
 
 class Job(NamedTuple):
@@ -37,7 +39,7 @@ class Job(NamedTuple):
     # The columns to show to a reader.
     main: Sequence[str]
     # A pattern for the columns that play a part, beside those of the time.
-    used: str
+    used: str = ""
     # The options that it heeds, of those that only some instruments take.
     options: Sequence[str] = ()
     # The comparison star, if the result is an offset from one.
@@ -45,38 +47,26 @@ class Job(NamedTuple):
     finish: Callable[[QTable], QTable] | None = None
 
 
-def _settings(*stems: str) -> str:
-    """Give the pattern for settings, with their repeats and errors."""
-    return rf"(error_)?({'|'.join(stems)})(_[12](_?[a-z])?)?(_error)?"
-
-
-def _measures(log: QTable, gauges: Sequence[str], circle: str) -> str:
-    """Give the pattern for raw readings or, failing those, for half-reduced ones."""
-    table = InputTable(log)
-    return "|".join(
-        (
-            _settings(*gauges)
-            if repeat_columns(table, f"{gauges[0]}_1")
-            else "distance",
-            _settings("circle") if repeat_columns(table, circle) else "angle",
-            "error_(distance|separation|(position_)?angle)",
-            "(distance|separation|(position_)?angle)_error|index_error",
-        )
-    )
-
-
-def _reference(
+def _star(
     arguments: argparse.Namespace, log: QTable, names: tuple[str, ...]
 ) -> KnownStar:
-    text, frame = arguments.reference, arguments.reference_frame
-    return KnownStar(log, "--reference", text, frame, _STAR_PREFIXES, names)
+    text, frame = arguments.star, arguments.reference_frame
+    stars = read_star_list(arguments)
+    return KnownStar(log, "--star", text, frame, _STAR_PREFIXES, names, stars)
 
 
-def _any_of(*patterns: str, columns: Sequence[str] = ()) -> str:
-    return "|".join([*patterns, *map(re.escape, columns)])
+def _averaged(arguments: argparse.Namespace, job: Job) -> Job:
+    """Make a job end with the means of ``--average``, if that is given."""
+    if arguments.average is None:
+        return job
+    keys = _listed(arguments.average.lower())
+    keys = [] if keys == "all" else keys
+    offsets = [name for name in job.main if name in ("d_ra", "d_dec", "coord")]
+    main = list(dict.fromkeys([*keys, *_OF_MEANS, *offsets]))
+    return job._replace(main=main, finish=lambda rows: average_measures(rows, keys))
 
 
-def _applied(text: str | None) -> Any:
+def _listed(text: str | None) -> Any:
     if text in (None, "all"):
         return text
     return [] if text == "none" else [name.strip() for name in str(text).split(",")]
@@ -90,25 +80,27 @@ def _heliometer(
 ) -> Job:
     if arguments.heliometer is None and any(map(_TIMING.match, log.colnames)):
         raise ValueError(
-            "this is no log of a heliometer; give --instrument FILE, the description "
-            "that save_instrument writes"
+            "this is no log of a heliometer; describe the instrument with --instrument "
+            "FILE, for which --sample ring.yaml prints an example"
         )
-    star, target = _reference(arguments, log, ("reference",)), None
+    star, target = _star(arguments, log, ("reference",)), None
     if arguments.target or "target_ra" in log.colnames:
         frame = arguments.reference_frame
-        target = KnownStar(log, "--reference", arguments.target, frame, ("target_",))
-    applied = _applied(arguments.applied)
-    repeats = arguments.repeats and _applied(arguments.repeats.lower())
+        target = KnownStar(log, "--star", arguments.target, frame, ("target_",))
+    has_star = arguments.star or arguments.stars or "reference" in log.colnames
+    has_star = has_star or star_prefix(InputTable(log), _STAR_PREFIXES) is not None
+    is_as_seen = heliometer.circle is None and not has_star
+    repeats = arguments.repeats and _listed(arguments.repeats.lower())
 
     def reduce(readings: QTable) -> QTable:
         result = heliometer.reduce(
             readings,
-            star.of(readings, mean),
+            None if is_as_seen else star.of(readings, mean),
             mean.equinox,
             mean.reduction,
             method=arguments.method,
             fourfold=arguments.fourfold,
-            applied=applied,
+            applied=_listed(arguments.applied),
             formulas=arguments.formulas,
             target=target and target.of(readings, mean),
             repeats=[] if repeats == "all" else repeats,
@@ -116,68 +108,32 @@ def _heliometer(
         result.meta["heliometer"] = heliometer.name
         return result
 
-    gauge = "scale" if heliometer.screw is None else "screw"
-    gauges = [gauge, *[f"second_{gauge}"] * (arguments.method == "symmetric")]
-    is_airless = applied == "all" or "refraction" in (applied or ())
-    used = _any_of(
-        _measures(log, gauges, "circle_[12]"),
-        "axis|pole_[xy]|temperature" if is_airless else f"axis|pole_[xy]|{WEATHER}",
-        columns=[*star.columns, *(target.columns if target else ()), *(repeats or ())],
-    )
-    options = "method", "fourfold", "applied", "formulas", "target", "repeats"
-    return Job(reduce, (*_PAIR, "coord"), used, options, star)
-
-
-def _motion(arguments: argparse.Namespace, log: QTable) -> Any:
-    if arguments.motion:
-        return [rate * u.arcmin / u.day for rate in arguments.motion]
-    if not {"motion_ra", "motion_dec"} & set(log.colnames):
-        return None
-    table = InputTable(log)
-    table.require(["motion_ra", "motion_dec"], "the target's motion")
-    for name in ("motion_ra", "motion_dec"):
-        if log[name].unit is None:
-            raise ValueError(
-                f"{name} has no unit; give it as in --unit {name}=arcmin/d"
-            )
-    return [
-        table.numbers(f"motion_{n}", u.deg / u.day) * u.deg / u.day
-        for n in ("ra", "dec")
-    ]
+    options = *_OF_PAIRS, "method", "fourfold", "applied", "target", "repeats"
+    main = *_PAIR[: 4 if heliometer.circle is None else 6], "coord"
+    job = Job(reduce, main, options=options, star=None if is_as_seen else star)
+    return _averaged(arguments, job)
 
 
 def _micrometer(
     arguments: argparse.Namespace, micrometer: Any, log: QTable, mean: HistoricMean
 ) -> Job:
-    star = _reference(arguments, log, ("reference", "star"))
-    main: tuple[str, ...]
-    options, more = ["formulas", "motion"], {}
-    if isinstance(micrometer, WireMicrometer):
-        main, used = _PAIR[:5], _measures(log, ["screw"], "circle") + "|angle_time"
-        used += "|circle_?[a-z]"
-    else:
-        main, marks = _PAIR[:3], list(micrometer._names)
-        marks += ["side"] * isinstance(micrometer, RingMicrometer)
-        marks += ["screw"] * isinstance(micrometer, TransitMicrometer)
-        used = f"({'|'.join(ROLES)})_({'|'.join(marks)})"
-        options.append("measure_error")
-        if arguments.measure_error is not None:
-            more["measure_error"] = arguments.measure_error * u.arcsec
+    star = _star(arguments, log, ("reference", "star"))
+    is_timed = isinstance(micrometer, TimedMicrometer)
+    more = {"formulas": arguments.formulas}
+    if arguments.motion:
+        more["motion"] = arguments.motion * u.arcmin / u.day
+    if arguments.measure_error is not None and is_timed:
+        more["measure_error"] = arguments.measure_error * u.arcsec
 
     def reduce(readings: QTable) -> QTable:
+        reference = star.of(readings, mean)
         return micrometer.reduce(
-            readings,
-            star.of(readings, mean),
-            mean.equinox,
-            mean.reduction,
-            motion=_motion(arguments, readings),
-            formulas=arguments.formulas,
-            **more,
+            readings, reference, mean.equinox, mean.reduction, **more
         )
 
-    rates = [] if arguments.motion else ["motion_ra", "motion_dec"]
-    used = _any_of(used, WEATHER, columns=[*star.columns, *rates])
-    return Job(reduce, (*main, "d_ra", "d_dec", "coord"), used, options, star)
+    main = *_PAIR[: 3 if is_timed else 5], "d_ra", "d_dec", "coord"
+    options = *_OF_PAIRS, "motion", *["measure_error"] * is_timed
+    return _averaged(arguments, Job(reduce, main, options=options, star=star))
 
 
 def _transits(
@@ -186,14 +142,14 @@ def _transits(
     log: QTable,
     mean: HistoricMean,
 ) -> Job:
-    star = _reference(arguments, log, ("star",))
+    star = _star(arguments, log, ("star",))
 
     def reduce(readings: QTable) -> QTable:
         target = star.of(readings, mean)
         return instrument.reduce(readings, target, mean.equinox, mean.reduction)
 
-    used = _any_of("culmination|limb", columns=star.columns)
-    return Job(reduce, ("star", "time", "apparent_ra", "ra_offset", "coord"), used)
+    main = "star", "time", "apparent_ra", "ra_offset", "coord"
+    return Job(reduce, main, options=_OF_STARS)
 
 
 def _circles(
@@ -202,8 +158,7 @@ def _circles(
     def reduce(readings: QTable) -> QTable:
         return mounting.reduce(readings, mean.equinox, mean.reduction)
 
-    used = f"(hour|declination)_circle|axis|pole_[xy]|{WEATHER}"
-    return Job(reduce, ("star", "time", "coord"), used)
+    return Job(reduce, ("star", "time", "coord"), options=("clocks",))
 
 
 JOBS: dict[type, Callable[..., Job]] = {

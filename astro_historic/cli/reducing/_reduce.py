@@ -1,36 +1,40 @@
 """``astro-historic reduce``."""
 
 import argparse
-import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from astropy.table import QTable
 
-from ..._stars.reference import as_reference
+from ..._observing.clocks import Clocks, true_times
+from ..._tables.usage import columns_read, mark_used
 from ...analysis.solar_system._offsets import rereduce_offsets
 from ...frames._classes import HistoricMean
 from ...instruments import Heliometer, MeridianCircle
 from ...io.descriptions._instruments import INSTRUMENTS, load_instrument
 from .. import _options
-from .._file_rows import reduce_rows, say_unused
-from .._input import add_reading_options, read_input
+from .._file_rows import reduce_rows
+from .._input import add_reading_options, other_file, read_input
 from .._messages import Progress, counted, say
 from .._output import add_table_options, check_output, deliver, print_bytes
 from .._places import describe
 from . import _meridian
 from ._body_places import (
     MAIN,
+    RADIUS_HELP,
     add_object_option,
-    for_output,
     is_for_orbits,
     name_object,
     say_matches,
 )
 from ._jobs import JOBS, Job
-from ._known_star import FRAMES
+from ._known_star import FRAMES, add_star_list_option
+from ._samples import add_sample_option, print_sample
 
 _JOBS = JOBS | {MeridianCircle: _meridian.circle_job}
+# Of the options that are added by shared functions, those that not all jobs heed.
+_SHARED = "star", "stars", "reference", "radius", "ephemeris"
 
 
 def _two_numbers(text: str) -> tuple[float, float]:
@@ -43,117 +47,174 @@ def _two_numbers(text: str) -> tuple[float, float]:
     return first, second
 
 
+def _add_star_options(parser: Any) -> None:
+    group = parser.add_argument_group("the comparison star")
+    group.add_argument("--star", help="Its name, such as Alcyone or 'HIP 17702', or "
+        "its position, such as '3h47m29s +24d06m18s'. By default the position is in "
+        "the columns star_ra and star_dec, or the name in the column "
+        "reference.")  # fmt: skip
+    add_star_list_option(group)
+    group.add_argument("--star-frame", "--reference-frame", dest="reference_frame",
+        choices=FRAMES, help="The frame of its position. Mean places are for "
+        "--equinox, unless their table states another.")  # fmt: skip
+    _options.add_reference_option(group, or_star=True)
+    _options.add_radius_option(group, RADIUS_HELP)
+
+
 def _add_instruments_options(parser: Any) -> list[argparse.Action]:
     """Add the options that only some instruments take."""
     add = parser.add_argument_group("for a heliometer").add_argument
     actions = [
         add("--method", choices=("axial", "moved_eyepiece", "symmetric"),
-            default="axial", help="one half and the eyepiece stayed on the axis (the "
-            "default); the eyepiece followed halfway; or both halves moved"),
+            default="axial", help="One half of the objective and the eyepiece stayed "
+            "on the axis (the default), or the eyepiece followed halfway, or both "
+            "halves moved."),
         add("--fourfold", action="store_true",
-            help="four images were set at equal steps"),
-        add("--applied", metavar="CORRECTIONS", help="those that half-reduced figures "
-            f"hold: all, none, or some of {', '.join(Heliometer.CORRECTIONS)}"),
-        add("--target", metavar="STAR", help="for distances alone: a rough place, like "
-            "--reference (default: the columns target_ra and target_dec)"),
-        add("--repeats", metavar="COLUMNS", help="those that are equal in repeated "
-            "measures, or all; their scatter gives the errors"),
+            help="The four images of a close pair were set at equal intervals."),
+        add("--applied", metavar="CORRECTIONS", help="The corrections that half-"
+            "reduced values already hold: all, none, or some of "
+            f"{', '.join(Heliometer.CORRECTIONS)}."),
+        add("--target", metavar="STAR", help="The target's name or rough position, for "
+            "the refraction of a distance that has no position angle. The default is "
+            "the columns target_ra and target_dec."),
+        add("--repeats", metavar="COLUMNS", help="The columns that are equal in "
+            "repeated measures, or all. Their scatter gives the uncertainties."),
     ]  # fmt: skip
     add = parser.add_argument_group("for a micrometer").add_argument
     actions += [
-        add("--motion", type=_two_numbers, metavar="EAST,NORTH", help="the target's, "
-            "in arcmin a day on the sky, as in --motion=-12,3.5 (default: the columns "
-            "motion_ra and motion_dec, else none)"),
+        add("--motion", type=_two_numbers, metavar="EAST,NORTH", help="The target's "
+            "motion on the sky in arcminutes a day, as in --motion=-12,3.5. By default "
+            "it is in the columns motion_ra and motion_dec, or is found from the log."),
         add("--measure-error", type=float, metavar="ARCSEC",
-            help="the standard error of one crossing"),
+            help="The standard error of one crossing."),
     ]  # fmt: skip
-    group = parser.add_argument_group("for either")
-    actions.append(
-        group.add_argument("--formulas", choices=("rigorous", "bessel"),
-            default="rigorous", help="bessel for Bessel's differential ones (default: "
-            "%(default)s)")
-    )  # fmt: skip
-    group.add_argument("--modern-stars", nargs="?", const="", metavar="FILE",
-        help="put the star at its place in Hipparcos, or in this table, and give ICRS "
-        "places; always done for an output in .psv, .obs or .mpc")  # fmt: skip
+    group = parser.add_argument_group("for a heliometer or a micrometer")
+    add = group.add_argument
+    actions += [
+        add("--clocks", type=Path, metavar="FILE", help="A table of each night's "
+            "clock: date, kind (mean or sidereal), its correction or else its reading "
+            "(clock) and the true time (true), and rate (its gain). The log may have "
+            "the columns clock_kind, clock_correction and clock_rate instead."),
+        add("--average", metavar="COLUMNS", help="Give the mean of the rows that are "
+            "equal in these columns, or of all."),
+        add("--formulas", choices=("rigorous", "bessel"), default="rigorous",
+            help="Use rigorous formulas (the default) or Bessel's differential ones."),
+    ]  # fmt: skip
     add_object_option(group)
     return actions + _meridian.add_options(parser)
 
 
 def add_to(commands: Any) -> None:
     """Add the command to a parser."""
-    summary = "turn the log of a heliometer or of any saved instrument into places"
     parser = commands.add_parser(
         "reduce",
-        help=summary,
-        description=summary,
+        help="Turn the log of an instrument into positions.",
+        description="Turn the log of a heliometer, a micrometer, a meridian instrument "
+        "or an equatorial into positions.",
         usage="%(prog)s LOG [options]",
         epilog="example: astro-historic reduce --sample > log.csv; "
-        "astro-historic reduce log.csv --day astronomical --reference Alcyone",
+        "astro-historic reduce log.csv --day astronomical --star Alcyone",
+        conflict_handler="resolve",
     )
     add_table_options(parser, "sample_log.csv")
+    add_sample_option(parser)
     add = parser.add_argument
     add("--instrument", "--heliometer", dest="heliometer", type=Path, metavar="FILE",
-        help="as save_instrument writes it (default: Bessel's heliometer at "
-        "Koenigsberg)")  # fmt: skip
-    add("--reference", metavar="STAR", help="a bright star's name, 'HIP 17702', or a "
-        "place: '3h47m29s +24d06m18s' (default: the columns ra and dec, or star_ra and "
-        "star_dec; else names in the column reference)")  # fmt: skip
-    add("--reference-frame", choices=FRAMES, help="of that place; historicmean is at "
-        "--equinox, unless the log states another")  # fmt: skip
-    add("--equinox", default="B1840", metavar="YEAR",
-        help="of the result (default: %(default)s)")  # fmt: skip
+        help="The description of the instrument. The default is Bessel's heliometer "
+        "at Koenigsberg.")  # fmt: skip
+    _options.add_observatory_option(parser, "the instrument's location")
+    add("--equinox", "--to-equinox", default="B1840", metavar="YEAR",
+        help="The equinox of the result. The default is %(default)s.")  # fmt: skip
     _options.add_reduction_options(parser)
+    _options.add_ephemeris_option(parser)
+    _add_star_options(parser)
     special = _add_instruments_options(parser)
     add_reading_options(
         parser,
         "LOG",
-        "a table with one observation a row, in the columns that the instrument's "
-        "class lists. For a heliometer: date, time, screw_1, screw_2, circle_1, "
-        "circle_2, axis, barometer, attached (optional) and temperature; or "
-        "half-reduced figures in distance and angle, with --applied. For a ring: date, "
-        "reference_in, reference_out, reference_side, the same three for the target, "
-        "barometer and temperature",
+        "A table with one observation in each row. --sample shows its columns for each "
+        "kind of instrument.",
     )
-    parser.set_defaults(run=_run, special=special)
+    defaults = dict.fromkeys(_SHARED) | {a.dest: a.default for a in special}
+    parser.set_defaults(run=_run, special=defaults)
 
 
 def _check_options(arguments: argparse.Namespace, job: Job, kind: str) -> None:
     """Refuse an option that would be passed over."""
-    for option in arguments.special:
-        is_given = getattr(arguments, option.dest) != option.default
-        if is_given and option.dest not in job.options:
-            raise ValueError(f"{option.option_strings[0]} is not for a {kind}")
+    heeded = {*job.options, *["stars", "known"] * ("known" in job.options)}
+    for name, default in arguments.special.items():
+        if getattr(arguments, name) != default and name not in heeded:
+            raise ValueError(f"--{name.replace('_', '-')} is not for a {kind}")
+
+
+def _instrument(arguments: argparse.Namespace) -> Any:
+    """Load the instrument, and set it up at ``--observatory`` if that is given."""
+    path, site = arguments.heliometer, arguments.observatory
+    instrument = load_instrument(path) if path else Heliometer.konigsberg()
+    if site is None:
+        return instrument
+    if isinstance(instrument, Heliometer):
+        return replace(instrument, mounting=replace(instrument.mounting, location=site))
+    return replace(instrument, location=site)
 
 
 def _with_modern_stars(
     arguments: argparse.Namespace, job: Job, location: Any, mean: HistoricMean
 ) -> Job:
-    star, reference = job.star, as_reference(arguments.modern_stars or None)
-    if star is None:
+    if (star := job.star) is None or arguments.average:
         raise ValueError(
-            "--modern-stars and the files for orbit programs are for offsets from a "
-            "star, which this instrument does not measure"
+            "--modern-stars and the files for orbit programs are for single offsets "
+            "from a star, "
+            + ("so leave out --average" if star else "and this log has none")
         )
 
     def reduce(log: QTable) -> QTable:
-        return rereduce_offsets(
-            job.reduce(log), star.of(log, mean), location, reference
-        )
+        known = star.identified(log, mean), location, arguments.reference
+        return rereduce_offsets(job.reduce(log), *known, radius=arguments.radius)
 
-    return job._replace(reduce=reduce, main=MAIN)
+    return job._replace(reduce=reduce, main=("star", *MAIN))
+
+
+def _with_clocks(
+    arguments: argparse.Namespace, job: Job, location: Any, log: QTable
+) -> Job:
+    """Correct the clock first, since a star's apparent place needs the true time."""
+    clocks = None
+    if arguments.clocks:
+        with other_file(arguments.clocks, needs_times=False) as table:
+            clocks = Clocks.read(table, log)
+    return job._replace(
+        reduce=lambda rows: job.reduce(true_times(rows, location, clocks))
+    )
+
+
+def _summarise(result: QTable, count: int, mean: HistoricMean, is_modern: bool) -> None:
+    done = f"Reduced {counted(count, 'observation')}"
+    if result.meta.get("motion"):
+        say("The target's motion was found from the log.")
+    if is_modern:
+        say_matches(result)
+    if "not_corrected_for" not in result.meta:
+        say(f"{done} to {'the ICRS' if is_modern else describe(mean)}.")
+    elif left := result.meta["not_corrected_for"]:
+        say(f"{done}. Without a known star, they are not corrected for {left}.")
+    else:
+        say(f"{done}.")
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    if arguments.sample is not None:
+        print_sample(arguments)
+        return
     check_output(arguments)
-    path = arguments.heliometer
-    instrument: Any = load_instrument(path) if path else Heliometer.konigsberg()
+    instrument = _instrument(arguments)
     location = getattr(instrument, "mounting", instrument).location
     arguments.clock = arguments.clock or getattr(instrument, "clock", None)
+    if isinstance(instrument, MeridianCircle):
+        arguments.known = arguments.stars = arguments.stars or arguments.known
     reduction = _options.reduction_or_default(arguments)
     mean = HistoricMean(equinox=_options.year(arguments.equinox), reduction=reduction)
-    is_modern = arguments.modern_stars is not None or is_for_orbits(arguments)
-    with Progress(3) as progress:
+    with Progress(3) as progress, columns_read() as used:
         progress.step(f"reading {arguments.file}")
         spellings: dict[str, str] = {}
         log, numbers = read_input(
@@ -166,29 +227,26 @@ def _run(arguments: argparse.Namespace) -> None:
         make_job = next(_JOBS[kind] for kind in _JOBS if isinstance(instrument, kind))
         job = make_job(arguments, instrument, log, mean)
         _check_options(arguments, job, INSTRUMENTS[type(instrument)][0])
+        is_modern = is_for_orbits(arguments) or bool(
+            "radius" in job.options and (arguments.reference or arguments.radius)
+        )
         if is_modern:
             job = _with_modern_stars(arguments, job, location, mean)
+        if "clocks" in job.options:
+            job = _with_clocks(arguments, job, location, log)
         progress.step(f"reducing {len(log):,} observations")
         result = reduce_rows(
             arguments, lambda rows: job.reduce(log[rows]), numbers, progress
         )
         count = len(result)
         result = job.finish(result) if job.finish else result
-        result = for_output(arguments, result)
         result.meta.pop("heading_equinox", None)
-        for name in spellings.keys() & set(result.colnames).difference(job.main):
-            if not re.fullmatch(job.used, name) and not is_for_orbits(arguments):
+        main = [name for name in job.main if name in result.colnames]
+        mark_used(*main)
+        if not is_for_orbits(arguments):
+            for name in spellings.keys() & set(result.colnames) - used:
                 result.rename_column(name, spellings[name])
         progress.step("writing")
-        printout = deliver(
-            arguments, result, [n for n in job.main if n in result.colnames]
-        )
+        printout = deliver(arguments, result, main)
     print_bytes(printout)
-    say_unused(log, job.used)
-    has_motion = arguments.motion or "motion_ra" in log.colnames
-    if is_modern and "measure_error" in job.options and not has_motion:
-        say("The body was taken to stand still during each passage; see --motion.")
-    if is_modern:
-        say_matches(result)
-    frame = "the ICRS" if is_modern else describe(mean)
-    say(f"Reduced {counted(count, 'observation')} to {frame}.")
+    _summarise(result, count, mean, is_modern)
