@@ -12,7 +12,7 @@ from astropy.time import Time
 from .._core.bundled import bundled_table
 from .._core.messages import look_up
 from ..frames._classes import HistoricMean
-from . import _comets, _meridian, _series, _struve
+from . import _comets, _meridian, _micrometers, _series, _struve
 from ._uranus import finish_uranus
 
 
@@ -52,6 +52,7 @@ _FINISH: dict[str, Callable[[QTable], None]] = {
     "uranus_places": finish_uranus,
     **_comets.FINISH,
     **_meridian.FINISH,
+    **_micrometers.FINISH,
     **_series.FINISH,
     **_struve.FINISH,
 }
