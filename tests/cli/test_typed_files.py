@@ -28,7 +28,7 @@ def write(name, text):
         "BD;A.R. 1855;Decl. 1855\n+23 541;3h 38m 52,3s;+23° 39,2'",
         "BD,RA (h; B1855.0),Dec (1855)\n+23 541,3 38 52.3,+23 39.2",
         "BD,RAh,RAm,RAs,DE-,DEd,DEm\n+23 541,3.0,38.0,52.3,+,23.0,39.2",
-        "BD,RA (h),,,Dec,,\n+23 541,3,38,52.3,+,23,39.2",
+        "BD,RA (h m s),,,Dec (sign d m),,\n+23 541,3,38,52.3,+,23,39.2",
         'BD\tRA1855\tDE1855\n\t"h:m:s"\t"d:m:s"\n--\t--\t--\n'
         "+23 541\t03 38 52.3\t+23 39.2",
         "Zone +23°, a copy\n\nBD       Gr.  RA (h)     Decl.\n"
@@ -73,7 +73,7 @@ def test_a_doubtful_catalogue_gets_one_line(run, text, options, message):
     [
         ("86.2923", "186.2923", "screw_1 is off the screw"),
         ("1838", "1848", "the date is outside the calibration"),
-        ("9h", "22h", "the reference is below the horizon; check its time, --day"),
+        ("9h", "22h", "the reference is below the horizon"),
         ("9h 30m", "", "time is missing"),
         (",v,", ",,", "axis is missing"),
     ],

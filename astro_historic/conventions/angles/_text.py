@@ -50,14 +50,23 @@ SOUTH = (
     "s a south southern sud sur zuid süd südl südlich südliche aus aust austr austral "
     "australe australis merid meridionale méridionale meridionalis"
 )
+# What follows a star is east of it.
+EAST = (
+    "e east est ost östl östlich or orient follows followed following foll folg folgt "
+    "folgte folgend seq sequens suit suivait"
+)
+WEST = (
+    "w west ouest westl westlich occ occid precedes preceded preceding prec vor vorg "
+    "voran voraus vorgehend praec praecedens précède précédait"
+)
 # Each word's sign, and the most degrees that it may go with.
 _SIDES = {
     word: side
     for words, side in {
         NORTH: (1, 90),
         SOUTH: (-1, 90),
-        "e east est ost östl östlich or orient": (1, 360),
-        "w west ouest westl westlich occ occid": (-1, 360),
+        EAST: (1, 360),
+        WEST: (-1, 360),
     }.items()
     for word in words.split()
 }
@@ -69,7 +78,7 @@ QUADRANT = re.compile(
     re.IGNORECASE,
 )
 _FIRST_WORD = re.compile(r"([^\W\d]+)\.? ?(?=0)")
-_LAST_WORD = re.compile(r",? ?([A-Za-zéöüÖÜ]+)\.?$")
+_LAST_WORD = re.compile(r",? ?([A-Za-zéèöüÖÜ]+)\.?$")
 _MINUTE_OR_SECOND = re.compile(r"(?<![a-z])(?:min(?:ute)?s?|sec(?:ond)?s?)(?![a-z])")
 _WITHOUT_HOURS = re.compile(r"[-+−\d.,e ]+(?:[msᵐˢ][\d., ]*)+")
 
@@ -147,9 +156,13 @@ def _ranks(marks: list[str], first: int) -> list[int]:
     return ranks
 
 
-def _is_time(marks: list[str], unit: u.UnitBase | None) -> bool:
+def _is_time(marks: list[str], unit: u.UnitBase | None, in_arc: bool) -> bool:
     """Tell whether the figure counts in hours."""
     first = marks[0]
+    if in_arc and first in _HOURS:
+        raise TranscriptionError("this angle is not counted in hours")
+    if in_arc and first in ("m", "s"):
+        return False
     if first in _HOURS or first in ("m", "s"):
         return True
     if first in _DEGREES or first.startswith("arc") or _RANKS.get(first) == -1:
@@ -160,7 +173,11 @@ def _is_time(marks: list[str], unit: u.UnitBase | None) -> bool:
 
 
 def _terms(
-    parts: list[Part], unit: u.UnitBase | None, carry: bool, in_sign: bool
+    parts: list[Part],
+    unit: u.UnitBase | None,
+    carry: bool,
+    in_sign: bool,
+    in_arc: bool = False,
 ) -> list[Term]:
     """Give the worth of each number in seconds of arc."""
     marks = [part.mark.lower() for part in parts]
@@ -172,7 +189,7 @@ def _terms(
             raise TranscriptionError(f"a figure in {unit} has one number")
         return [Term(parts[0], u.Unit(unit).to(u.arcsec))]
     ranks = _ranks(marks, first or 0)
-    is_time = _is_time(marks, unit)
+    is_time = _is_time(marks, unit, in_arc)
     if (in_sign and ranks[0] < 0) or ((in_sign or ranks[0] < 0) and _HOURS & {*marks}):
         raise TranscriptionError("a sign of the zodiac goes with degrees")
     terms: list[Term] = []
@@ -195,7 +212,7 @@ def _from_the_parallel(shape: str, found: re.Match[str], carry: bool) -> Layout:
 
 
 def _layout(
-    shape: str, unit: u.UnitBase | None, carry: bool, quadrants: bool
+    shape: str, unit: u.UnitBase | None, carry: bool, quadrants: bool, in_arc: bool
 ) -> Layout:
     if quadrants and (found := QUADRANT.search(shape)):
         return _from_the_parallel(shape, found, carry)
@@ -210,7 +227,7 @@ def _layout(
         raise TranscriptionError("a sign of the zodiac takes no other sign")
     direction, largest = _SIDES.get(side, (-1 if sign == "-" else 1, 360))
     unit = u.deg if zodiac else unit
-    terms = _terms(split_parts(shape), unit, carry, bool(zodiac))
+    terms = _terms(split_parts(shape), unit, carry, bool(zodiac), in_arc)
     offset = 30 * 3600.0 * ZODIAC.index(zodiac)
     return Layout(terms, u.arcsec, direction, offset, largest * 3600)
 
@@ -229,10 +246,15 @@ def read_angles(
     unit: u.UnitBase | None,
     carry: bool = False,
     quadrants: bool = False,
+    in_arc: bool = False,
 ) -> tuple[Array, dict[int, str]]:
-    """Give degrees, and why a row is unread: "no unit" if it needs ``unit``."""
+    """Give degrees, and why a row is unread: "no unit" if it needs ``unit``.
+
+    With ``in_arc``, as in a declination, 5m 8s are minutes and seconds of arc.
+    """
     figures = read_figures(
-        texts, partial(_layout, unit=unit, carry=carry, quadrants=quadrants)
+        texts,
+        partial(_layout, unit=unit, carry=carry, quadrants=quadrants, in_arc=in_arc),
     )
     return figures.values / 3600, figures.problems
 

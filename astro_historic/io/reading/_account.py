@@ -1,5 +1,6 @@
 """The account of how a file was read: what each column was taken for, and why."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import astropy.units as u
@@ -8,8 +9,11 @@ from astropy.coordinates import Angle
 from astropy.table import QTable
 from astropy.time import Time
 
-from ._sheet import Column, Field, Sheet
-from .meaning._naming import family
+from ..._core.wording import option
+from ..writing._spreadsheet import time_text
+from ._sheet import UNUSED, Column, Field, Sheet
+from .meaning._markers import is_unsigned
+from .meaning._vocabulary import family
 
 _WORDS = {
     "ra": "right ascension",
@@ -22,7 +26,7 @@ _WORDS = {
     "d": "offset in",
     "star": "star's",
     "attached": "attached thermometer",
-    "deg": "degrees or hours",
+    "deg": "degrees",
     "min": "minutes",
     "sec": "seconds",
 }
@@ -32,12 +36,38 @@ def meaning(field: Field, role: str = "") -> str:
     """Say in words what a field holds, or one part of it."""
     heading = field.heading
     if heading.kind == "half":
-        return "a.m. or p.m."
+        return "half of the day"
     whole = " ".join(_WORDS.get(word, word) for word in heading.name.split("_"))
+    role = (
+        "hours"
+        if role == "deg" and (heading.name == "time" or field.unit == u.hourangle)
+        else role
+    )
     if role and heading.kind != "barometer":
         return f"{_WORDS.get(role, role)} of the {whole}"
-    said = heading.place, heading.note, {"S": "south"}.get(heading.side, heading.side)
+    said = [heading.status, heading.origin, heading.place, heading.note]
+    said += ["south" * (heading.side == "S"), "star minus body" * (field.sense < 0)]
     return ", ".join(filter(None, [whole, *said])) if heading.kind else ""
+
+
+def guesses(fields: list[Field]) -> Iterator[str]:
+    """Word one caution for each value that rests on more than its headings say."""
+    for field in fields:
+        guessed = [column for column in field.columns if column.guess]
+        if not guessed or not (field.heading.kind or field.parts[1:]):
+            continue
+        said = [f"{c.label} is read as the {meaning(field, c.role)}" for c in guessed]
+        why = "on the evidence of the cells alone"
+        if others := field.heading.others:
+            why = f"though {' '.join(others)!r} is not understood"
+            if field.name == "dec" and is_unsigned(field):
+                why += " (if it means south, write 'dec south' for 'dec')"
+        yield (
+            f"{' and '.join(said)}, {why}; to confirm this, give "
+            + option("rename", {column.key: column.guess for column in guessed})
+            + ", or to leave it out, "
+            + option("rename", {column.key: UNUSED for column in guessed})
+        )
 
 
 def _understood(cells: Any, row: int, in_hours: bool = False) -> str:
@@ -46,7 +76,7 @@ def _understood(cells: Any, row: int, in_hours: bool = False) -> str:
         return ""
     cell = getattr(cell, "unmasked", cell)
     if isinstance(cell, Time):
-        return f"{cell.iso} {cell.scale.upper()}"
+        return f"{time_text(cell)} {cell.scale.upper()}"
     if isinstance(cell, Angle):
         return str(cell.to_string(u.hourangle if in_hours else u.deg, precision=3))
     return (
@@ -57,6 +87,8 @@ def _understood(cells: Any, row: int, in_hours: bool = False) -> str:
 def _entry(column: Column, field: Field, table: QTable) -> dict[str, str]:
     name = field.stored_name or field.name
     name = name if name in table.colnames and not field.heading.kind else family(name)
+    if field.heading.kind in ("time", "half") and name != "time":  # part of each time
+        name = next((n for n in table.colnames if isinstance(table[n], Time)), name)
     said, (row, typed) = meaning(field, column.role), column.first
     evidence = "cells" if column.guess else "heading" if said else ""
     cells = table.columns.get(name, [])
@@ -64,7 +96,7 @@ def _entry(column: Column, field: Field, table: QTable) -> dict[str, str]:
         "heading": column.title,
         "column": name,
         "meaning": said,
-        "evidence": "option" if column.is_named else evidence,
+        "evidence": "option" if column.given else evidence,
         "typed": str(typed).strip(),
         "understood": _understood(cells, row, field.heading.may_be_time),
     }

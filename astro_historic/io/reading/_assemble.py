@@ -9,10 +9,10 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
-from ..._core.arrays import Array, mask_of, plain
+from ..._core.arrays import mask_of, plain
 from ..._core.messages import look_up, quoted
 from ..._core.wording import in_python, option
-from ...conventions._figures import TranscriptionError, simplify
+from ...conventions._figures import TranscriptionError
 from ...conventions.angles._text import QUADRANT
 from ...conventions.weather._barometer import barometer
 from ._cells import (
@@ -25,7 +25,7 @@ from ._cells import (
     take_marks,
     unsigned_rows,
 )
-from ._columns import GAUGES, Converter, given_unit, text_column
+from ._columns import GAUGES, IN_DEGREES, Converter, given_unit, text_column
 from ._headings import Heading, column_name, read_heading
 from ._joining import join_parts
 from ._options import Options
@@ -33,10 +33,10 @@ from ._places import add_precision, describe_places, place_columns
 from ._sheet import Field, Sheet
 from ._times import check_dates, read_times
 from .formats._packed import unpack
-from .meaning._naming import family
 from .meaning._own_names import own_fields
 from .meaning._run_together import doubt_of_one_number, picture_of, spell_pointed
 from .meaning._time_plan import plan_times
+from .meaning._vocabulary import family
 
 Problems = dict[tuple[int, str], str]
 
@@ -50,6 +50,15 @@ _SHORTENED = (
 _UNSIGNED = (
     "{!r} has no sign under a negative value, and is read as positive; if a sign "
     "holds until the next, give "
+)
+_NO_HOUR = re.compile(r"^[0.,]+ ?[ms']", re.IGNORECASE)
+_HOURLESS = (
+    "{!r} has no hour, and is read with 0h; write the hour in each cell or, if it is "
+    "that of the row above, give "
+)
+_MIXED = (
+    "{!r} mixes degrees and hours, and this cell is read as it is marked; if its mark "
+    "is a misprint, correct it"
 )
 _PRIMES = (
     "the primes of {!r} are read as arc; if they are minutes and seconds of time, give "
@@ -82,7 +91,7 @@ def _by_column(
     return found
 
 
-def _set_unit(field: Field, unit: Any, picture: str | None) -> None:
+def _set_unit(field: Field, unit: Any, sheet: Sheet) -> None:
     is_measured = field.heading.kind not in ("time", "timing", "axis")
     if unit is not None:
         field.unit = given_unit(field, unit)
@@ -92,23 +101,35 @@ def _set_unit(field: Field, unit: Any, picture: str | None) -> None:
             "or ambiguous; unless it says where the values count from, give "
             + option("column_units", {field.name: ...})
         )
-    if picture is not None:
-        letter = unpack(field, picture)
+    if field.picture not in ("", "+"):
+        letter = unpack(field, sheet)
         field.unit = {"h": u.hourangle, "d": u.deg}.get(letter, field.unit or u.one)
+
+
+def _in_the_other_unit(field: Field, cells: list[str]) -> list[int]:
+    """Find the few degrees among hours that could be hours too, or the reverse."""
+    in_degrees = field.rows_like(IN_DEGREES)
+    in_hours = field.rows_like("(?i)^0+ ?h" if field.unit != u.hourangle else "0")
+    rows = min(map(np.flatnonzero, (in_degrees, in_hours & ~in_degrees)), key=len)
+    if not len(rows) and field.unit == u.deg:
+        rows = np.flatnonzero(in_hours) if 2 * in_hours.sum() <= len(cells) else rows
+    is_small = all(re.match(r"\W*0*(1?\d|2[0-3])\D", cells[row]) for row in rows)
+    return rows.tolist() if is_small else []
 
 
 def _check_angles(field: Field, cells: list[str], leading: bool, sheet: Sheet) -> None:
     """Look for figures, signs and quadrants that the printer may have left out."""
     name, (shapes, index), title = field.name, field.shapes, field.title
     repeat = option("leading", [name])
-
-    def rows_like(pattern: re.Pattern[str]) -> Array:
-        found = [bool(pattern.search(simplify(shape))) for shape in shapes]
-        return np.array(found, bool)[index]
-
+    rows_like, short = field.rows_like, []
     is_whole = field.heading.bare_is_degrees or re.fullmatch(r"(?!d_)(\w+_)?ra", name)
     if is_whole and not leading and len(field.parts) == 1:
-        sheet.doubts[_SHORTENED.format(title) + repeat] = shortened_rows(shapes, index)
+        short = shortened_rows(shapes, index)
+        sheet.doubts[_SHORTENED.format(title) + repeat] = short
+    if is_whole and field.heading.may_be_time:
+        rows = np.flatnonzero(rows_like(_NO_HOUR)).tolist()
+        sheet.doubts[_HOURLESS.format(title) + repeat] = sorted({*rows} - {*short})
+        sheet.doubts[_MIXED.format(title)] = _in_the_other_unit(field, cells)
     if _SIGNED.fullmatch(name) and field.heading.side != "S":
         rows = unsigned_rows(field, cells, shapes, index)
         for row in rows if leading else ():
@@ -135,13 +156,14 @@ def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str
     texts = {}
     for name, field in fields.items():
         kind = field.heading.kind
-        if name not in packed and (picture := picture_of(field)):
-            packed[name] = picture
-        if name not in packed and (kind or field.unit is not None or name in units):
+        given = packed.get(name) or ""
+        field.picture = given if given.strip("+") else (picture_of(field) or "") + given
+        is_packed = bool(field.picture.strip("+"))
+        if not is_packed and (kind or field.unit is not None or name in units):
             take_marks(field)
             spell_pointed(field)
         resolve_dashes(field, dashes.get(name))
-        _set_unit(field, units.get(name), packed.get(name))
+        _set_unit(field, units.get(name), sheet)
         cells = join_parts(field, name in leading)
         is_label = kind == "half" or name in ("year", "month", "day", "equinox")
         if name in leading and len(field.parts) == 1 and not is_label:
@@ -150,7 +172,7 @@ def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str
             fill_down(field, cells)
         if kind == "angle":
             field.shapes = shapes_of(cells)
-        if kind == "angle" and name not in packed:
+        if kind == "angle" and not is_packed:
             _check_angles(field, cells, name in leading, sheet)
             sheet.cautions += doubt_of_one_number(field, cells)
         texts[name] = cells
@@ -159,7 +181,7 @@ def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str
             options.typed is not None
             and passes
             and len(field.columns) == 1
-            and name not in packed
+            and not is_packed
         ):
             options.typed[name] = list(cells)
             if options.typed_units is not None:
@@ -259,7 +281,7 @@ def assemble(
     _fill(sheet, table, texts, converter, options, leading)
     _add_pressure(table, sheet, converter)
     describe_places(fields, table.meta)
-    add_precision(fields, table)
+    add_precision(fields, texts, table)
 
     added = [name for name in table.colnames if name not in map(family, fields)]
     required = _by_column("required", options.required, fields, added)

@@ -197,11 +197,7 @@ def _form(shape: str) -> tuple[int, int, bool]:
     shape = re.sub(r" 0+/0+", "", simplify(shape))
     decimals = re.search(r"[.,](0+)\D*$", shape)
     is_whole = _BEGINS_WHOLE.match(shape) or _MARKED_WHOLE.search(shape)
-    return (
-        _count(shape),
-        len(decimals[1]) if decimals else 0,
-        bool(is_whole),
-    )
+    return (_count(shape), len(decimals[1]) if decimals else 0, bool(is_whole))
 
 
 def shortened_rows(shapes: list[str], index: Array) -> list[int]:

@@ -17,6 +17,7 @@ from ..._core.arrays import Array, masked_where_nan
 from ..._core.columns import column_with_blanks
 from ..._core.messages import quoted
 from ..._core.wording import option
+from ..._tables.names import counts_in_time
 from ...conventions._figures import (
     LONGEST,
     TranscriptionError,
@@ -36,7 +37,7 @@ from ._cells import blank, filled_rows, has_any, shapes_of
 from ._headings import Heading, unit_for
 from ._numbers import decimal_signs, read_numbers, without_exponent
 from ._sheet import Field, Sheet
-from .meaning._looks import NUMBER, SAMPLE
+from .meaning._looks import NUMBER, SAMPLE, are_sexagesimal, mostly, sample
 
 Reader = Callable[[list[str]], tuple[Array, dict[int, str]]]
 
@@ -62,8 +63,11 @@ _SIGNED_ZERO = re.compile(r"\n(?:-0|\+0\d)")
 _EAST_OR_WEST = re.compile(r"(?<![a-z])(?:e|w|[eo]st|east|west)\b", re.IGNORECASE)
 _HALF_A_QUADRANT = re.compile(r"[ °'](?:[nsew]|north|south|east|west)\.?$", re.I)
 _IN_HOURS = re.compile(r"\d+ ?h", re.IGNORECASE)
+IN_DEGREES = re.compile(r"^\W*0+ ?[°dg]", re.IGNORECASE)
+_OVER_59 = re.compile(r"([6-9]\d|[1-3]\d\d) ")
 _PRIMED = re.compile(r"[-+ ]*[\d.,]+ ?'")
 _ANGLE_MARK = re.compile("[°']")
+_OF_A_PAIR = "separation", "distance", "position_angle"
 _ARC_UNITS = "'deg', 'arcmin' or 'arcsec'"
 
 
@@ -141,19 +145,29 @@ def _unit_of_bare(field: Field, texts: list[str]) -> u.UnitBase | None:
         return field.unit or u.deg
     if field.name.startswith("mic"):
         return u.arcsec
-    first = next((text for text in texts if not blank(text)), "")
-    if field.heading.may_be_time and _IN_HOURS.match(simplify(first)):
-        has_degrees = re.search("[°dg]", simplify("".join(field.shapes[0])).lower())
-        return None if has_degrees else u.hourangle
-    return None
+    if not field.heading.may_be_time:
+        return None
+    cells = sample(texts)
+    if cells and _IN_HOURS.match(cells[0]):
+        rivals = int(field.rows_like(IN_DEGREES).sum())
+        return u.hourangle if rivals <= (len(texts) > 3) else None
+    # Neither hours nor minutes reach 60.
+    is_large = (
+        len(cells) > 1 and mostly(_OVER_59.match, cells) and are_sexagesimal(cells)
+    )
+    return u.deg if is_large and not field.name.startswith("d_") else None
 
 
 def _read_degrees(
     field: Field, unit: Any, carry: bool, texts: list[str]
 ) -> tuple[Array, dict[int, str]]:
     is_microscope = field.name.startswith("mic")
+    in_arc = counts_in_time(field.name) is False or field.name in _OF_A_PAIR
     read = partial(
-        read_angles, carry=carry or is_microscope, quadrants="angle" in field.name
+        read_angles,
+        carry=carry or is_microscope,
+        quadrants="angle" in field.name,
+        in_arc=in_arc,
     )
     degrees, problems = read(texts, unit)
 
@@ -181,28 +195,22 @@ def _refuse(field: Field, texts: list[str], bad: Array, why: str) -> None:
 def _to_the_south(field: Field, texts: list[str], degrees: Array) -> Array:
     """Apply the south of a heading; a sign under it could mean either."""
     shapes, index = field.shapes
-    signs = np.array(list(map(written_sign, shapes)), int)[index]
-    is_mixed = (signs[filled_rows(texts)] >= 0).any()
-    is_clear = np.array([not simplify(shape).startswith("-") for shape in shapes], bool)
-    why = "it has a sign, though its heading says south; sign all the cells or none"
-    why += ", and then give " + field.renamed(f"{field.name} north")
-    _refuse(field, texts, (signs > 0) | (is_mixed & ~is_clear[index]), why)
+    is_north = np.array([written_sign(shape) > 0 for shape in shapes], bool)[index]
+    has_minus, is_filled = field.rows_like("^-"), field.rows_like("0")
+    is_usual = 2 * has_minus.sum() > is_filled.sum()
+    why = (
+        "the heading says south, and its sign is not that of the other cells; sign all"
+    )
+    why += " the cells or none, and then give " + field.renamed(f"{field.name} north")
+    _refuse(field, texts, is_north | (is_filled & (has_minus != is_usual)), why)
     return -abs(degrees)
 
 
-def _refuse_sides(field: Field, texts: list[str]) -> None:
-    """Refuse a position angle such as 90 n, which counts from the parallel."""
-    shapes, index = field.shapes
-    sided = [bool(_HALF_A_QUADRANT.search(simplify(shape))) for shape in shapes]
-    why = "write a whole quadrant (nf, sf, sp or np), or the angle from the north"
-    _refuse(field, texts, np.array(sided, bool)[index], why)
-
-
-def last_digits(field: Field) -> tuple[Array, bool]:
+def last_digits(field: Field, texts: list[str]) -> tuple[Array, bool]:
     """Return the worth of each cell's last digit, and whether some lack a part."""
     shapes = [re.sub(" 0+/0+", "", simplify(shape)) for shape in field.shapes[0]]
     ones = ["1".join(shape.rsplit("0", 1)) for shape in shapes]
-    unit = _unit_of_bare(field, shapes)
+    unit = _unit_of_bare(field, texts)
     one, none = (_read_degrees(field, unit, False, s)[0] for s in (ones, shapes))
     counts = {len(NUMBER.findall(shapes[n])) for n in np.flatnonzero(~np.isnan(one))}
     return abs(one - none)[field.shapes[1]], len(counts) > 1
@@ -233,28 +241,49 @@ def _check_range(field: Field, texts: list[str], degrees: Array) -> None:
         _refuse(field, texts, bad, "a polar distance is from 0 to 180 degrees")
 
 
+def _offer_carrying(field: Field, texts: list[str], unit: Any) -> None:
+    """Say how to keep the rows in which the minutes or seconds are 60 or more."""
+    rows = [row for row, why in field.problems.items() if why.endswith("over 59")]
+    if rows and not field.picture.endswith("+"):
+        left = _read_degrees(field, unit, True, [texts[row] for row in rows])[1]
+        advice = "; if that is no misprint, carry the excess with " + option(
+            "packed", {field.name: f"{field.picture}+"}
+        )
+        field.problems |= {
+            row: field.problems[row] + advice
+            for n, row in enumerate(rows)
+            if n not in left
+        }
+
+
 def _angles(field: Field, texts: list[str], carry: bool) -> Any:
     side = field.heading.side
     if side.islower():  # a quadrant
         texts = [text if blank(text) else f"{text} {side}" for text in texts]
-    reader = partial(_read_degrees, field, _unit_of_bare(field, texts), carry)
+    if field.shapes[1] is None:
+        field.shapes = shapes_of(texts)
+    unit, carry = _unit_of_bare(field, texts), carry or field.picture.endswith("+")
+    reader = partial(_read_degrees, field, unit, carry)
     degrees = _apply(reader, field, _in_full(texts))
     if side == "S":
         degrees = _to_the_south(field, texts, degrees)
     if field.name == "ha":  # which counts to the west
-        shapes, index = field.shapes
-        degrees[
-            np.array([bool(_EAST_OR_WEST.search(s)) for s in shapes], bool)[index]
-        ] *= -1
+        degrees[field.rows_like(_EAST_OR_WEST)] *= -1
+    if field.sense < 0:
+        degrees = 0 - degrees
     if field.name == "position_angle":
-        _refuse_sides(field, texts)
+        why = "write a whole quadrant (nf, sf, sp or np), or the angle from the north"
+        _refuse(field, texts, field.rows_like(_HALF_A_QUADRANT), why)
     _check_range(field, texts, degrees)
+    _offer_carrying(field, texts, unit)
     missing = np.isnan(degrees)
     return as_angle(Masked(degrees, missing) if missing.any() else degrees)
 
 
 def _has_arc_marks(texts: list[str]) -> bool:
-    return bool(_ANGLE_MARK.search(simplify("".join(texts[:SAMPLE]))))
+    return any(map(_ANGLE_MARK.search, sample(texts)[:1])) or mostly(
+        _ANGLE_MARK.search, texts
+    )
 
 
 def _sides(field: Field, texts: list[str]) -> Column:

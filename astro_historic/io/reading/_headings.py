@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import astropy.units as u
 
@@ -13,18 +13,13 @@ from ...conventions.angles._text import TIME_MINUTE, TIME_SECOND
 from ...conventions.weather._text import barometer_unit, temperature_unit
 from .meaning._coordinates import PARTS, read_coordinate
 from .meaning._time_notes import meaning_of, names_a_clock
-from .meaning._vocabulary import KNOWN, PATTERNS, fold
+from .meaning._vocabulary import KNOWN, Heading, fold
 
 _NAMES = {
     spelling: name
     for name, (_, others) in KNOWN.items()
     for spelling in (name.replace("_", ""), *others.split())
 }
-_IN_DEGREES = re.compile(
-    r"((star|reference|target)_)?(dec|[ns]pd)|circle(_[12][a-z]?)?|(position_)?angle"
-    r"|lon|lat|altitude|zenith_distance|polar_point"
-)
-_IN_TIME = re.compile(r"(\w+_)?ra|ha")
 
 # Minutes and seconds are of arc or of time, as the degrees or hours before them.
 MINUTE, SECOND, SIGN = "minute", "second", "sign"
@@ -44,7 +39,7 @@ _ANGLE_WORDS = (
     {word: _MEANINGS[part] for word, part in PARTS.items() if word not in _NOT_ALONE}
     | dict.fromkeys(["°'", "°'''", "dm", "degmin", "degminsec"], u.deg)
     | dict.fromkeys(["+", "-", "+/-", "+-", "n/s"], SIGN)
-    | {"'''": u.arcmin, "m s": MINUTE}
+    | {"'''": u.arcmin, "arcminarcsec": u.arcmin, "m s": MINUTE}
 )
 _RANKS = {SIGN: -1, u.deg: 0, u.hourangle: 0, MINUTE: 1, u.arcmin: 1, SECOND: 2} | {
     u.arcsec: 2
@@ -52,43 +47,6 @@ _RANKS = {SIGN: -1, u.deg: 0, u.hourangle: 0, MINUTE: 1, u.arcmin: 1, SECOND: 2}
 _REVOLUTIONS = {"r", "rev", "revs", "revolution", "revolutions", "turns", "cycle"}
 BRACKETED = re.compile(r"(.*?) ?[(\[](.*)[)\]]")
 _BEFORE_UNIT = re.compile(r" in (?=\w)|[ _/,]+|(?<=[\w.])(?=[°'])")
-
-
-class Heading(NamedTuple):
-    """A heading taken apart; ``unit`` is the text of the unit, if any."""
-
-    name: str
-    unit: str = ""
-    note: str = ""  # an equinox, or the words that name a clock
-    side: str = ""  # N, S or a quadrant
-    place: str = ""  # "mean" or "apparent"
-    decimals: int = 0  # that the figures imply
-    taken_as: str | None = None  # the kind, if it is not that of the name
-
-    @property
-    def kind(self) -> str:
-        """Say what the column holds, or "" if that is not known."""
-        if self.taken_as is not None:
-            return self.taken_as
-        kinds = (
-            kind for form, kind in PATTERNS.items() if re.fullmatch(form, self.name)
-        )
-        return KNOWN[self.name][0] if self.name in KNOWN else next(kinds, "")
-
-    @property
-    def has_parts(self) -> bool:
-        """Tell whether its figures may stand in several columns."""
-        return self.kind in ("angle", "barometer", "timing") or self.name == "time"
-
-    @property
-    def bare_is_degrees(self) -> bool:
-        """Tell an angle that is never counted in another unit without saying so."""
-        return self.kind == "angle" and bool(_IN_DEGREES.fullmatch(self.name))
-
-    @property
-    def may_be_time(self) -> bool:
-        """Tell an angle that is counted in hours as well as in degrees."""
-        return bool(_IN_TIME.fullmatch(self.name))
 
 
 def plain_name(text: str) -> str:
@@ -157,8 +115,8 @@ def is_known(text: str) -> bool:
     """Tell whether a heading is that of a column which is understood."""
     if re.match(r"\W*\d", text):
         return False
-    qualified, is_sure = read_qualified(text)
-    return bool(read_heading(text).kind or (qualified and is_sure))
+    qualified = read_qualified(text)
+    return bool(read_heading(text).kind or (qualified and qualified.is_sure))
 
 
 def is_unit(text: str) -> bool:
@@ -188,18 +146,18 @@ def read_heading(text: str) -> Heading:
 
 
 @lru_cache(maxsize=4096)
-def read_qualified(text: str) -> tuple[Heading | None, bool]:
-    """Take apart "Mean RA 1855 (h)" or "Sidereal time"; say if it can mean no other."""
+def read_qualified(text: str) -> Heading | None:
+    """Take apart "Mean RA 1855 (h)" or "Sidereal time", if every word is understood."""
     if len(text) > LONGEST:
-        return None, False
+        return None
     if (found := read_coordinate(text)) and not found.others:
-        return Heading(*found[:6], "angle"), found.is_sure
+        return found
     heading = read_heading(text)
     if not heading.kind and names_a_clock(note := heading.name.replace("_", " ")):
         # A place or a zone is the clock's only if the user wants times.
         site = (meaning_of(note) or {}).get("site", "greenwich")
-        return Heading("time", heading.unit, note), str(site) == "greenwich"
-    return None, False
+        return Heading("time", heading.unit, note, is_sure=str(site) == "greenwich")
+    return None
 
 
 def part_rank(heading: Heading, word: str) -> int | None:

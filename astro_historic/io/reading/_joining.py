@@ -6,14 +6,20 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.wording import option
-from ...conventions._figures import excerpt, simplify
-from ...conventions.angles._text import QUADRANT
+from ...conventions._figures import TranscriptionError, excerpt, simplify
+from ...conventions.angles._text import QUADRANT, written_sign
 from ._cells import blank, has_any
 from ._numbers import without_exponent
-from ._rows import Stored
 from ._sheet import Field
-from .meaning._looks import sign_of, sign_of_zodiac
+from .formats._body import Stored
+from .meaning._coordinates import FIRST_SIGN
+from .meaning._looks import direction_of, sign_of, sign_of_zodiac
 
+_AS_SIGNS = {
+    name: dict(zip(f"+-{pair}", "+-+-", strict=True))
+    for name, pair in (("d_ra", "EW"), ("ha", "WE"), ("d_dec", "NS"))
+}
+_SIGNS = {"+": 1, "N": 1, "-": -1, "S": -1}
 _PLAIN_PART = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
 
 
@@ -31,28 +37,50 @@ def _lost_signs(field: Field) -> list[int]:
     return [] if marked else [row for row in zeros if isinstance(first[row], Stored)]
 
 
+def _first_sign(field: Field, signs: list[str]) -> int:
+    """Return the number of Aries: 0 in a count of whole signs, but 1 in some files."""
+    column = next(column for column in field.columns if column.role == "sign")
+    if said := FIRST_SIGN.search(f"{column.given} {column.title}"):
+        return int(said[1])
+    numbers = [int(cell) for cell in signs if cell.strip().isdecimal()]
+    if numbers and numbers.count(0) == numbers.count(12):
+        first, second = (
+            option("rename", {column.key: f"lon sign from {n}"}) for n in "01"
+        )
+        raise TranscriptionError(
+            f"the signs of the zodiac in {column.label} may count from 0 or from 1; "
+            + ("give " + first + " if Aries is 0, or " + second + " if it is 1")
+        )
+    return int(numbers.count(12) > numbers.count(0))
+
+
 def _plain_signs(field: Field, signs: list[str]) -> list[str]:
     """Give +, -, N, S, a quadrant or a sign of the zodiac for each cell."""
+    first = _first_sign(field, signs) if field.name == "lon" else 0
+    as_signs = _AS_SIGNS.get(field.name)
 
     def plain(cell: str) -> str | None:
         if blank(cell := simplify(cell)) or QUADRANT.fullmatch(cell):
             return "" if blank(cell) else cell
+        if field.name == "lon" and cell.isdecimal():
+            return f"{int(cell) - first}z " if int(cell) >= first else "12z "
         if field.name == "lon":
-            return f"{cell}z " if cell.isdigit() else sign_of_zodiac(cell) or cell
-        return sign_of(cell) or None
+            return sign_of_zodiac(cell) or cell
+        return as_signs.get(direction_of(cell)) if as_signs else sign_of(cell) or None
 
     meant = {cell: plain(cell) for cell in set(signs)}
     if None in meant.values():
         for row, cell in enumerate(signs):
             if meant[cell] is None:
-                field.problems[row] = f"{excerpt(cell)}: write the sign as +, -, N or S"
+                field.problems[row] = f"{excerpt(cell)}: write the sign as + or -"
     return list(
         map({cell: sign or "" for cell, sign in meant.items()}.__getitem__, signs)
     )
 
 
 def _signed(figure: str, sign: str) -> str:
-    if not figure or not sign or (figure[0] == sign == "-") or figure[0] == sign == "+":
+    is_own = figure[:1] in "+-" or figure.rstrip(".")[-1:].isalpha()
+    if not figure or not sign or (is_own and written_sign(figure) == _SIGNS.get(sign)):
         return figure
     return (
         f"{figure} {sign}"

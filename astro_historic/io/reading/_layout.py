@@ -1,10 +1,12 @@
 """From rows to named columns: the title, the header, and what each column is."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
 from ..._core.wording import in_python, list_rows, option
 from ...conventions._figures import TranscriptionError, simplify
+from ._account import guesses
 from ._headings import (
     Heading,
     is_known,
@@ -14,18 +16,26 @@ from ._headings import (
     unit_for,
 )
 from ._options import Options
-from ._rows import TITLE_ROWS
 from ._sheet import Column, Sheet
-from .formats._body import Block, Row, split_body
-from .meaning._leftovers import look_over, take_out_means
+from .formats._body import TITLE_ROWS, Block, Row, split_body
+from .meaning._coordinates import take_sense
+from .meaning._leftovers import look_over
 from .meaning._logbooks import name_log
 from .meaning._looks import FIGURE
 from .meaning._markers import use_markers
-from .meaning._naming import first_readings, settle_names
+from .meaning._naming import first_readings
 from .meaning._own_names import only_used
 from .meaning._parts import join_columns, name_fields
+from .meaning._settling import settle_names
 from .meaning._time_notes import meaning_of
+from .meaning._vocabulary import OTHER, is_explained
 
+_SUMMARY = re.compile(
+    r"\n(?=[AaIiMmSsTt])((?i:means?|average|avg|mittel(?:werth?)?|im mittel|moyenne"
+    r"|medium|medi[ao]|sum|summ[ae]|somme|total)"
+    r"(?: (?:of|aus|des?|ex|di)\b.*)?[ .:=]*)$",
+    re.MULTILINE,
+)
 _SEE_COMMENTS = in_python("; see meta['comments']")
 
 
@@ -80,7 +90,7 @@ def _said_below(heading: Heading, cell: str) -> Heading | None:
     """Read a cell under the heading of an angle as more of it, such as "south"."""
     if heading.kind != "angle":
         return None
-    more = read_qualified(f"{heading.name} ({cell.strip('()[]')})")[0]
+    more = read_qualified(f"{heading.name} ({cell.strip('()[]')})")
     return more if more and more.name == heading.name else None
 
 
@@ -89,10 +99,12 @@ def _is_units_row(columns: list[Column], cells: list[str]) -> bool:
     if any(FIGURE.match(cell) for cell in cells):
         return False
     pairs = [
-        (column.heading, cell, column.is_sure)
+        (column.heading, cell, column.heading.is_sure)
         for column, cell in zip(columns, cells, strict=False)
         if simplify(cell).strip("-")
     ]
+    if any(h.name.startswith("d_") and take_sense(cell)[0] for h, cell, _ in pairs):
+        return True
     if known := [
         is_unit(cell) or bool(_said_below(heading, cell))
         for heading, cell, is_sure in pairs
@@ -117,9 +129,7 @@ def _with_unit(title: str, heading: Heading, unit: str) -> Heading:
     if more := _said_below(heading, unit):
         is_south = unit == "S" and not heading.unit
         more = more._replace(unit="", side="S") if is_south else more
-        new = new._replace(
-            unit=more.unit or heading.unit, side=more.side or heading.side
-        )
+        new = heading.with_remarks(more)._replace(unit=more.unit or heading.unit)
     if heading.unit and unit_for(new) != unit_for(heading):
         raise TranscriptionError(
             f"the column {title!r} is in {heading.unit!r} by its heading and "
@@ -129,7 +139,23 @@ def _with_unit(title: str, heading: Heading, unit: str) -> Heading:
 
 
 def _without_means(columns: list[Column], sheet: Sheet) -> None:
-    if not (rows := take_out_means(columns)):
+    """Take out the rows that are labelled as the mean or the sum of those above."""
+    means: set[int] = set()
+    for n, column in enumerate(columns[:3]):
+        labels = set(_SUMMARY.findall("\n".join(column.cells)))
+        if not labels or re.match(
+            "clock|kind|typ|place|frame|time_", column.heading.name
+        ):
+            continue
+        found = [row for row, cell in enumerate(column.cells) if cell in labels]
+        is_label = column.heading.kind == "time" or is_explained(column.title, OTHER)
+        if found and found[0] and 2 * len(found) <= len(column.cells):
+            means.update(
+                row
+                for row in found
+                if is_label or not any(c.cells[row] for c in columns[:n])
+            )
+    if not (rows := sorted(means)):
         return
     place = list_rows([sheet.numbers[row] for row in rows])
     sheet.cautions.append(f"{place}: left out as a mean or a sum" + _SEE_COMMENTS)
@@ -157,11 +183,15 @@ def _understand(
     settle_names(columns, options)
     fields = join_columns(columns)
     name_log(fields, options.is_literal)
-    sheet.fields = name_fields(use_markers(fields), options.is_literal)
-    sheet.cautions += look_over(list(sheet.fields.values()), sheet.comments, options)
+    sheet.fields = name_fields(
+        use_markers(fields, options.is_literal), options.is_literal
+    )
+    if not options.is_literal:
+        sheet.cautions += look_over(list(sheet.fields.values()), sheet.comments)
     if options.used is not None:
         sheet.fields = only_used(sheet.fields, options.used)
     sheet.found = list(sheet.fields.values())
+    sheet.cautions[:0] = guesses(sheet.found)
     return sheet
 
 
@@ -213,16 +243,17 @@ def headed_sheet(rows: list[Row], options: Options, rest: Block | None = None) -
     _drop_rule(body)
     if body and _is_units_row(columns, units := body[0][1]):
         repeats.append(body.pop(0)[1])
-        columns += first_readings([""] * len(units), replace(options, rename={}))[
-            len(columns) :
-        ]
+        more = range(len(columns) + 1, len(units) + 1)
+        columns += [Column("", Heading(""), f"column {n}", place=n) for n in more]
         for column, unit in zip(columns, units, strict=False):
             column.heading = _with_unit(
                 column.title, column.heading, unit.strip("()[]")
             )
         _drop_rule(body)
     # A row may stop short of notes, but a missing figure would shift the others.
-    figures = [bool(c.heading.unit or (c.is_sure and c.heading.kind)) for c in columns]
+    figures = [
+        bool(c.heading.unit or (c.heading.is_sure and c.heading.kind)) for c in columns
+    ]
     least = max((place for place, has in enumerate(figures, 1) if has), default=0)
     numbers, cells, remarks, broken = split_body(
         body, rest, len(columns), least, repeats

@@ -13,7 +13,7 @@ from ...conventions._figures import TranscriptionError, simplify
 from ...conventions.angles._text import written_sign
 from ._columns import last_digits, text_column
 from ._sheet import Field
-from .meaning._naming import family
+from .meaning._vocabulary import family
 
 _A_CATALOGUE = 10  # rows; fewer are not weighed against each other
 _REMARKS = {"npd": "a north polar distance", "spd": "a south polar distance"}
@@ -44,12 +44,17 @@ def place_columns(field: Field, column: Any, table: QTable) -> dict[str, Any]:
     return {name: column}
 
 
-def add_precision(fields: Mapping[str, Field], table: QTable) -> None:
+def add_precision(
+    fields: Mapping[str, Field], texts: Mapping[str, list[str]], table: QTable
+) -> None:
     """Add the worth of each position's last digits, if some are printed coarsely."""
     pair = {family(name): f for name, f in fields.items() if f.shapes[0]}
     is_new = "dec_precision" not in table.colnames
     if {"ra", "dec"} <= set(pair) and is_new and len(table) >= _A_CATALOGUE:
-        found = {name: last_digits(pair[name]) for name in ("ra", "dec")}
+        found = {
+            name: last_digits(pair[name], texts[pair[name].name])
+            for name in ("ra", "dec")
+        }
         if any(is_uneven for _, is_uneven in found.values()):
             for name, (degrees, _) in found.items():
                 seconds = np.round(3600 * degrees, 8) * u.arcsec
@@ -89,3 +94,9 @@ def describe_places(fields: Mapping[str, Field], meta: dict[str, Any]) -> None:
             meta[f"{key}_equinox"] = float(year)
         if kind := _agreed(found, "place"):
             meta[f"{key}_place"] = kind
+    for key in ("origin", "whose"):
+        said = (
+            getattr(field.heading, key)
+            for field in place + pair("d_ra", "d_dec") * (key == "origin")
+        )
+        meta |= {f"heading_{key}": text for text in said if text}

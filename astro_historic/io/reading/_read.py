@@ -217,11 +217,9 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
         table.meta["comments"] = cells.comments
     numbers, bad = np.array(cells.numbers, int), {row for row, _ in problems}
     found = {(cells.numbers[row], key): why for (row, key), why in problems.items()}
-    if cells.found or held:
-        table.meta["reading"] = account(cells, table, held)
-    reading = table.meta.setdefault("reading", [])
-    if options.keeps_own_names and "astro_historic" in table.meta:
-        del table.meta["reading"]  # A result comes back as it was stored.
+    reading = cells.reading or account(cells, table, held)
+    if not (options.keeps_own_names and "astro_historic" in table.meta):
+        table.meta["reading"] = reading  # But a result comes back as it was stored.
     if found and not options.skip_bad:
         # A left-over column is often the cause.
         cautions = [f"{name}: " + caution for caution in cells.cautions]

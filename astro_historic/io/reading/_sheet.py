@@ -4,9 +4,16 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..._core.wording import Message, option
-from ._headings import Heading, part_rank
+import numpy as np
 
+from ..._core.arrays import Array
+from ..._core.wording import Message, option
+from ...conventions._figures import simplify
+from ._headings import part_rank
+from .meaning._coordinates import SUBJECTS
+from .meaning._vocabulary import Heading, words_of
+
+UNUSED = "unused"
 NAMELESS = re.compile(
     r"unnamed:? ?\d+\w*|(col(umn|onne|onna)?|spalte|field|var)[ _]?\d+|[VX]\.?\d+"
     r"|[._]+\d+",
@@ -20,15 +27,15 @@ class Column:
 
     title: str
     heading: Heading
-    is_sure: bool = True
-    # The user has named it, and so knows what it is.
-    is_named: bool = False
+    key: str = ""  # by which ``rename`` finds it: the heading, or "column 3"
+    given: str = ""  # the user's name for it
     place: int = 0  # among the file's columns, from 1
     cells: list[str] = field(default_factory=list)
     first: tuple[int, str] = 0, ""  # the first filled cell as typed, and its index
     role: str = ""  # in a value of several columns, such as "sign" or "min"
     # The name that would confirm what only its cells, or part of its heading, say.
     guess: str = ""
+    passed_over: Heading | None = None  # what it was not taken for
 
     @property
     def rank(self) -> int | None:
@@ -36,9 +43,9 @@ class Column:
         return part_rank(self.heading, self.heading.unit) if self.heading.unit else 0
 
     @property
-    def key(self) -> str:
-        """The heading as ``rename`` takes it."""
-        return self.title or f"column {self.place}"
+    def label(self) -> str:
+        """Its name in a message."""
+        return repr(self.key) + " (no heading)" * (not self.title)
 
 
 @dataclass(eq=False)
@@ -57,6 +64,7 @@ class Field:
     # For an angle, the forms of its cells with 0 for each digit, and each row's form.
     shapes: tuple[list[str], Any] = ([], None)
     unit: Any = None
+    picture: str = ""  # of packed digits
     # The unit in which a typed table has the angle, and gets it back.
     stored_unit: Any = None
     # By row index: why a cell is bad, its marks of doubt, and if it comes from above.
@@ -72,7 +80,7 @@ class Field:
     @property
     def is_named(self) -> bool:
         """Tell whether the user has said what it is."""
-        return any(column.is_named for column in self.columns)
+        return any(column.given for column in self.columns)
 
     @property
     def is_free(self) -> bool:
@@ -85,13 +93,38 @@ class Field:
         return not (title := self.columns[0].title) or bool(NAMELESS.fullmatch(title))
 
     @property
+    def chief(self) -> Column:
+        """The first column that has a heading, other than that of the signs."""
+        return min(self.columns, key=lambda c: (not c.title, c.role == "sign"))
+
+    @property
     def title(self) -> str:
-        """The chief heading, as ``rename`` takes it."""
-        return min(self.columns, key=lambda c: (not c.title, c.role == "sign")).key
+        """The chief heading."""
+        return self.chief.title or self.chief.key
+
+    @property
+    def sense(self) -> int:
+        """For an offset, -1 if it is the star minus the body; 0 if that is not said."""
+        for column in self.columns if self.name.startswith("d_") else ():
+            words = words_of(column.title) if column.role == "sign" else []
+            if said := next(filter(SUBJECTS.get, words), None):  # "Star N. or S."
+                return SUBJECTS[said] * (
+                    -1 if {"of", "vom"} & {*words[: words.index(said)]} else 1
+                )
+        return self.heading.sense
+
+    def rows_like(self, pattern: str | re.Pattern[str]) -> Array:
+        """Tell the rows of an angle in whose shape a pattern is found."""
+        found = [bool(re.search(pattern, simplify(shape))) for shape in self.shapes[0]]
+        return np.array(found, bool)[self.shapes[1]]
 
     def renamed(self, name: str) -> Message:
         """Return the option that gives the column another name."""
-        return option("rename", {self.title: name})
+        return option("rename", {self.chief.key: name})
+
+    def doubt(self, what: str, advice: str) -> str:
+        """Word a caution about a column that is not used."""
+        return f"{self.chief.label} may {what}, and is not used; if it does, " + advice
 
 
 @dataclass
@@ -110,3 +143,4 @@ class Sheet:
     cautions: list[str] = field(default_factory=list)
     # All the fields, among them those that a typed table holds ready.
     found: list[Field] = field(default_factory=list)
+    reading: list[dict[str, str]] | None = None  # if the format gives its own account

@@ -190,7 +190,7 @@ def _clock_times(
     field: Field, cells: list[str], row: _Row, plan: Plan, sheet: Sheet, texts: Texts
 ) -> Time:
     """Read one column of times of day, each with the date of its row."""
-    is_dated, shown = has_date(field), cells
+    is_dated, shown = has_date(field, plan.dates), cells
     borrows = not is_dated and not plan.dates and field is not plan.clocks[0]
     if borrows:
         cells = [cell if blank(cell) else f"{_ANY_DATE} {cell}" for cell in cells]

@@ -17,7 +17,8 @@ def test_a_zone_and_a_number_are_no_thousands():
 
 
 def test_a_heading_over_several_columns():
-    table = read("RA,Dec,,,,mag,\n1h,-,0,30,36,7,9\n1h,+,12,15,0,8,9")
+    with pytest.warns(TranscriptionWarning, match="cells alone"):
+        table = read("RA,Dec,,,,mag,\n1h,-,0,30,36,7,9\n1h,+,12,15,0,8,9")
     assert table["dec"].deg == pytest.approx([-0.51, 12.25])
     assert table.colnames == ["ra", "dec", "mag", "col4"]
     assert read("RA,Dec,\n1h,12.5,7")["dec"].deg == 12.5

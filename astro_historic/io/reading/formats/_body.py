@@ -1,12 +1,50 @@
-"""From the rows under a header to columns."""
+"""What the formats share: cells of text in numbered rows, and then in columns."""
 
+import datetime as dt
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._decode import check_size
 
 Row = tuple[int, list[str]]
 
+DITTO = "〃"
+TITLE_ROWS = 100
 _REMARK = re.compile(r"#(?!\d|N/A|[A-Z/0]+[!?])")
+
+
+class Stored(str):
+    """The text of a number that was stored as a number, not as it was typed."""
+
+    __slots__ = ()
+
+
+def keep_filled(rows: Iterable[Row]) -> list[Row]:
+    """Leave out the empty rows, and refuse too many cells."""
+    kept: list[Row] = []
+    widest = 0
+    for number, cells in rows:
+        widest = max(widest, len(cells))
+        check_size(len(kept) + 1, widest)
+        if any(cells):
+            kept.append((number, cells))
+    return kept
+
+
+def as_typed(value: Any) -> str:
+    """Write a stored value as it would be typed."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return Stored(np.format_float_positional(value, trim="-"))
+    if isinstance(value, int) and not isinstance(value, bool):
+        return Stored(value)
+    if isinstance(value, dt.datetime) and value.time() == dt.time():
+        return str(value.date())
+    return str(value).strip()
 
 
 class Block(NamedTuple):

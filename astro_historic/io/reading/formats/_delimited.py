@@ -12,8 +12,7 @@ from typing import Any
 from ....conventions._figures import TranscriptionError
 from .._decode import check_size
 from .._headings import is_known
-from .._rows import DITTO, TITLE_ROWS, keep_filled
-from ._body import Block, Row
+from ._body import DITTO, TITLE_ROWS, Block, Row, keep_filled
 
 _INK, _WORDS = re.compile(r"\S"), re.compile(r"\S+(?: \S+)*")
 _ALIKE = {code: "x" for code in range(0x21, 0x7F)}
@@ -61,7 +60,8 @@ def _split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
 
 def _could_be_header(cells: list[str]) -> bool:
     has_words = any(letter.isalpha() for cell in cells for letter in cell)
-    return has_words and not re.search(r"(?<!\w)\d+\W*$", cells[0])
+    is_cut = re.search(r"(?<!\w)\d+\W*$", cells[0]) and cells[1][:1].isdigit()
+    return has_words and not is_cut
 
 
 def has_known_heading(cells: Iterable[Any]) -> bool:

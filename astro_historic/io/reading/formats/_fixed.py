@@ -87,7 +87,7 @@ def fixed_block(
     texts: Sequence[str],
     ranges: Mapping[str, Sequence[int]],
     skip: int,
-    key: tuple[int, int] | None = None,
+    key: Sequence[int] | None = None,
 ) -> tuple[Block, list[str]]:
     """Cut the lines of one or more files at the ranges, which include both ends.
 

@@ -10,17 +10,15 @@ from astropy.table import QTable
 from ...._core.messages import quoted
 from ...._core.wording import in_python, option
 from ....conventions._figures import TranscriptionError
-from ...exchange._ades import is_ades, read_ades
-from ...exchange._mpc80 import is_mpc80, read_mpc80
+from ...exchange._read import is_ades_xml, read_exchange
 from .._decode import ASDF, FITS, check_lines, decode, load, path_of
 from .._headings import column_name, is_known, read_heading
 from .._layout import headed_sheet, named_sheet
 from .._options import Options
-from .._rows import as_typed
 from .._sheet import Sheet
 from ._archives import archive_block, with_readme
 from ._astropy import asdf_table, ecsv_table, fits_table, votable
-from ._body import Block, Row
+from ._body import Block, Row, as_typed
 from ._catalogues import Layout, layout_of
 from ._delimited import aligned_rows, delimited_rows
 from ._fixed import fixed_block
@@ -70,7 +68,7 @@ def _head(content: bytes | str) -> str:
 def _text(content: bytes | str, options: Options) -> str:
     head = _head(content)
     for start, what in _FOREIGN:
-        if start.match(head) and not is_ades(head):
+        if start.match(head):
             raise TranscriptionError(f"this format is not read: {what}")
     check_lines(content)
     return decode(content, options.encoding)
@@ -180,20 +178,29 @@ def open_sheet(source: Any, options: Options) -> tuple[Sheet, QTable, str | None
         declared = _DECLARED.match(head)
         text = decode(content, options.encoding or (declared[1] if declared else None))
         return _typed(votable(text, sheet), None, options)
-    text = _text(content, options)
+    text = (
+        _text(content, options)
+        if not is_ades_xml(head)
+        else decode(content, options.encoding)
+    )
     del content
     if text.lstrip().startswith("# %ECSV"):
         table, numbers, cautions = ecsv_table(text)
         opened = _typed(table, numbers, options)
         opened[0].cautions += cautions
         return opened
-    for is_format, read in ((is_ades, read_ades), (is_mpc80, read_mpc80)):
-        if not options.ranges and is_format(text):
-            table = read(text)
-            if options.where:
-                table = table[_chosen(table.columns, options)]
-            numbers = list(range(1, len(table) + 1))
-            return named_sheet([], [], numbers, options), table, None
+    if not options.ranges and (exchanged := read_exchange(text, options.skip_bad)):
+        table, numbers, faults = exchanged
+        if options.where:
+            chosen = _chosen(table.columns, options)
+            numbers, faults = (list(compress(x, chosen)) for x in (numbers, faults))
+            table = table[chosen]
+        broken = {row: why for row, why in enumerate(faults) if why}
+        return (
+            Sheet({}, numbers, broken=broken, reading=table.meta.get("reading")),
+            table,
+            None,
+        )
     if not options.ranges and (
         found := archive_block(text, path, sheet)
         or with_readme(text, path, options.readme, sheet)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...._core.wording import option
 from ....conventions._figures import DASHES, LONGEST, TranscriptionError, excerpt
-from .._rows import Stored
-from .._sheet import Field
+from .._sheet import Field, Sheet
+from ._body import Stored
 from ._fixed import Cut, Placed
 
 _PICTURE = re.compile(
@@ -22,7 +23,7 @@ _SHAPE = str.maketrans(
 )
 _SIGN = re.compile(r" *([-+]|&(?= *[0.]))")
 _PLUS = re.compile(r"^ *(?:\+|& *\d)", re.MULTILINE)
-_SIXTY = re.compile(r"([-+]?)(\d+) (?:([0-5]\d) )?(6\d)(\.\d+|)")
+_SIXTY = re.compile(r"([-+]?)(\d+) (?:([0-5]\d) )?(60)(\.0+|)")
 _UNTOUCHED = re.compile(r"^(?:\+|-?0\d)", re.MULTILINE)
 
 
@@ -105,7 +106,7 @@ def _with_zeros(cell: str, picture: _Picture) -> str:
 
 
 def _carried(over: re.Match[str]) -> str:
-    """Write 12 59 60.2 as 13 00 00.2."""
+    """Write 12 59 60.0 as 13 00 00.0."""
     sign, *texts, last, decimals = over.groups("")
     parts = [int(text) for text in texts if text]
     parts[-1] += 1
@@ -126,20 +127,49 @@ def _refuse_cut(field: Field, form: _Picture) -> None:
             cells[row] = ""
 
 
-def unpack(field: Field, picture: str) -> str:
+def _cross_the_century(field: Field, form: _Picture, sheet: Sheet) -> None:
+    """Read 98, 99, 00 and 01 under the picture 18nn as the years 1898 to 1901."""
+    cells = field.parts[0]
+    years = sorted({cell[:4] for cell in set(cells) if cell[:4].isdigit()})
+    gap, last = max(((int(b) - int(a), a) for a, b in pairwise(years)), default=(0, ""))
+    if gap <= 50:
+        return
+    low = [row for row, cell in enumerate(cells) if "0" < cell[:4] <= last]
+    high = [row for row, cell in enumerate(cells) if cell[:4] > last]
+    # One misprint does not move the others. No old catalogue reaches the year 2000.
+    is_back = not form.carries and (
+        form.century > "18" or len(high) == 1 < len(low) - 1
+    )
+    for row in high if is_back else low:
+        cells[row] = Stored(
+            f"{int(form.century) + (-1 if is_back else 1)}{cells[row][2:]}"
+        )
+    if not form.carries:
+        first = int(form.century) - is_back
+        sheet.doubts[
+            f"the years of {field.title!r} seem to cross {first + 1}00, and are read "
+            "so; to confirm this, or to name the earlier century, give "
+            + option(
+                "packed",
+                {field.name: form.text.replace(form.century, str(first), 1) + "+"},
+            )
+        ] = high if is_back else low
+
+
+def unpack(field: Field, sheet: Sheet) -> str:
     """Spell out packed figures; give the picture's first letter.
 
     Decimals and whole parts may be lacking at the end, unless a spreadsheet may
     have taken zeros off the front instead. A last part that is rounded up to 60 is
-    carried, and one up to 69 if the picture ends in a plus.
+    carried.
     """
-    form, letter = _read_picture(picture)
+    form, letter = _read_picture(field.picture)
     _refuse_cut(field, form)
     cells = field.parts[0]
     whole = "\n".join(cells)
     is_placed = isinstance(cells, Placed) or bool(_UNTOUCHED.search(whole))
     # Where plus signs are written, a blank is a sign that was lost.
-    needs_sign = form.sign and _PLUS.search(whole)
+    needs_sign = form.sign and len(_PLUS.findall(whole)) >= (len(cells) > 2) + 1
     texts = [
         _with_zeros(cell, form) if isinstance(cell, Stored) else cell[:LONGEST]
         for cell in cells
@@ -166,7 +196,7 @@ def unpack(field: Field, picture: str) -> str:
                 field.problems[row] = f"{excerpt(cells[row])}: the sign is lacking"
                 figure = ""
             over = " 6" in figure and _SIXTY.fullmatch(figure)
-            if over and (form.carries or float(over[4] + over[5]) == 60):
-                figure = _carried(over)
-            cells[row] = Stored(figure)
+            cells[row] = Stored(_carried(over) if over else figure)
+    if len(form.century) == 2 and form.widths == [2]:
+        _cross_the_century(field, form, sheet)
     return letter

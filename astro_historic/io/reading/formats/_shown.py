@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from .._rows import Stored, as_typed
+from ._body import Stored, as_typed
 
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|(.)')
 _DAY = 86400

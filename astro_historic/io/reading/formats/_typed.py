@@ -15,10 +15,10 @@ from ...writing._icrs import is_coord
 from .._headings import column_name, is_known
 from .._layout import named_sheet
 from .._options import Options
-from .._rows import Stored, as_typed
-from .._sheet import Field, Sheet
-from ..meaning._naming import family
+from .._sheet import UNUSED, Field, Sheet
+from ..meaning._vocabulary import family
 from ._archives import heading
+from ._body import Stored, as_typed
 
 # So many rows show which columns have to be read; the others are only looked at.
 _SAMPLE = 1000
@@ -83,6 +83,8 @@ def _stays(
         return False
     if not field.heading.kind or _is_unused(_subject(field), options):
         return True
+    if options.is_literal and name == "ra" and not column.unit:  # passed on as it came
+        return column.dtype.kind in "iuf"
     # A Quantity that is what its name says; but another program's places are checked.
     # A declination without a right ascension may be the reading of a circle.
     is_place = family(field.name) in ("ra", "dec") and (
@@ -127,6 +129,7 @@ def typed_sheet(
         table.rename_column(old, rename.pop(old))
     is_literal = "astro_historic" in table.meta or any(map(is_coord, table.itercols()))
     options = replace(options, rename=rename, is_literal=is_literal)
+    rename = {old: new for old, new in rename.items() if new != UNUSED}
     top = {name: _cells(table[name][:_SAMPLE]) for name in names}
     cells = {name: own.copy() for name, own in top.items()}
     sheet, fields, kept = _sheet(table, cells, numbers[:_SAMPLE], options)
@@ -145,7 +148,11 @@ def typed_sheet(
             field = sheet.fields.pop(fields[name].name)
             if _is_unused(_subject(field), options):
                 new = rename.get(name, name)
-            elif field.heading.kind == "angle" and not isinstance(column, Angle):
+            elif (
+                field.heading.kind == "angle"
+                and column.unit
+                and not isinstance(column, Angle)
+            ):
                 table[name] = masked_like(Angle(get_data_and_mask(column)[0]), column)
         elif name in fields:
             field, unit = fields[name], column.unit

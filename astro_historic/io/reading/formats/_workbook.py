@@ -14,8 +14,7 @@ from ...._core.messages import look_up, pip_install, quoted
 from ...._core.wording import option
 from ....conventions._figures import TranscriptionError
 from .._decode import MOST_BYTES, check_size, reader_errors, too_large
-from .._rows import TITLE_ROWS, as_typed, keep_filled
-from ._body import Row
+from ._body import TITLE_ROWS, Row, as_typed, keep_filled
 from ._delimited import has_known_heading
 from ._shown import hides_hours, shown_duration, shown_number
 

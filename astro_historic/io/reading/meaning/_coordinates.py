@@ -2,14 +2,24 @@
 
 import math
 import re
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any
 
 import astropy.units as u
 
 from ...._core.text import by_word
-from ....conventions._figures import simplify
+from ....conventions._figures import LONGEST, simplify
 from ....conventions.angles._text import NORTH, QUADRANT, SOUTH
-from ._vocabulary import KNOWN, LIKELY, POLAR, SIGN_WORDS, fold, phrases, words_of
+from ._vocabulary import (
+    KNOWN,
+    LIKELY,
+    POLAR,
+    SIGN_WORDS,
+    Heading,
+    fold,
+    phrases,
+    words_of,
+)
 
 # The words for a part or a unit, each under the one that stands for them all.
 PARTS = by_word(
@@ -35,26 +45,34 @@ SOUTHERN = (
 )
 _NAMED = {name: f"{name} {others}" for name, (kind, others) in KNOWN.items() if others}
 _ANGLES = "ra", "dec", "npd", "spd", "ha", "zenith_distance", "position_angle"
+_STAR = "star stern sterns etoile stella estrella *"
+_BODY = "comet komet comete cometa planet planete pianeta planeta object obj body"
+SUBJECTS = by_word({_STAR: -1, _BODY: 1})
 _WORDS: dict[str, tuple[str, str]] = (
     by_word(
         {
-            "in of for the at to and or fur pour en ad der des du di la "
-            "decimal observed obsd "
-            "beob beobachtete observee concluded adopted reduced catalogue catalog cat "
-            "geocentric geoc geocentrische ecliptic ecl ekl reading fk b j comet komet "
-            "planet object obj body": ("filler", ""),
+            "in of for the at to and or fur pour en ad der des du di la decimal fk b j "
+            "concluded adopted reduced catalogue catalog cat asprinted printed reading "
+            "ecliptic ecl ekl correctedforrefraction": ("filler", ""),
+            _BODY: ("whose", "body"),
+            "geocentric geoc geocentr geocentrisch geocentrische geozentrische "
+            "geozentrisch geocentrique geocentrica correctedforparallax "
+            "corrforparallax freedfromparallax": ("origin", "geocentric"),
+            "topocentric topoc topozentrisch": ("origin", "topocentric"),
+            "observed obs obsd beob beobachtet beobachtete observee observata oss "
+            "osservata observada": ("status", "observed"),
+            "computed calculated calc calculee calcolata calculada berechnet ber tab "
+            "berechnete rechnung tabular tables ephemeris eph ephem predicted hel "
+            "heliocentric helioc galactic pole point": ("status", "other"),
             "mean mittl mittlere moyenne moy media": ("place", "mean"),
             "apparent app appt apparente apparens scheinb scheinbare": (
                 "place",
                 "apparent",
             ),
-            "star stern sterns etoile stella * comparison comparisonstar compstar": (
-                "role",
-                "star",
-            ),
+            f"{_STAR} comparison comparisonstar compstar": ("role", "star"),
             "reference ref": ("role", "reference"),
             "target": ("role", "target"),
-            "diff difference differenz offset": ("role", "d"),
+            "diff difference differenz differenza unterschied offset": ("role", "d"),
             "icrs": ("note", "2000"),
             "gr": ("part", "deg"),
             fold(NORTH): ("side", "N"),
@@ -65,6 +83,7 @@ _WORDS: dict[str, tuple[str, str]] = (
     | by_word({words: ("likely", name) for name, words in LIKELY.items()})
     | by_word({_NAMED[name].replace("_", ""): ("name", name) for name in _ANGLES})
     | {"a": ("others", "a"), "b": ("filler", ""), "hourangle": ("name", "ha")}
+    | by_word({"hourcircle stundenkreis": ("others", "hour circle")})
 )
 _YEAR = re.compile(
     r"(?:(?<![a-z])(?:a?eq|äq|ep)[a-z]*\.? ?)?(?:Jan\.? ?[01],? )?(?:[BJ] ?)?"
@@ -73,9 +92,12 @@ _YEAR = re.compile(
 )
 _CDS = re.compile(r"_?(RA|DE|[NS]PD|(?i:ra|dec|de(?!c)))([dc][sm])(?![a-z])")
 # The labels of the CDS, of which a first RAd is no radian, and DEs no French article.
-_GLUED = {
+_GLUED: dict[str, Any] = {
     r"δ([ns]pd)": r"δ \1",
     r"(?:ra[ _(]+d|^_?rad)": "ra deg",
+    r"(dec?|[ns]pd)[ _]*a(m|s)$": lambda m: (
+        f"{m[1]} arc{'min' if m[2] == 'm' else 'sec'}"
+    ),
     r"de[ _(]*s(?! [a-z]{4})": "dec s",
     r"(?!(?:des|rad)(?![a-z]))"
     r"(ra|de|dec|[ns]pd)(h|hr|d|m|s|deg|min|sec|rad|sign|sgn)[bj]?": r"\1 \2",
@@ -92,19 +114,36 @@ _SOUTH = re.compile(
 _SIGN_LABEL = re.compile(r"(?<=[a-z.]) ?[(\[]?([-+]|\+ ?/? ?-)[)\]]? ?$", re.IGNORECASE)
 _SCALED = re.compile(r" ?\((?:(\d[\d.e-]*) ?|([dc])(?=s\)))(s|min|arcsec|arcmin)\)$")
 _PLACES = "ra", "dec", *POLAR
+_ENDS = SUBJECTS | {"s": -1, "c": 1, "k": 1, "p": 1}
+_DIFFERENCES = [
+    re.compile(rf"(?P<first>{a})(?P<between>{gap})(?P<link>{link})(?P<last>{b})", re.I)
+    for a, gap, link, b in (
+        (r"\w+|\*", "", " ?- ?| (?:minus|less|weniger|moins|menos?|to) ", r"\w+|\*"),
+        (
+            r"\b(?:[ck]omet|planet|star|stern)",
+            ".*?",
+            " (?:from|of|vo[mn]) (?:the )?",
+            r"\w+",
+        ),
+    )
+]
+# How the signs of the zodiac are numbered: "from 1", or "(1-12)".
+FIRST_SIGN = re.compile(
+    r"\(?(?:from |(?=[01] ?[-–] ?1[12]))([01])(?: ?[-–] ?1[12])?\)?"
+)
 
 
-class Coordinate(NamedTuple):
-    """What a heading says of an angle; ``others`` are the words not understood."""
-
-    name: str
-    unit: str = ""
-    equinox: str = ""
-    side: str = ""
-    place: str = ""
-    decimals: int = 0  # that the figures imply, as tenths do
-    is_sure: bool = True
-    others: tuple[str, ...] = ()
+def take_sense(text: str) -> tuple[int, str]:
+    """Take out "comet - star" for 1, or "star - comet" for -1; else return 0."""
+    text = re.sub("[⚹✶★☆∗✱]", "*", simplify(text.replace("☄", " comet ")))
+    for found in filter(None, (form.search(text) for form in _DIFFERENCES)):
+        first, last = fold(found["first"]), fold(found["last"])
+        # Opposite a star, a word that is not known is the name of the body.
+        a, b = (_ENDS.get(word, 0 if word in _WORDS else 1) for word in (first, last))
+        if a * b < 0 and (found["link"] != "-" or {first, last} <= set(_ENDS)):
+            rest = f"{text[: found.start()]} {found['between']} {text[found.end() :]}"
+            return b if found["link"].strip() == "to" else a, rest
+    return 0, text
 
 
 def _take_scale(text: str) -> tuple[str, int]:
@@ -144,7 +183,7 @@ def _apart(word: str) -> list[str]:
 def _sort_words(text: str) -> dict[str, list[str]]:
     """Sort the words of a heading by what they say."""
     found: dict[str, list[str]] = {}
-    text = fold(_spell_south(text))
+    is_label, text = "DE" in text, fold(_spell_south(text))
     for pattern, apart in _GLUED.items():
         text = re.sub(f"(?<![a-z]){pattern}(?![a-z])", apart, text)
     words = [half for word in words_of(text) for half in _apart(word)]
@@ -152,6 +191,13 @@ def _sort_words(text: str) -> dict[str, list[str]]:
     names = [i for i, (_, said) in enumerate(told) if said and said[0] == "name"]
     # The French "de" names nothing beside another name.
     last = max((i for i in names if told[i][0] != "de"), default=max(names, default=-1))
+    if (
+        names
+        and not is_label
+        and told[last][0] == "de"
+        and any(not said for _, said in told)
+    ):
+        return {}
     for place, (word, said) in enumerate(told):
         if place < last and word in ("d", "delta", "δ"):
             said = "role", "d"
@@ -189,9 +235,11 @@ def says_south(text: str) -> bool:
     return set(_sort_words(text).get("side", ())) == {"S"}
 
 
-def read_coordinate(text: str) -> Coordinate | None:
+@lru_cache(maxsize=4096)
+def read_coordinate(text: str) -> Heading | None:
     """Take apart a heading that names an angle, whatever else it says."""
-    text, decimals = _take_scale(simplify(text).lstrip("# "))
+    sense, text = take_sense(FIRST_SIGN.sub("", text[:LONGEST]))
+    text, decimals = _take_scale(text.strip("# "))
     text = "delta" if text == "Δ" else text  # which may be a distance
     year = _YEAR.search(text)
     if year:
@@ -203,6 +251,8 @@ def read_coordinate(text: str) -> Coordinate | None:
     else:
         quadrant = None
     found = _sort_words(text)
+    if sense:
+        found["role"] = ["d"]
     if not (name := _name(found)):
         return None
     parts, sides = found.get("part", []), set(found.get("side", ()))
@@ -218,15 +268,21 @@ def read_coordinate(text: str) -> Coordinate | None:
     elif unit == "deg" and len(parts) == 2 and parts[1] in ("min", "sec"):
         unit = f"arc{parts[1]}" if re.search(r"(?i)\barc\b", text) else unit
     others = found.get("others", [])
+    if name.startswith("d_") and "star" in found.get("role", ()):
+        others.append("star")  # from the star, or of the star?
     if sides and not name.endswith(("dec", "lat")):
         others, sides = [*others, *sides], set()
-    return Coordinate(
+    said = {key: found.get(key, [""])[0] for key in ("origin", "status", "whose")}
+    return Heading(
         name,
         unit,
         year[1].replace(",", ".") if year else found.get("note", [""])[0],
         quadrant[0] if quadrant else "".join(sides),
         found.get("place", [""])[0],
         decimals,
-        "name" in found,
-        tuple(others),
+        "angle",
+        **said,
+        sense=sense,
+        others=tuple(others),
+        is_sure="name" in found,
     )

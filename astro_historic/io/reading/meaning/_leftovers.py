@@ -1,216 +1,220 @@
-"""What is left over, and looks like part of a place or a time all the same."""
+"""Unused columns that look like part of a position or a time all the same."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise, takewhile
 
 from ...._core.messages import quoted
 from ...._core.wording import option
-from ....conventions._figures import TranscriptionError
-from .._headings import part_rank, read_qualified
-from .._options import Options
-from .._sheet import Column, Field
+from .._headings import part_rank
+from .._sheet import Field
 from ._coordinates import read_coordinate
 from ._looks import (
     NUMBER,
     are_figures,
+    are_marked,
     are_sexagesimal,
     are_times,
+    decimals_of,
+    mostly,
     sample,
+    whole_numbers,
 )
-from ._lost_parts import lost_parts
-from ._markers import doubts_of_quadrants, doubts_of_signs, is_unsigned
-from ._naming import family
+from ._markers import doubts_of_markers
 from ._vocabulary import (
     DERIVED,
-    OF_LETTERS,
     OF_NAMES,
     OF_NUMBERS,
+    OTHER,
+    PLACES,
+    VAGUE,
+    family,
     is_explained,
+    words_of,
 )
 
-_SUMMARY = re.compile(
-    r"\n(?=[AaIiMmSsTt])((?i:means?|average|avg|mittel(?:werth?)?|im mittel|moyenne"
-    r"|medium|medi[ao]|sum|summ[ae]|somme|total)"
-    r"(?: (?:of|aus|des?|ex|di)\b.*)?[ .:=]*)$",
-    re.MULTILINE,
-)
-_IN_FULL = {"ra": "right ascension", "dec": "declination"}
-_POLAR = "'npd' or 'spd' if it is a north or a south polar distance"
+_FAINTEST = 15  # smaller numbers beside a position may well be magnitudes
+_TENTHS = re.compile("tenth|zehntel|decim|dixi|hundred|frac")
+_SIXTIETH = re.compile(r"(\d\d?(?:[.,]\d+)?) ?(''|['ms])?(?:[ :.,]\d[\d.,'s]*)?")
+_POLAR = ", or 'npd' or 'spd' in place of 'dec' for a polar distance"
 
 
-def take_out_means(columns: list[Column]) -> list[int]:
-    """Find the rows that are labelled as the mean or the sum of those above."""
-    rows: set[int] = set()
-    for place, column in enumerate(columns[:3]):
-        labels = set(_SUMMARY.findall("\n".join(column.cells)))
-        if not labels or re.match(
-            "clock|kind|typ|place|frame|time_", column.heading.name
-        ):
-            continue
-        found = [row for row, cell in enumerate(column.cells) if cell in labels]
-        if found and found[0] and 2 * len(found) <= len(column.cells):
-            is_label = column.heading.kind == "time" or is_explained(
-                column.title, OF_LETTERS
-            )
-            rows.update(
-                row
-                for row in found
-                if is_label or not any(other.cells[row] for other in columns[:place])
-            )
-    return sorted(rows)
+def _unused(names: dict[Field, str], what: str) -> str:
+    """Word a caution about columns, with the names that would put them to use."""
+    labels = ", ".join(item.chief.label for item in names)
+    verb = "are" if len(names) > 1 else "is"
+    given = {item.chief.key: name for item, name in names.items() if name}
+    return f"{labels} may {what}, but {verb} not used; if so, give " + option(
+        "rename", given
+    )
 
 
-def _renaming(names: dict[str, str]) -> str:
-    return "give " + option("rename", names)
+def _sixtieths(item: Field) -> list[float]:
+    """Return a free column's first numbers, if they could be minutes or seconds."""
+    cells, is_own = item.parts[0], re.match(r"(wire|microscope)_|(w|mic)\d", item.name)
+    if not item.is_free or is_own or not mostly(_SIXTIETH.fullmatch, cells):
+        return []
+    found = filter(None, map(_SIXTIETH.fullmatch, sample(cells)))
+    numbers = [float(number[1].replace(",", ".")) for number in found]
+    is_count = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))
+    is_signed = min(decimals_of(cells), default=0) < 0
+    return [] if is_count or is_signed or max(numbers) > 60 else numbers
 
 
-def _is_near(item: Field, dec: Field) -> bool:
-    """Tell numbers within a few degrees of a declination's, as precession leaves it."""
-    firsts = ([NUMBER.search(cell) for cell in sample(f.parts[0])] for f in (item, dec))
-    pairs = [(int(a[0]), int(b[0])) for a, b in zip(*firsts, strict=False) if a and b]
-    pole = 0 if dec.name == "dec" else 90
-    return 2 * sum(abs(a - abs(b - pole)) < 4 for a, b in pairs) > len(pairs)
+def _next_rank(item: Field) -> int | None:
+    """Return the rank of the part that a value lacks, unless it ends in decimals."""
+    count = whole_numbers(item.parts[-1], padded=True)
+    first = part_rank(item.heading, item.heading.unit) or 0
+    return first + len(item.parts) - 1 + count if count else None
 
 
-def _named_places(free: list[Field], known: dict[str, Field]) -> dict[str, str]:
-    """Find the headings that name a coordinate, over figures that could be places."""
-    found: dict[str, str] = {}
-    likely: dict[tuple[str, ...], dict[str, str]] = {}
-    for item in free:
-        said = read_coordinate(item.title)
-        if (
-            not said
-            or family(said.name) not in ("ra", "dec")
-            or not are_figures(item.parts[0])
-        ):
-            continue
-        if "pole" in said.others or any(map(DERIVED.fullmatch, said.others)):
-            continue
-        name, is_clear = family(said.name), are_sexagesimal(item.parts[0])
-        if is_clear or (said.is_sure and (not said.others or name not in known)):
-            found[item.title] = name
-        elif not said.is_sure or not (name == "ra" or _is_near(item, known[name])):
-            continue
-        if said.others:
-            likely.setdefault(said.others, {})[item.title] = name
-    for pair in likely.values():
-        found |= pair if len(set(pair.values())) == 2 else {}
+def _next_parts(
+    item: Field, rank: int, later: list[Field], is_coarse: bool
+) -> dict[Field, int]:
+    """Find the columns that may continue a value, each with its rank."""
+    later = list(takewhile(lambda other: not other.heading.kind, later))
+    is_open = [not (f.unit or is_explained(f.title, OF_NUMBERS)) for f in later]
+    run = list(takewhile(lambda f: is_open[later.index(f)] and _sixtieths(f), later))
+    found: dict[Field, int] = {}
+    if run := run[: 3 - rank if run and whole_numbers(run[0].parts[0]) == 1 else 1]:
+        is_large = run[1:] or max(_sixtieths(run[0])) > _FAINTEST
+        is_likely = (is_large or are_marked(run[0].parts[0])) and not is_coarse
+        if is_likely or run[0].is_nameless:
+            found = {other: rank + step for step, other in enumerate(run)}
+    for step, other in enumerate(
+        later
+    ):  # "Min" or "Dec. minutes", but "m" or "Sec. var."
+        words = [w for w in words_of(other.title) if w not in words_of(item.title)]
+        for word in words if len(words) == 1 or not step else ():
+            is_clear = word != "m" and (is_open[step] or len(word) > 3)
+            if is_clear and (said := part_rank(item.heading, word) or 0) >= rank:
+                found |= {other: said} if _sixtieths(other) else {}
     return found
 
 
-def _one_set(found: dict[str, str]) -> dict[str, str]:
-    """Choose headings to rename: one names all the parts that are headed like it."""
-    chosen: dict[str, str] = {}
-    for title, name in found.items():
-        said = read_coordinate(title)
-        if name not in chosen.values() or (said and said.others and said.unit):
-            chosen[title] = name
-    return chosen
+def _is_zone_of(zone: Field, dec: Field) -> bool:
+    """Tell a column of signed degrees, beside declinations that are other numbers."""
+    if dec.name != "dec" or not re.fullmatch(r"zon[ea]|deg\w*|grad", zone.name):
+        return False
+    pairs = list(zip(sample(zone.parts[0]), sample(dec.parts[0]), strict=False))
+    starts = [(NUMBER.findall(z), NUMBER.findall(d)) for z, d in pairs]
+    return (
+        any(re.match("[-+]", z) for z, _ in pairs)
+        and not any(re.search("^[-+]|°", d) for _, d in pairs)
+        and all(len(z) == 1 and 0 < len(d) < 3 and int(d[0]) < 60 for z, d in starts)
+        and any(abs(int(z[0]) - int(d[0])) > 1 for z, d in starts)
+    )
 
 
-def _unnamed_places(free: list[Field], names: set[str]) -> Iterator[str]:
-    """Name the columns that look like places, though no heading says so."""
+def _lost_parts(item: Field, fields: list[Field]) -> Iterator[str]:
+    """Name the numbers that may be the first or the last part of a value."""
+    rank, later = _next_rank(item), fields[fields.index(item) + 1 :]
+    if rank and rank < 3:
+        # Right ascensions in whole minutes do not go with declinations in seconds.
+        ra = next(
+            (
+                f
+                for f, after in pairwise(fields)
+                if f.name == "ra" and not _sixtieths(after)
+            ),
+            None,
+        )
+        is_coarse = ra and family(item.name) == "dec" and (_next_rank(ra) or 3) <= rank
+        if found := _next_parts(item, rank, later, bool(is_coarse)):
+            names = {
+                f: f"{item.name} {('min', 'sec')[n - 1]}" for f, n in found.items()
+            }
+            yield _unused(names, f"continue the value of {item.title!r}")
+    elif rank and later and _sixtieths(after := later[0]):
+        is_tenths = after.is_nameless or _TENTHS.match(after.name)
+        if is_tenths and whole_numbers(after.parts[0]) == 1:
+            advice = "write them after a point in the seconds"
+            yield after.doubt(f"hold the decimals of {item.title!r}", advice)
+    zone = next((f for f in fields if f.is_free and _is_zone_of(f, item)), None)
+    largest = max(map(abs, decimals_of(item.parts[0])), default=60)
+    is_small = (part_rank(item.heading, item.heading.unit) or 0) > 0 and (
+        item.parts[1:] or largest < 60
+    )
+    if zone and (is_small or not (item.columns[1:] or item.is_named)):
+        given = {zone.title: "dec deg"} | ({} if is_small else {item.title: "dec min"})
+        advice = "give " + option("rename", given)
+        yield zone.doubt(f"hold the degrees of {item.title!r}", advice)
+    elif is_small and family(item.name) in ("ra", "dec"):
+        part, word = ("hour", "h") if item.name == "ra" else ("degrees", "deg")
+        yield (
+            f"{item.title!r} has no {part}, and is read with 0; if another column has "
+            "that part, give "
+            + option("rename", {"its heading": f"{item.name} {word}"})
+        )
+
+
+def _may_be_a_position(item: Field, names: set[str]) -> bool:
+    """Tell a heading that names a coordinate, over values that could be positions."""
+    said, cells = item.chief.passed_over, item.parts[0]
+    if not said or not PLACES.fullmatch(said.name) or not are_figures(cells):
+        return False
+    is_clear = are_sexagesimal(cells) or (said.name[:2] == "d_" and are_marked(cells))
+    if said.is_derived:
+        return is_clear and family(said.name) not in names
+    is_count = (
+        (said.others or said.status) and not said.unit and mostly(str.isdigit, cells)
+    )
+    return is_clear or ((read_coordinate(item.title) or said).is_sure and not is_count)
+
+
+def _unnamed_positions(free: list[Field], names: set[str]) -> Iterator[str]:
+    """Name the columns that look like positions, though no heading says so."""
     missing = [name for name in ("ra", "dec") if name not in names]
-    # A log or an almanac has other angles and times, and may lack a coordinate.
-    if names & {"lon", "lat", "circle", "d_ra", "d_dec"}:
-        return
-    is_wanted = len(missing) == 1
-    is_timed = bool(names & {"date", "day", "time"}) and not is_wanted
-    ordinary = (OF_NAMES,) if is_wanted else (OF_LETTERS, OF_NUMBERS)
+    is_timed = bool(names & {"date", "day", "time"}) and len(missing) > 1
+    ordinary = (OTHER, VAGUE, OF_NUMBERS) if missing[1:] else (OF_NAMES,)
     free = [item for item in free if not is_explained(item.title, DERIVED, *ordinary)]
+    ranks = [part_rank(item.heading, item.title) for item in free]
     angles = [
-        item.title
-        for item, after in zip(free, [*free[1:], None], strict=False)
-        if (
+        item
+        for n, item in enumerate(free)
+        if ranks[n : n + 2] == [0, 1]
+        or (
             are_sexagesimal(item.parts[0])
             and not (is_timed and are_times(item.parts[0]))
         )
-        or (
-            after
-            and part_rank(item.heading, item.title) == 0
-            and part_rank(item.heading, after.title) == 1
-        )
     ]
-    if is_wanted and angles:
-        yield (
-            f"{quoted(angles)} may hold the {missing[0]}, but no heading says so; if "
-            f"it is a {_IN_FULL[missing[0]]}, "
-            + _renaming({angles[0]: missing[0]})
-            + f", or call it {_POLAR}" * (missing == ["dec"])
-        )
-    elif len(angles) > 1:
-        pair = dict(zip(angles, _IN_FULL, strict=False))
-        yield (
-            f"{quoted(angles)} may be places, but no heading says so; for a right "
-            "ascension and a declination "
-            + _renaming(pair)
-            + ", or call the second "
-            + _POLAR
-        )
+    # A log or an almanac has other angles and times, and may lack a coordinate.
+    is_log = names & {"lon", "lat", "circle", "d_ra", "d_dec"}
+    if len(angles) >= len(missing) > 0 and not is_log:
+        given = dict(zip(angles, [*missing, *[""] * len(angles)], strict=False))
+        yield _unused(given, "hold positions") + _POLAR * ("dec" in missing)
 
 
-def _if_south(free: list[Field], found: dict[str, str]) -> str:
-    """Speak of the south, where a word that is not understood may stand for it."""
+def _other_sets(fields: list[Field]) -> Iterator[str]:
+    """Name a second set of positions or times, or one whose headings are not known."""
+    used = {family(item.name): item for item in fields if item.heading.kind}
+    free, found, clocks = [item for item in fields if item.is_free], {}, {}
     for item in free:
-        said = read_coordinate(item.title) if item.title in found else None
-        is_open = said and said.name == "dec" and said.others and not said.side
-        if is_open and is_unsigned(item):
-            return "; but write 'dec south' if the figures are south"
-    return ""
-
-
-def _other_places(fields: list[Field], free: list[Field]) -> Iterator[str]:
-    """Name a second set of places, or places under headings that are not known."""
-    known = {family(item.name): item for item in fields if item.heading.kind}
-    names, found = set(known), _named_places(free, known)
-    chosen = {family(item.name) for item in fields if item.is_named}
-    if not found and not {"ra", "dec"} <= chosen:
-        yield from _unnamed_places(free, names)
-    elif found and chosen.isdisjoint(found.values()):
-        what = "a second set of places" if names & set(found.values()) else "places"
-        they = "them" if len(found) > 1 else "it"
-        yield (
-            f"{quoted(found)} may be {what}, and not used as such; to use {they}, "
-            + _renaming(_one_set(found))
-            + _if_south(free, found)
+        said = item.chief.passed_over
+        if said and _may_be_a_position(item, set(used)):
+            # One heading renames all the parts that are headed like it.
+            is_new = family(said.name) not in found.values() or (
+                said.others and said.unit
+            )
+            found[item] = family(said.name) * bool(is_new)
+        elif said and said.name == "time" and "time" not in used:
+            clocks[item] = "" if clocks else "time"
+    rivals = [used[name] for name in dict.fromkeys(found.values()) if name in used]
+    if len(clocks) > 1:
+        yield _unused(clocks, "each be the time")
+    if not found:
+        yield from _unnamed_positions(free, set(used))
+    elif not any(rival.is_named for rival in rivals):
+        second = (
+            f"be a second set of positions beside {quoted(f.title for f in rivals)}"
         )
+        yield _unused(found, second if rivals else "be positions")
 
 
-def _other_clocks(fields: list[Field], free: list[Field]) -> Iterator[str]:
-    """Name several columns of times, of which none was taken."""
-    clocks = [
-        f.title
-        for f in free
-        if getattr(read_qualified(f.title)[0], "name", "") == "time"
-    ]
-    if len(clocks) > 1 and not any(item.name == "time" for item in fields):
-        yield (
-            f"{quoted(clocks)} are all times, and none is used; choose one, as with "
-            + option("rename", {clocks[0]: "time"})
-        )
-
-
-def look_over(fields: list[Field], comments: list[str], options: Options) -> list[str]:
-    """Give a caution for each left-over column that may belong to a place or a time."""
+def look_over(fields: list[Field], comments: list[str]) -> Iterator[str]:
+    """Word a caution for each unused column that may belong to a position or a time."""
+    yield from doubts_of_markers(fields, comments)
     for item in fields:
-        if item.name.endswith("polar_distance") and item.heading.kind:
-            north, south = (
-                item.name.replace("polar_distance", n) for n in ("npd", "spd")
-            )
-            raise TranscriptionError(
-                f"{item.title!r} does not say from which pole it counts; "
-                + _renaming({item.title: north})
-                + " for the north pole, or "
-                + item.renamed(south)
-                + " for the south"
-            )
-    if options.is_literal:
-        return []
-    free = [item for item in fields if item.is_free]
-    return [
-        *doubts_of_signs(fields, comments),
-        *doubts_of_quadrants(fields),
-        *lost_parts(fields),
-        *_other_places(fields, free),
-        *_other_clocks(fields, free),
-    ]
+        if item.heading.has_parts and item.heading.kind != "barometer":
+            yield from _lost_parts(item, fields)
+    yield from _other_sets(fields)

@@ -4,7 +4,7 @@ import re
 
 from ...._core.text import by_word
 from .._headings import Heading
-from .._sheet import Field
+from .._sheet import UNUSED, Field
 from ._looks import are_figures, decimals_of, has_times
 from ._vocabulary import POLAR, words_of
 
@@ -95,6 +95,7 @@ def _name_crossings(fields: list[Field]) -> None:
 
 def name_log(fields: list[Field], is_literal: bool) -> None:
     """Find the columns of a log by their cells, and by the others beside them."""
+    fields = [item for item in fields if item.chief.given != UNUSED]
     _name_crossings(fields)
     names = {item.name for item in fields}
     if is_literal or not names & {"date", "day", "time", "circle"}:

@@ -3,44 +3,25 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from ...._core.text import by_word
 from ....conventions._figures import LONGEST, simplify
-from ....conventions.angles._text import NORTH, QUADRANT, SOUTH, ZODIAC
+from ....conventions.angles._text import EAST, NORTH, SOUTH, WEST, ZODIAC
 from ._vocabulary import fold
 
 SAMPLE = 1000
-DITTOS = frozenset(
-    [
-        "〃",
-        '"',
-        "„",
-        "”",
-        "“",
-        "»",
-        "″",
-        "''",
-        ",,",
-        "do.",
-        "Do.",
-        "ditto",
-        "Ditto",
-        "idem",
-    ]
-)
+DITTOS = frozenset([*'〃"„”“»″', "''", ",,", "do.", "Do.", "ditto", "Ditto", "idem"])
 NOT_AVAILABLE = frozenset(["nan", "NaN", "NA", "N/A", "n/a", "#N/A", "NULL", "null"])
+_SAY_NOTHING = DITTOS | NOT_AVAILABLE | {"?", "...", "…", "illegible", "unleserlich"}
 FIGURE = re.compile(r"\W*\d")
 NUMBER = re.compile(r"(?<![\d.,])\d+|(?<=\D[.,])\d+(?= ?[^\d\s.,])")
 _SIGNS = by_word(
-    {
-        "+ +1 1 plus": "+",
-        "- -- -1 minus": "-",
-        fold(NORTH): "N",
-        fold(SOUTH): "S",
-    }
+    {"+ +1 1 plus": "+", "- -- -1 minus": "-", fold(NORTH): "N", fold(SOUTH): "S"}
 )
+_ALONG_THE_PARALLEL = by_word({fold(f"{EAST} f"): "E", fold(f"{WEST} p pr v"): "W"})
 # The first letters of each sign, in Latin.
 _ZODIAC_NAMES = (
     *("ari", "tau", "gem", "canc", "leo", "vir"),
@@ -64,9 +45,7 @@ _WHOLE = re.compile(r"\W*\d+(?:[ :°hdm']+\d+){0,2}(?:\W*|[hdms])")
 
 def sample(cells: list[str]) -> list[str]:
     """Give the first cells that say something, simplified."""
-    said = (
-        c for c in filter(None, cells) if c not in DITTOS and c not in NOT_AVAILABLE
-    )
+    said = (cell for cell in cells if cell and cell not in _SAY_NOTHING)
     return [simplify(cell[:LONGEST]) for cell in islice(said, SAMPLE)]
 
 
@@ -77,9 +56,15 @@ def mostly(test: Callable[[str], Any], cells: list[str]) -> bool:
     return passed > 0 and 3 * passed >= 2 * counts.total()
 
 
+@lru_cache(maxsize=1024)
 def sign_of(cell: str) -> str:
     """Give +, -, N or S for a cell that says no more than that, else ""."""
     return _SIGNS.get(fold(cell).strip(".'"), "")
+
+
+def direction_of(cell: str) -> str:
+    """Do as `sign_of` does, but return E for "followed" and W for "preceded" too."""
+    return sign_of(cell) or _ALONG_THE_PARALLEL.get(fold(cell).strip("."), "")
 
 
 def sign_of_zodiac(cell: str) -> str:
@@ -89,9 +74,9 @@ def sign_of_zodiac(cell: str) -> str:
     return next((sign for sign, name in pairs if word.startswith((sign, name))), "")
 
 
-def are_signs(cells: list[str]) -> bool:
+def are_signs(cells: list[str], read: Callable[[str], str] = sign_of) -> bool:
     """Tell a column of signs or hemispheres; that of 1 and -1 is one of numbers."""
-    return mostly(lambda cell: sign_of(cell) and not cell[-1].isdigit(), cells)
+    return mostly(lambda cell: read(cell) and not cell[-1].isdigit(), cells)
 
 
 def are_figures(cells: list[str]) -> bool:
@@ -99,9 +84,9 @@ def are_figures(cells: list[str]) -> bool:
     return mostly(FIGURE.match, cells)
 
 
-def are_quadrants(cells: list[str]) -> bool:
-    """Tell a column of nf, sf, sp and np."""
-    return mostly(QUADRANT.fullmatch, cells)
+def are_marked(cells: list[str]) -> bool:
+    """Tell a column whose numbers have the marks of an angle or a time."""
+    return mostly(re.compile(r"\d ?[°'hms]").search, cells)
 
 
 def are_sexagesimal(cells: list[str]) -> bool:

@@ -1,272 +1,287 @@
-"""Columns that mark another: signs, hemispheres, quadrants, and a.m. or p.m."""
+"""Columns that mark another: signs, directions, quadrants, and a.m. or p.m.
+
+Each is judged alike. If its heading says what it is, it is used. If its heading means
+something else, it is not. Otherwise its cells decide, and it is marked as a guess; or,
+where they do not settle it, it is left alone and named in a caution.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from ....conventions._figures import excerpt
-from ....conventions.angles._text import QUADRANT
+from ....conventions.angles._text import QUADRANT, written_sign
 from ....conventions.dates._text import half_of_day
-from .._headings import Heading
 from .._sheet import Field
-from ._coordinates import read_coordinate
-from ._looks import (
-    NUMBER,
-    SAMPLE,
-    are_figures,
-    are_quadrants,
-    are_signs,
-    decimals_of,
-    mostly,
-    sample,
-    sign_of,
-    sign_of_zodiac,
-)
+from . import _looks as looks
+from ._coordinates import FIRST_SIGN, SUBJECTS, read_coordinate, take_sense
+from ._looks import NUMBER, are_figures, direction_of, mostly, sample, sign_of
 from ._vocabulary import (
-    DERIVED,
-    OF_LETTERS,
     OF_NUMBERS,
+    OTHER,
     SIGN_WORDS,
-    fold,
+    VAGUE,
+    Heading,
     is_explained,
     words_of,
 )
 
-_TAKES_A_SIDE = re.compile(r"(?!d_)(\w+_)?dec|lat|zenith_distance|altitude")
-_TAKES_A_SIGN = re.compile(r"(\w+_)?dec|lat|d_\w+|ha|index_error|pole_[xy]|temperature")
-_SIGNED = re.compile(r"^[-+]|(?<![a-z])[NSAB]\.?$|[a-z]{3}\.?$")
-_NEVER_SIGNED = re.compile(r".?mag.*|n[or]?")
-_NOT_OF_A_PLACE = re.compile(
-    r"(name|star|stern|obj|observer|beob|limb|spec|class|reference|target|culm).*|obs|sp"
-)
+# The columns that each pair of marks can belong to, and the negative one last.
+_OWNERS = {
+    "NS": re.compile(r"(\w+_)?dec|lat|zenith_distance|altitude"),
+    "EW": re.compile("d_ra"),
+    "+-": re.compile(r"(\w+_)?dec|lat|d_\w+|ha|index_error|pole_[xy]|temperature"),
+}
+_NEVER_SIGNED = re.compile(r".?mag.*|n[or]?|ra")
+_SMALL_WORDS = re.compile("or|of|the|and|was|is|carried|oder|vom|ou?|de|l")
 _SOUTHERN = re.compile(
     r"\b(south(ern)?|s[üu]d(l\w*)?|austral(es?|is)?)\b|\b(zon[ea]|decl?\.?) [-−–] ?\d",
     re.IGNORECASE,
 )
-_YES = frozenset("YyJj")
 _ANGLES = "position_angle", "angle"
-_OF_QUADRANTS = re.compile(r"[qc]uad.*")
+_OF_QUADRANTS, _OF_ANGLES = re.compile(r"[qc]uad.*"), re.compile(r"pos.*|ang.*|winkel")
 _LIKE_A_QUADRANT = re.compile(
     r"[ns][. ]*[efopvw]?\.?|(n(ord|orth)?|s(ud|outh)?|bor|austr?)[. ]+[a-z]+\.?",
     re.IGNORECASE,
 )
-_HALVES = {"ampm", "pmam", "amorpm", "ap", "meridiem"}
+_HALVES = {"ampm", "pmam", "amorpm", "ap", "meridiem", "tageszeit"}
+
+
+def _is_other(item: Field) -> bool:
+    return is_explained(f"{item.title} {item.name}", OTHER) and not item.is_nameless
 
 
 def _says_sign(item: Field) -> bool:
-    words = words_of(item.columns[0].title)
-    if (found := read_coordinate(item.title)) and found.name == "dec":
-        return are_signs(item.parts[0]) and not is_explained(
-            " ".join(found.others), DERIVED
-        )
-    return "".join(words) in SIGN_WORDS or (not words and bool(item.columns[0].title))
+    """Tell a heading such as "Sign", "+/-" or "Comet preceded or followed"."""
+    title = FIRST_SIGN.sub("", item.columns[0].title)
+    if (found := read_coordinate(title)) and found.name in ("dec", "d_dec", "d_ra"):
+        return mostly(direction_of, item.parts[0]) and not found.is_derived
+    words = [w for w in words_of(title) if not _SMALL_WORDS.fullmatch(w)]
+    if not (words := [word for word in words if word not in SUBJECTS]):
+        return "+" in title
+    is_pair = set(map(direction_of, words)) in ({"N", "S"}, {"E", "W"})
+    return "".join(words) in SIGN_WORDS or (is_pair and words != ["a", "b"])
 
 
 def is_unsigned(item: Field) -> bool:
-    """Tell figures of which neither the heading nor any cell has a sign."""
-    cells = item.parts[0]
+    """Tell values of which neither the heading nor one cell in ten has a sign."""
+    cells = sample(item.parts[0])[:200]
     if item.signs is not None or item.heading.side or not are_figures(cells):
         return False
-    return not any(map(_SIGNED.search, sample(cells)))
+    return 10 * sum(map(bool, map(written_sign, cells))) <= len(cells)
 
 
-def _may_take_a_sign(item: Field) -> bool:
-    is_positive = item.name == "ra" or is_explained(item.title, _NEVER_SIGNED)
-    return is_unsigned(item) and not is_positive
+def _complete(marks: Field, item: Field) -> bool:
+    """Tell marks that give values a sign, and contradict at most one that has it."""
+    pairs = zip(marks.parts[0][:200], item.parts[0], strict=False)
+    said = [(direction_of(mark), written_sign(cell)) for mark, cell in pairs]
+    wrong = sum(own == (1 if mark in "-SW" else -1) for mark, own in said if mark)
+    is_needed = any(not own for _, own in said) and not item.heading.side
+    return is_needed and wrong <= 1 and are_figures(item.parts[0])
 
 
 def _are_weak(item: Field) -> bool:
-    """Tell cells with other uses: A and B for a pair of stars, dashes for nothing."""
-    cells = set(sample(item.parts[0]))
-    if cells <= {"-", "--"}:
-        return not item.is_nameless
-    return bool(letters := cells - {"-", "+"}) and letters <= {*"ABab"}
+    """Tell marks with other uses: A and B, 1 and -1, or dashes for nothing."""
+    weak = r"[ABab]|[-+]?1" + "|--?" * (not item.is_nameless)
+    said = [cell for cell in sample(item.parts[0]) if direction_of(cell)]
+    return "+" not in said and mostly(re.compile(weak).fullmatch, said)
 
 
 def _owner_of_signs(
     item: Field, before: Field | None, after: Field | None, fields: list[Field]
 ) -> Field | None:
-    """Give the figure that a column of signs plainly belongs to."""
+    """Return the value that a column of signs or directions belongs to."""
     is_said, cells = _says_sign(item), item.parts[0]
+    if not is_said and (_is_other(item) or is_explained(item.title, OF_NUMBERS)):
+        return None
     if after and after.name == "lon" and after.heading.kind:  # signs of the zodiac
-        is_named = mostly(sign_of_zodiac, cells)
-        if is_named or (is_said and decimals_of(cells)):
+        numbers, firsts = (
+            looks.decimals_of(cells),
+            map(NUMBER.search, sample(after.parts[0])),
+        )
+        is_counted = numbers and all(n in range(13) for n in numbers[:20])
+        in_sign = all(int(first[0]) < 30 for first in filter(None, firsts))
+        if mostly(looks.sign_of_zodiac, cells) or (
+            numbers if is_said else is_counted and in_sign
+        ):
             return after
-    if is_said and any(cells) and not any(map(sign_of, set(sample(cells)))):
+    marks = Counter(map(direction_of, sample(cells)))
+    pair = max(_OWNERS, key=lambda pair: marks[pair[0]] + marks[pair[1]])
+    if not marks[pair[0]] + marks[pair[1]]:
+        pair = "+-" if is_said and not any(cells) else ""
+    is_clear = pair and marks[pair[1]] and mostly(direction_of, cells)
+    if not pair or not (is_said or (is_clear and not _are_weak(item))):
         return None
-    if not is_said and (
-        not are_signs(cells)
-        or _are_weak(item)
-        or is_explained(item.title, OF_LETTERS, OF_NUMBERS)
-    ):
-        return None
-    is_letters = bool({"N", "S"}.intersection(map(sign_of, set(sample(cells)))))
-    takes = _TAKES_A_SIDE if is_letters else _TAKES_A_SIGN
 
     def fits(other: Field) -> bool:
-        if not other.heading.kind or not takes.fullmatch(other.name):
+        if not other.heading.kind or not _OWNERS[pair].fullmatch(other.name):
             return False
-        # Signs of its own must then agree.
-        is_its = is_said and other.signs is None and (is_letters or other is after)
-        return is_its or is_unsigned(other)
+        if is_explained(item.title, VAGUE) and not (is_said or other.name[:2] == "d_"):
+            return False
+        is_its = is_said and other is (after if pair == "+-" else other)
+        return other.signs is None and (is_its or _complete(item, other))
 
-    # A plus or a minus stands before its figure, and a hemisphere after it.
-    near = filter(None, (before, after) if is_letters else (after, before))
-    if not is_letters and after and not fits(after) and _may_take_a_sign(after):
+    # A plus or a minus stands before its value, and a direction after it.
+    near = filter(None, (after, before) if pair == "+-" else (before, after))
+    is_open = after and not is_explained(f"{after.title} {after.name}", _NEVER_SIGNED)
+    if pair == "+-" and after and is_open and not fits(after) and is_unsigned(after):
         return None
     anywhere = list(filter(fits, fields)) if is_said else []
+    anywhere = [other for other in anywhere if is_unsigned(other)] or anywhere
     return next(filter(fits, near), anywhere[0] if len(anywhere) == 1 else None)
 
 
-def _may_be_signs(item: Field, is_beside: bool, is_between: bool) -> bool:
-    """Tell whether an unused column could put an unsigned figure in the south."""
+def _owner_of_quadrants(
+    item: Field, before: Field | None, angles: list[Field]
+) -> Field | None:
+    """Return the angle that quadrants belong to, whose heading need not be known."""
+    cells = item.parts[0]
+    if _is_other(item) or not mostly(QUADRANT.search, cells):
+        return None
+    if are_figures(cells):
+        return None if angles or is_explained(item.title, VAGUE) else item
+    if angles or not before:
+        return before if before in angles else next(iter(angles), None)
+    is_plain = {cell.lower() for cell in sample(cells)} != {"sp"}  # or sub polo
+    is_open = before.is_free and not _is_other(before) and are_figures(before.parts[0])
+    return before if is_plain and is_open else None
+
+
+def _attach(item: Field, owner: Field, is_said: bool) -> None:
+    """Give a value the marks in another column."""
+    column = item.columns[0]
+    column.role, column.guess = "sign", "" if is_said else f"{owner.name} sign"
+    owner.signs, owner.columns = item.parts[0], [*owner.columns, column]
+
+
+def use_markers(fields: list[Field], is_literal: bool) -> list[Field]:
+    """Return the fields that are left after marking the others."""
+    left = list(fields)
+    is_timed = any(f.heading.kind == "timing" or f.name == "time" for f in fields)
+    for before, item, after in zip(
+        [None, *fields], fields, [*fields[1:], None], strict=False
+    ):
+        column = item.columns[0]
+        if "".join(words_of(column.given or item.title)) in _HALVES:
+            item.heading = Heading(item.name, taken_as="half")
+        if (
+            not item.is_free
+            or item.columns[1:]
+            or (is_literal and not _says_sign(item))
+        ):
+            continue
+        angles = [f for f in fields if f.name in _ANGLES and f.heading.kind]
+        if is_timed and mostly(half_of_day, item.parts[0]) and not _is_other(item):
+            item.heading = Heading(item.name or "am_pm", taken_as="half")
+            column.guess = "am_pm"
+        elif owner := _owner_of_quadrants(item, before, angles):
+            if not angles:
+                owner.heading = Heading("position_angle", owner.heading.unit)
+                is_said = is_explained(owner.title, _OF_ANGLES)
+                owner.columns[0].guess = "" if is_said else "position_angle"
+            if owner is not item:
+                _attach(item, owner, is_explained(item.title, _OF_QUADRANTS))
+                left.remove(item)
+        elif owner := _owner_of_signs(item, before, after, fields):
+            _attach(item, owner, _says_sign(item))
+            left.remove(item)
+    return left
+
+
+def _may_be_signs(item: Field, owner: Field, near: list[str]) -> bool:
+    """Tell whether an unused column could make an unsigned value negative."""
     cells, words = set(sample(item.parts[0])), words_of(item.title)
-    has_south = bool({"-", "S"}.intersection(map(sign_of, cells)))
-    is_southern = has_south and mostly(sign_of, item.parts[0])
     if _says_sign(item):
-        return bool(cells) and not mostly(sign_of_zodiac, item.parts[0])
-    if is_explained(item.title, OF_LETTERS):
-        is_clear = is_southern and not _are_weak(item) and are_signs(item.parts[0])
-        return is_clear and not is_explained(item.title, _NOT_OF_A_PLACE)
-    is_free = not is_explained(item.title, OF_NUMBERS)
-    if 0 < len(cells) <= 2 and is_free and _YES.isdisjoint(cells):  # any flag
-        is_south = any(
-            len(word) > 1 and (sign_of(word) in ("S", "-") or word == "neg")
-            for word in words
-        )
-        has_north = any(len(c) < 4 and sign_of(c) == "N" for c in cells - {"B"})
-        is_like = has_north or (is_beside and item.is_nameless)
-        is_odd = any(not sign_of(cell) for cell in cells) and not are_figures(
-            item.parts[0]
-        )
-        if is_south or (is_odd and (is_between or is_like)):
-            return True
-    if _are_weak(item) or not are_signs(item.parts[0]):
-        return is_southern and is_beside and is_free
-    return is_southern
+        return bool(cells) and not mostly(looks.sign_of_zodiac, item.parts[0])
+    if _is_other(item):
+        return False
+    is_free, is_beside = (
+        not is_explained(item.title, VAGUE, OF_NUMBERS),
+        owner.name in near,
+    )
+    negative = {"-", {"d_ra": "W", "ha": "E"}.get(owner.name, "S")}
+    if negative & set(map(direction_of, cells)) and mostly(direction_of, item.parts[0]):
+        return not _are_weak(item) or (is_beside and is_free)
+    is_offset = owner.name.startswith("d_")
+    if not 0 < len(cells) <= 2 + 2 * is_offset or not is_free:
+        return False
+    if any(len(w) > 1 and (sign_of(w) in ("S", "-") or w == "neg") for w in words):
+        return True  # a flag, such as is_south
+    has_north = any(len(cell) < 4 and sign_of(cell) == "N" for cell in cells - {"B"})
+    is_like = near[::2] == ["ra", "dec"] or (
+        is_beside and (item.is_nameless or is_offset)
+    )
+    is_odd = not all(map(sign_of, cells)) and not are_figures(item.parts[0])
+    return is_odd and cells.isdisjoint("YyJj") and (has_north or is_like)
 
 
-def _doubt_of_signs(item: Field, fields: list[Field]) -> str:
+def _doubt_of_signs(item: Field, fields: list[Field]) -> Iterator[str]:
     """Say why an unused column may be that of a coordinate's signs, if it may."""
     place = fields.index(item)
     near = [other.name for other in fields[max(place - 1, 0) : place + 2]]
-    unsigned = [
+    # In a log, a direction is that from the zenith.
+    is_log = any(f.name in ("circle", "zenith_distance", "altitude") for f in fields)
+    owners = [
         other
         for other in fields
         if other.heading.kind == "angle"
         and re.fullmatch(r"(\w+_)?dec|lat|d_ra|ha|[ns]pd", other.name)
+        and (other.name in near or not (is_log or other.name == "ha"))
         and is_unsigned(other)
+        and _may_be_signs(item, other, near)
     ]
-    if not unsigned:
-        return ""
-    owner = max(unsigned, key=lambda other: (other.name in near, other.name == "dec"))
-    cells = set(map(fold, sample(item.parts[0])))
-    if owner.name == "ha" and "ha" in near and cells & {"e", "east"}:
-        return (
-            f"{item.title!r} may say east or west of the hour angle, and is not used; "
-            "if it does, put a minus on those in the east"
-        )
-    # In a log, a direction is that from the zenith.
-    is_log = any(
-        other.name in ("circle", "zenith_distance", "altitude") for other in fields
-    )
-    if is_log and owner.name not in near:
-        return ""
-    if not _may_be_signs(item, owner.name in near, near[::2] == ["ra", "dec"]):
-        return ""
-    if owner.name.endswith("pd"):
-        return (
-            f"{item.title!r} may name the pole of each row, and is not used; if it "
-            f"does, read the rows of each pole apart, with {owner.title!r} renamed "
-            "'npd' or 'spd'"
-        )
-    advice = "give " + item.renamed(f"{owner.name} sign")
-    if not all(map(sign_of, cells)) or cells == {"1"}:
-        advice = "write + or - in its cells, and " + advice
-    return (
-        f"{item.title!r} may hold the signs of {owner.title!r}, and is not used; if "
-        "it does, " + advice
-    )
-
-
-def _use_quadrants(item: Field, before: Field | None, fields: list[Field]) -> bool:
-    """Give quadrants to their angle, which need not have a known heading."""
-    angles = [f for f in fields if f.name in _ANGLES and f.heading.kind]
-    cells = item.parts[0]
-    if are_quadrants(cells):
-        owner = before if before in angles or not angles else angles[0]
-        is_plain = angles or set(map(fold, sample(cells))) != {"sp"}  # or sub polo
-        if not owner or not is_plain or (owner.heading.kind and not angles):
-            return False
-        if not are_figures(owner.parts[0]):
-            return False
-        owner.signs, owner.columns = cells, owner.columns + item.columns
-    elif not angles and are_figures(cells) and mostly(QUADRANT.search, cells):
-        owner = item
-    else:
-        return False
-    if not angles:
-        owner.heading = Heading("position_angle", owner.heading.unit)
-    return owner is not item
-
-
-def doubts_of_quadrants(fields: list[Field]) -> Iterator[str]:
-    """Name a column that may say from where a small position angle counts."""
-    for place, angle in enumerate(fields):
-        if angle.name not in _ANGLES or not angle.heading.kind or angle.signs:
-            continue
-        firsts = filter(None, map(NUMBER.search, sample(angle.parts[0])))
-        if max((int(found[0]) for found in firsts), default=91) > 90:
-            continue
-        near = fields[max(place - 1, 0) : place + 2]
-        for item in (item for item in fields if item.is_free):
-            is_said = is_explained(item.title, _OF_QUADRANTS) and any(item.parts[0])
-            is_like = item in near and mostly(_LIKE_A_QUADRANT.fullmatch, item.parts[0])
-            if is_said or (is_like and not is_explained(item.title, _NOT_OF_A_PLACE)):
-                yield (
-                    f"{item.title!r} may hold the quadrants of {angle.title!r}, and is "
-                    "not used; if the angles count from the parallel, write nf, sf, sp "
-                    "or np in its cells"
-                )
-
-
-def _is_of_halves(item: Field) -> bool:
-    is_said = "".join(words_of(item.title)) in _HALVES
-    return is_said or mostly(half_of_day, item.parts[0])
-
-
-def use_markers(fields: list[Field]) -> list[Field]:
-    """Give the fields that are left after marking the others."""
-    left = []
-    neighbours = zip([None, *fields], fields, [*fields[1:], None], strict=False)
-    for before, item, after in neighbours:
-        if item.is_free and _is_of_halves(item):
-            item.heading = Heading(item.name or "am_pm", taken_as="half")
-        if item.is_free and _use_quadrants(item, before, fields):
-            continue
-        if item.is_free and (owner := _owner_of_signs(item, before, after, fields)):
-            owner.signs, owner.columns = item.parts[0], owner.columns + item.columns
-        else:
-            left.append(item)
-    return left
-
-
-def doubts_of_signs(fields: list[Field], comments: list[str]) -> Iterator[str]:
-    """Name what may put unsigned figures in the south: a column, a title, a label."""
-    yield from filter(None, (_doubt_of_signs(f, fields) for f in fields if f.is_free))
-    dec = next((f for f in fields if f.name == "dec" and f.heading.kind), None)
-    if dec is None or dec.is_named or not is_unsigned(dec):
+    if not owners:
         return
-    labels = [
-        label
-        for label, figure in zip(
-            fields[0].parts[0][:SAMPLE], dec.parts[0], strict=False
-        )
-        if not figure
-    ]
-    if said := next(filter(_SOUTHERN.search, [*comments, *labels]), None):
-        yield (
-            f"{excerpt(said)} speaks of the south, but {dec.title!r} has no signs; if "
-            "every place is south, give "
-            + dec.renamed("dec south")
-            + ", else write the signs"
-        )
+    owner = max(owners, key=lambda other: (other.name in near, other.name == "dec"))
+    advice = "give " + item.renamed(f"{owner.name} sign")
+    cells = set(sample(item.parts[0]))
+    if owner.name.endswith("pd"):
+        advice = "read the rows of each pole apart, as 'npd' and as 'spd'"
+    elif not all(map(direction_of, cells)) or cells == {"1"}:
+        advice = "write + or - in its cells, and " + advice
+    what = "name the pole" if owner.name.endswith("pd") else "hold the signs"
+    yield item.doubt(f"{what} of {owner.title!r}", advice)
+
+
+def _doubt_of_quadrants(
+    angle: Field, near: list[Field], free: list[Field]
+) -> Iterator[str]:
+    """Name a column that may say from where a small position angle counts."""
+    firsts = filter(None, map(NUMBER.search, sample(angle.parts[0])))
+    for item in free if max((int(n[0]) for n in firsts), default=91) <= 90 else ():
+        is_said = is_explained(item.title, _OF_QUADRANTS) and any(item.parts[0])
+        is_like = item in near and mostly(_LIKE_A_QUADRANT.fullmatch, item.parts[0])
+        if is_said or (is_like and not _is_other(item)):
+            advice = "write nf, sf, sp or np in its cells"
+            yield item.doubt(f"hold the quadrants of {angle.title!r}", advice)
+
+
+def doubts_of_markers(fields: list[Field], comments: list[str]) -> Iterator[str]:
+    """Name what may change a sign, and is not used: a column, a title, a label."""
+    free = [item for item in fields if item.is_free]
+    for item in free:
+        yield from _doubt_of_signs(item, fields)
+    for place, item in enumerate(fields):
+        if item.name in _ANGLES and item.heading.kind and not item.signs:
+            yield from _doubt_of_quadrants(
+                item, fields[max(place - 1, 0) : place + 2], free
+            )
+        if not item.heading.kind or item.is_named:
+            continue
+        if item.name == "dec" and is_unsigned(item):
+            rows = zip(fields[0].parts[0][: looks.SAMPLE], item.parts[0], strict=False)
+            texts = [*comments, *(label for label, value in rows if not value)]
+            if said := next(filter(_SOUTHERN.search, texts), None):
+                yield (
+                    f"{excerpt(said)} speaks of the south, but {item.title!r} has no "
+                    "signs; if every position is south, give "
+                    + (item.renamed("dec south") + ", and otherwise write the signs")
+                )
+        if item.name.startswith("d_") and not item.sense:
+            texts = [*comments, *(other.title for other in fields)]
+            if said := next((t for t in texts if take_sense(t)[0] < 0), None):
+                yield (
+                    f"{excerpt(said)} speaks of the star minus the body, but "
+                    f"{item.title!r} is read the other way round; to reverse it, give "
+                    + item.renamed(f"{item.name} star minus body")
+                )

@@ -10,8 +10,7 @@ from collections.abc import Collection
 from ....conventions._figures import simplify
 from .._headings import BRACKETED, Heading, plain_name, read_heading, unit_for
 from .._sheet import Field
-from ._naming import family
-from ._vocabulary import OTHER_WEATHER
+from ._vocabulary import family
 
 _RENAMED = re.compile(
     r"position_angle|altitude|zenith_distance|lon|lat|(\w+_)?[ns]pd|d_\w+"
@@ -21,11 +20,14 @@ _RENAMED = re.compile(
 
 def _under_own_name(field: Field) -> Field | None:
     """Give a field as an ordinary one, if reading has changed its name."""
-    is_weather = field.name in OTHER_WEATHER.values()
+    is_weather = field.heading.kind in ("barometer", "thermometer")
     if field.is_named or field.columns[1:] or not field.columns[0].title:
         return None
     title = simplify(field.title).lstrip("# ")
-    if read_heading(title).kind if is_weather else not _RENAMED.fullmatch(field.name):
+    is_renamed = _RENAMED.fullmatch(field.name) or (
+        field.heading.others and field.name != "time"
+    )
+    if read_heading(title).kind if is_weather else not is_renamed:
         return None
     own = Heading(plain_name(title), taken_as="")
     if found := BRACKETED.fullmatch(title):

@@ -2,21 +2,28 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import astropy.units as u
 
 from ...._core.wording import option
-from ....conventions._figures import TranscriptionError
+from ....conventions._figures import TranscriptionError, simplify
 from .._headings import Heading, angle_word, column_name, part_rank, unit_for
-from .._sheet import Column, Field
-from ._looks import are_figures, are_signs, decimals_of, whole_numbers
-from ._naming import family
-from ._vocabulary import words_of
+from .._sheet import NAMELESS, UNUSED, Column, Field
+from ._looks import are_figures, are_signs, decimals_of, mostly, sign_of, whole_numbers
+from ._vocabulary import family, words_of
 
 SIGN = -1
 _TENTHS = 3
 ROLES = "sign", "deg", "min", "sec", "tenths"
+# A heading such as "RA (h m s)" says how many columns it spans.
+_SPELT = [
+    re.compile(
+        r"(?<![a-z])"
+        + r"\W*".join((r"(h+|d+|deg|°)", "(m+|min|')", "(s+|sec|'')")[:n])
+        + "(?![a-r])"
+    )
+    for n in (1, 2, 3)
+]
 _PRECESSION = re.compile(r"(ann[^_]*_)?pr(e|ä|ae|é)[cz]")
 
 
@@ -42,10 +49,8 @@ def _first_rank(column: Column) -> int | None:
         return 0 if not heading.kind and unit_for(heading) == u.deg else None
     if heading.kind == "angle" and are_signs(column.cells):
         return SIGN
-    if column.rank == SIGN and decimals_of(column.cells) and heading.side:
-        return SIGN if set(decimals_of(column.cells)) <= {-1, 1} else 0
     if column.rank == SIGN and are_figures(column.cells) and heading.name != "lon":
-        return SIGN if set(decimals_of(column.cells)) in ({-1}, {1}, {-1, 1}) else 0
+        return SIGN if mostly(sign_of, column.cells) else 0
     # "Time (p.m.)" may have its minutes beside it too.
     return 0 if column.rank is None and heading.name == "time" else column.rank
 
@@ -53,14 +58,24 @@ def _first_rank(column: Column) -> int | None:
 def _rank_after(group: _Group, column: Column, is_adjacent: bool) -> int | None:
     """Give the rank of a column that goes on with the figure before it."""
     name, unit = column.heading[:2]
-    if name and column.is_named and not angle_word(name):
+    if column.given == UNUSED or (name and column.given and not angle_word(name)):
         return None
     if not name and not unit and is_adjacent:
         # A spreadsheet keeps a heading that spans several columns in the first of them.
         rank = group.next_rank(padded=True)
         runs_on = group.heading.kind != "barometer" and are_figures(column.cells)
         is_next = rank == max(group.columns) + 1 and rank < _TENTHS
-        return rank if runs_on and is_next else None
+        last = group.columns[max(group.columns)]
+        if not runs_on or not is_next or (last.rank and last.rank > 0 and last.title):
+            return None
+        said = simplify(
+            " ".join(f"{c.title} {c.heading.unit}" for c in group.columns.values())
+        )
+        is_unsaid = not column.title or NAMELESS.fullmatch(column.title)
+        if is_unsaid and not _SPELT[rank].search(said.lower()):
+            part = "h" if not rank and group.heading.may_be_time else ROLES[rank + 1]
+            column.guess = f"{group.heading.name} " * bool(group.heading.kind) + part
+        return rank
     if not name:
         rank = part_rank(group.heading, unit)
         return rank if rank == max(group.columns) + 1 else None
@@ -143,13 +158,10 @@ def _joint_heading(heading: Heading, columns: dict[int, Column]) -> Heading:
     )
     if heading.kind == "barometer" and others:
         unit = "Paris inches"
-    said: dict[str, Any] = {
-        key: next(filter(None, (getattr(c.heading, key) for c in columns.values())), "")
-        for key in ("note", "side", "place")
-    }
-    heading = heading._replace(
-        unit="" if part_rank(heading, unit) == SIGN else unit, **said
-    )
+    heading = heading._replace(side="")  # which may be the minus of "DE-"
+    for column in columns.values():
+        heading = heading.with_remarks(column.heading)
+    heading = heading._replace(unit="" if part_rank(heading, unit) == SIGN else unit)
     is_s = rank == 2 and unit == "sec" and _has_s(first)
     if is_s and re.fullmatch(r"(?!d_)(\w+_)?dec|lat", heading.name):
         return _south_or_seconds(first, heading)
@@ -180,7 +192,7 @@ def _find_south(columns: list[Column]) -> None:
     """Read an S as south in "Dec (S), min, sec" and in "Dec N, Dec S"."""
     own = [column for column in columns if column.heading.name == "dec"]
     for column in own:  # which would else pass for Decn.
-        if words_of(column.title)[-1:] == ["n"] and not column.is_named:
+        if words_of(column.title)[-1:] == ["n"] and not column.given:
             column.heading = column.heading._replace(side="N")
     has_north = any(column.heading.side == "N" for column in own)
     for column in own:
@@ -290,9 +302,7 @@ def _twice(item: Field, fields: list[Field]) -> str:
         names = dict(zip(firsts, ["ra", "dec"], strict=False))
         advice = "for a right ascension and a declination in parts, give "
         return advice + option("rename", names)
-    return "give one another name with " + option(
-        "rename", {f"column {item.columns[0].place}": ...}
-    )
+    return "give one another name with " + item.renamed("NAME")
 
 
 def name_fields(fields: list[Field], is_literal: bool) -> dict[str, Field]:
@@ -313,6 +323,15 @@ def name_fields(fields: list[Field], is_literal: bool) -> dict[str, Field]:
             if item.heading.taken_as == "" and family(name) in ("ra", "dec", "time"):
                 name = f"other_{name}"
             item.heading = Heading(name or f"col{place}", unit, taken_as="")
+        if item.name.endswith("polar_distance") and item.heading.kind:
+            north, south = (
+                item.renamed(item.name.replace("polar_distance", n))
+                for n in ("npd", "spd")
+            )
+            raise TranscriptionError(
+                f"{item.title!r} does not say from which pole it counts; give "
+                + (north + " for the north pole, or " + south + " for the south")
+            )
         if item.name in named and _merge_hemispheres(named[item.name], item):
             continue
         if item.name in named:

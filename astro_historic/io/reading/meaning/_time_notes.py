@@ -38,13 +38,15 @@ _WORDS: dict[str, dict[str, Any]] = by_word(
         "civil burgerlich burgerl": {"day": "civil"},
         "nautical naut sea ship ships": {"day": "nautical"},
         "time zeit ortszeit temps tempus tempo t local solar date day reckoning "
-        "calendar style at of in de di zu iso hour hours hr hrs min sec": {},
+        "calendar style at of in de di zu iso hour hours hr hrs min sec "
+        "obs observation beobachtung": {},
     }
 )
 _LAYOUT = re.compile(r"[ymdhs]+|'+")
 _OF_TIME = re.compile(
     r"time|zeit|temp[suo]|^(ut|gm|gst|lmt|lst)|(^|[ ._])[mwst]+[ ._]*[zt]\b"
 )
+_NO_TIME_OF_DAY = re.compile("expos|durat|dauer|interv|light|licht|diff|corr|err|equat")
 _OFFSET = re.compile(r"(?:UTC?|GMT) ?([-+]\d\d?)(?:[:h] ?(\d\d))?", re.IGNORECASE)
 _ZONE = re.compile(
     r"\b[A-Z]{1,3}[TZ]\b|(?i:standard|zone|railway|summer|eastern|central|pacific)"
@@ -99,6 +101,17 @@ def clock_words(heading: str) -> str:
         for word, meaning in said.items()
         if "half" in meaning or "site" in meaning or meaning.get("clock") == "sidereal"
     )
+
+
+def with_other_words(heading: str) -> tuple[str, tuple[str, ...]] | None:
+    """Split "Mean time at Stargard" into what is understood, and the other words."""
+    if not _OF_TIME.search(heading.lower()) or _NO_TIME_OF_DAY.search(heading.lower()):
+        return None
+    words = re.findall(r"[^ _,()]+", heading)
+    others = [
+        w for w in words if (said := meaning_of(w)) is None or [*said] == ["site"]
+    ]
+    return " ".join(word for word in words if word not in others), tuple(others)
 
 
 def _add_site(meaning: dict[str, Any], name: str) -> bool:

@@ -16,7 +16,7 @@ from .._options import Options
 from .._sheet import Field, Sheet
 from ._looks import are_times, mostly, sample
 from ._time_notes import add_meaning, contradicts, is_zone, meaning_of
-from ._vocabulary import OF_LETTERS, is_explained, words_of
+from ._vocabulary import OTHER, is_explained, words_of
 
 OPTIONS = tuple(option.name for option in fields(TimeReader))
 
@@ -36,6 +36,9 @@ _HAS_DATE = re.compile(r"(?<![\d.,])\d{4}(?!\d)|\d\.\d\d?\.\d{4}")
 _IN_UT = re.compile(r"\d ?(Z|UTC?|\+00:?00)$")
 _OF_THE_DAY = re.compile(r"(?i)[ap]m|(at )?night|nachts|nuit|notte|noche")
 _OF_A_ZONE = re.compile(r"tz|timezone|utc?|gmt")
+_OF_AN_INSTRUMENT = re.compile(
+    "target_(in|1|tr)|screw_|(hour_)?circle|clock_(corr|err)"
+)
 _OFFSET = re.compile(r"[-+]\d\d?(:\d\d)?")
 _ON_A_DIAL = re.compile(r"(0?\d|1[0-2])(?!\d)")
 # The columns that are of little use without the time of day.
@@ -55,9 +58,12 @@ class Plan:
     halves: dict[str, str]
 
 
-def has_date(field: Field) -> bool:
-    """Tell a column whose cells have their year."""
-    return any(map(_HAS_DATE.search, sample(field.parts[0])))
+def has_date(field: Field, dates: Any = ()) -> bool:
+    """Tell a column whose cells have their year; beside other ``dates``, most must."""
+    cells = sample(field.parts[0])
+    return (
+        mostly(_HAS_DATE.search, cells) if dates else any(map(_HAS_DATE.search, cells))
+    )
 
 
 def date_fields(named: Mapping[str, Field]) -> list[Field]:
@@ -66,7 +72,7 @@ def date_fields(named: Mapping[str, Field]) -> list[Field]:
     if known >= {"year", "month", "day"}:
         return [named["year"], named["month"], named["day"]]
     found = [named[name] for name in ("date", "day") if name in known][:1]
-    lacks_year = found and "year" in known and not has_date(found[0])
+    lacks_year = found and "year" in known and not has_date(found[0], found)
     return [named["year"], *found] if lacks_year else found
 
 
@@ -122,7 +128,7 @@ def plan_times(sheet: Sheet, options: Options, has_time: bool) -> Plan | None:
         return None
     if (has_time or not clocks) and "day" not in chosen:
         return None
-    if clocks and all(map(has_date, clocks)):
+    if clocks and all(has_date(clock, dates) for clock in clocks):
         dates = []
     is_wanted = options.needs_times or bool(options.time)
     needed = dict.fromkeys(["day", "site"] if clocks else [], "")
@@ -131,6 +137,8 @@ def plan_times(sheet: Sheet, options: Options, has_time: bool) -> Plan | None:
         needed.pop("site")
         chosen.setdefault("day", "civil")
     for field in dates + clocks:
+        if field.heading.others:
+            needed["site"] = f" for its {' '.join(field.heading.others)!r}"
         for note in filter(None, (field.heading.note, field.heading.unit)):
             if is_wanted and field in clocks:
                 _check_clock(field, note, options.time.get("site"))
@@ -195,10 +203,13 @@ def _disagrees(cells: set[str], reader: TimeReader) -> bool:
 
 def unused_remarks(plan: Plan, sheet: Sheet) -> Iterator[str]:
     """Name the left-over columns that may say how the time of each row is counted."""
+    is_log = any(map(_OF_AN_INSTRUMENT.match, sheet.fields))
     is_zoned = isinstance(plan.reader.site, u.Quantity)
     for before, field in pairwise([None, *sheet.fields.values()]):
-        if not field or not field.is_free or is_explained(field.title, OF_LETTERS):
+        if not field or not field.is_free or is_explained(field.title, OTHER):
             continue
+        if is_log and field.name in ("clock", "kind", "clock_kind"):
+            continue  # The instrument applies it.
         if _disagrees(cells := set(sample(field.parts[0])), plan.reader):
             yield (
                 f"{field.title!r} has {quoted(sorted(cells))}, which is not how the "
@@ -211,16 +222,12 @@ def unused_remarks(plan: Plan, sheet: Sheet) -> Iterator[str]:
             and is_explained(field.title, _OF_A_ZONE)
             and mostly(_OFFSET.fullmatch, field.parts[0])
         ):
-            yield (
-                f"{field.title!r} may say how the times stand to Greenwich, and is not "
-                "used; if it does, say so in their heading, as in 'Time (UT-5)'"
-            )
+            advice = "say so in their heading, as in 'Time (UT-5)'"
+            yield field.doubt("say how the times stand to Greenwich", advice)
         elif (
             before
             and before in plan.clocks
             and _may_be_halves(field, before, plan.reader)
         ):
-            yield (
-                f"{field.title!r} may say in which half of the day the times are, and "
-                "is not used; if it does, write a.m. and p.m. in its cells"
-            )
+            advice = "write a.m. and p.m. in its cells"
+            yield field.doubt("say in which half of the day the times are", advice)

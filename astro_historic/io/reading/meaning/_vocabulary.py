@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...._core.text import by_word, without_accents
 from ....conventions._figures import simplify
@@ -10,6 +10,11 @@ from ....conventions._figures import simplify
 T = TypeVar("T")
 _WORD = re.compile(r"[^\W\d_]+|\d+|°|'+|[〃±*]")
 _LONGEST_PHRASE = 5
+_IN_DEGREES = re.compile(
+    r"((star|reference|target)_)?(dec|[ns]pd)|circle(_[12][a-z]?)?|(position_)?angle"
+    r"|lon|lat|altitude|zenith_distance|polar_point"
+)
+_IN_TIME = re.compile(r"(\w+_)?ra|ha")
 
 
 def fold(text: str) -> str:
@@ -114,61 +119,118 @@ LIKELY = {
     "d_dec": "ddec dde ddecl δδ δdec δdecl",
 }
 POLAR = "npd", "spd", "polar_distance"
-OTHER_DATES = by_word(
+PLACES = re.compile(r"((star|d)_)?(ra|dec|[ns]pd|polar_distance)")
+# Other words for the date, the time and the weather, which the table must bear out.
+OTHER_NAMES = by_word(
     {
         "jahr annee an anno annus ano jaar yr yyyy": "year",
         "monat mois mese mensis mes maand mon mo": "month",
         "tag jour giorno dies dia dag": "day",
         "fecha data dat dates": "date",
-    }
-)
-OTHER_WEATHER = by_word(
-    {
-        "bar": "barometer",
-        "att attd thermin thermatt": "attached",
-        "ext exttherm exttemp externalthermometer thermout thermext": "temperature",
-    }
-)
-OTHER_TIMES = by_word(
-    {
         "uhrzeit heure temps tempus tempo hora ora tijd hour hours h hr timeofday "
         "clock clocktime chronometer transit transittime timeoftransit obstime "
         "timeofobservation beobachtungszeit middlewire middlewiremean meanofwires "
-        "wiremean datetime dateandtime": "time"
+        "wiremean datetime dateandtime": "time",
+        "bar": "barometer",
+        "att attd thermin thermatt": "attached",
+        "ext exttherm exttemp externalthermometer thermout thermext": "temperature",
     }
 )
 SIGN_WORDS = by_word(
     {
         "sign signs sgn sg signe segno signo signum vorzeichen vorz vz zeichen ± "
         "hemisphere hemisph hemi hem plaga ns sn nors northsouth northorsouth nordsud "
-        "ba boraustr знак": "sign"
+        "ba boraustr знак zodiac zodiacsign sig signa precorfoll precfoll "
+        "precededorfollowed precedingorfollowing precedesorfollows": "sign"
     }
 )
 # With one of these, a heading that names a coordinate is of something derived from it.
 DERIVED = re.compile(
     r"e|u|q|n|f|r|o|c|oc|pm|mu|μ|sd|rms|wt|pe|ep|no|eb|cos|sin|tan|sec|secular|log|input"
     r"|doubt|limb|flag|ann(ual|ua|uelle)?|(err|sig|pr(a|ae|e)[cz]|var|mot|mou?v|prop|eigen"
-    r"|corr|korr|res|diff|off|epo|weight|obs$|unc|rate|fehler|jahrl|red$|refr|aberr|nut"
+    r"|corr|korr|res|diff|off|epo|weight|unc|rate|fehler|jahrl|red$|refr|aberr|nut"
     r"|parall|count|num|anz|nobs|year|radius|diam|semi|obliq).*"
 )
 # Headings of names and numbers in a catalogue, such as BD +23 41.
 OF_NAMES = re.compile(r"name.*|star|stern|obj.*|id|n[or]|num.*|zon[ea]|bd|cd|cpd|dm|ag")
-# Headings that explain a column of letters, such as A and B or N and S.
-OF_LETTERS = re.compile(
-    r"(name|star|stern|obj|comp|observer|beob|typ|class|spec|limb|side|direction|flag"
-    r"|band|qual|culm|clamp|face|source|ref|cat|grade|code$|id$|ident|from|to$|colou?r|sp$|obs$"
-    r"|instr|pair|label|letter|body|plate|series|kind|mark|night|station).*"
+# Headings that explain a column of marks or letters, such as + and - or N and S.
+OTHER = re.compile(
+    r"(name|star|stern|etoile|obj|body|target|ref|comp|ident|label|letter|pair|cat|auth"
+    r"|observ(er|at|ad)|beob|osserv|initial|assist|recorder|instr|station|plate|series"
+    r"|typ|class|spec|colou?r|band|qual|grade|kind|night|source|const|wind|weather"
+    r"|limb|rand|bord|culm|kulm|clamp|face|pier|circle|kreis|zenit|cenit|scheitel|verti?[cx]"
+    r"|dupl|doub|dobl|dopp|dubb|mult|binar|variab).*|id|from|to|by|sp|obs|obsr|dup|dbl|var"
 )
+# Headings that leave open what their column is about.
+VAGUE = re.compile(r"(side|seite|direction|flag|mark|note|rem|bem|anm|comm).*|code")
 # Headings that explain a column of numbers.
 OF_NUMBERS = re.compile(
     r"(.?mag|gr$|gr[oa]e?(ss|ß|n)|hell|n$|n[or]$|num|nobs|obs$|count|anz|id$|name|star"
     r"|stern|zon[ea]|page|seite|epo|ep$|year|yr$|weight|wt$|gew|poids|plate|pr(a|ae|e)[cz]"
     r"|var|pm|prop|ann|err|sigma|hip|hd$|bd$|cd$|cpd$|dm$|sao$|cat|ref|night|note|rem"
     r"|class|typ|sep|dist|parall|plx|mic|vernier|wire|level|baro|therm|temp|line|record|"
-    r"comm|jahr|mu$|μ|rv$|flamst|piazzi|bradley|lalande|seq).*"
+    r"comm|expos|pe$|jahr|mu$|μ|rv$|flamst|piazzi|bradley|lalande|seq).*"
 )
+
+
+def family(name: str) -> str:
+    """Return the column that a name ends in: a polar distance gives a declination."""
+    return re.sub(f"(?<![^_])({'|'.join(POLAR)})$", "dec", name)
 
 
 def is_explained(heading: str, *patterns: re.Pattern[str]) -> bool:
     """Tell whether a word of a heading shows that its column is an ordinary one."""
     return any(p.fullmatch(word) for word in words_of(heading) for p in patterns)
+
+
+class Heading(NamedTuple):
+    """A heading taken apart; ``unit`` is the text of the unit, if any."""
+
+    name: str
+    unit: str = ""
+    note: str = ""  # an equinox, or the words that name a clock
+    side: str = ""  # N, S or a quadrant
+    place: str = ""  # "mean" or "apparent"
+    decimals: int = 0  # that the figures imply
+    taken_as: str | None = None  # the kind, if it is not that of the name
+    origin: str = ""  # "geocentric" or "topocentric"
+    status: str = ""  # "observed", or "other" for what is computed, heliocentric, ...
+    whose: str = ""  # "body" for a comet or a planet
+    sense: int = 0  # 1 for the body minus the star, and -1 for the reverse
+    others: tuple[str, ...] = ()  # the words that are not understood
+    is_sure: bool = True  # or the heading has other uses too
+
+    @property
+    def kind(self) -> str:
+        """Say what the column holds, or "" if that is not known."""
+        if self.taken_as is not None:
+            return self.taken_as
+        kinds = (
+            kind for form, kind in PATTERNS.items() if re.fullmatch(form, self.name)
+        )
+        return KNOWN[self.name][0] if self.name in KNOWN else next(kinds, "")
+
+    @property
+    def has_parts(self) -> bool:
+        """Tell whether its figures may stand in several columns."""
+        return self.kind in ("angle", "barometer", "timing") or self.name == "time"
+
+    @property
+    def bare_is_degrees(self) -> bool:
+        """Tell an angle that is never counted in another unit without saying so."""
+        return self.kind == "angle" and bool(_IN_DEGREES.fullmatch(self.name))
+
+    @property
+    def may_be_time(self) -> bool:
+        """Tell an angle that is counted in hours as well as in degrees."""
+        return bool(_IN_TIME.fullmatch(self.name))
+
+    @property
+    def is_derived(self) -> bool:
+        """Tell the heading of a computed position, an error, a motion or the like."""
+        return self.status == "other" or any(map(DERIVED.fullmatch, self.others))
+
+    def with_remarks(self, other: "Heading") -> "Heading":
+        """Add what another heading of the same value says, and this one does not."""
+        keys = "note", "side", "place", "origin", "status", "sense"
+        return self._replace(**{k: getattr(self, k) or getattr(other, k) for k in keys})

@@ -36,12 +36,12 @@ def read(text, **options):
         ("Angle ′|30", "angle", 0.5),
         ("Separation ″|36", "separation", 0.01),
         ("Sign;Longitude|Taurus;12 30", "lon", 42.5),
-        ("x;Longitude|♉;12 30", "lon", 42.5),
+        ("Zodiac;Longitude|♉;12 30", "lon", 42.5),
         ("Dec;Sign|12 30;Taurus", "dec", 12.5),
         ("Sydlig deklination|26 30", "dec", -26.5),
         ("Polar dist. (S)|63 30", "dec", -26.5),
         ("Meridian altitude|35 30", "altitude", 35.5),
-        ("Star;Dec;;|A;23;36;16.9", "dec", DEC),
+        ("Star;Dec (d m s);;|A;23;36;16.9", "dec", DEC),
     ],
 )
 def test_what_is_plain_is_read(text, name, degrees):

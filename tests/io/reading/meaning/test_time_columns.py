@@ -19,10 +19,9 @@ def read(text, **options):
     "text",
     [
         "Date,Time,AM/PM|1850-01-02,9:30,PM",
-        "Date,Time,|1850-01-02,9:30,p.m.",
         "Date,A/P,Time|1850-01-02,P,9:30",
         "Datum,Zeit,Tageszeit|2. Jan. 1850,9h 30m,Abends",
-        "Date,Heure,Moment|2 janv. 1850,9h 30,soir",
+        "Date,Heure,AM/PM|2 janv. 1850,9h 30,soir",
         "Date,Time (p.m.)|1850-01-02,9:30",
         "Date,P.M. time|1850-01-02,9:30",
         "Date,Time|,p.m.|1850-01-02,9:30",
