@@ -22,7 +22,15 @@ from .usage import columns_read
 P = ParamSpec("P")
 R = TypeVar("R")
 # Each is plain ASCII text, so that any writer keeps it. The method is a list of steps.
-KEYS = "method", "instrument", "reduction", "models", "reference", "ephemeris"
+KEYS = (
+    "method",
+    "instrument",
+    "reduction",
+    "models",
+    "reference",
+    "reference_query",
+    "ephemeris",
+)
 # These have an entry of their own, and may be the path of a user's file.
 _NO_OPTIONS = "reduction", "reference", "ephemeris"
 _TABLES = "places", "observations", "stars"

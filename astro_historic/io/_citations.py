@@ -160,6 +160,12 @@ _WORKS = {
         },
     ),
 }
+# Catalogues that a user's own download may be, and whose ReadMe says what to cite.
+_CATALOGUES = "Gaia DR2", "Gaia EDR3", "Tycho-2", "UCAC4", "PPM"
+_NAMES = (
+    "Star names: N. D. Kostjuk 2002, HD-DM-GC-HR-HIP-Bayer-Flamsteed Cross Index, CDS "
+    "catalogue IV/27A"
+)
 _LATEX = str.maketrans(
     {c: f"\\{c}" for c in "&%$#_"}
     | {"ö": '{\\"o}', "ü": '{\\"u}', "ó": "{\\'o}", "è": "{\\`e}", "§": "{\\S}"}
@@ -267,6 +273,8 @@ def citations(result: Any = None, format: str = "text") -> str:
     sources = _sources(result, metas)
     has_air = "refraction" in sources
     notes = [credit for line in models for credit in _credits(line, has_air=has_air)]
+    notes += [f"Reference stars: {name}" for name in _CATALOGUES if name in sources]
+    notes += [_NAMES] * ("Kostjuk" in sources)
     notes += [f"Data: {meta['citation']}" for meta in metas if "citation" in meta]
     record = [
         str(m.get(k, "")) for m in metas for k in ("method", "reference", "ephemeris")
@@ -277,7 +285,7 @@ def citations(result: Any = None, format: str = "text") -> str:
     # A note adds nothing if it begins with a work that is listed already.
     listed = "|".join(work.pattern for work in works.values() if work.pattern) or "$^"
     for note in dict.fromkeys(notes):
-        if note.startswith("Catalogue") or not re.match(
+        if note.startswith(("Catalogue", "Reference")) or not re.match(
             rf"\w+: (\w\. )*({listed})", note
         ):
             key = "_".join(re.findall("[a-z0-9]+", note.lower())[:6])
