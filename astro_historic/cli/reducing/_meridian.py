@@ -37,11 +37,12 @@ _THREE_DECIMALS = "ra_epoch", "dec_epoch", "ra_offset", *_OF_NIGHTS[2:7]
 def add_options(parser: Any) -> list[argparse.Action]:
     """Add the options that only a meridian circle takes."""
     add = parser.add_argument_group("for a meridian circle").add_argument
+    parser.set_defaults(known=None)
     return [
-        add("--known", type=Path, metavar="FILE", help="The stars that fix each night: "
-            "a column star, perhaps with hip, or with ra and dec in --reference-frame. "
-            "By default they are all the stars of the log that can be identified by "
-            "their names or by a column hip."),
+        add("--known", dest="stars", type=Path, metavar="FILE", help="The same as "
+            "--stars. Only the stars of this list fix the nights. It has a column "
+            "star, and perhaps hip, or ra and dec in --star-frame. By default, every "
+            "star that can be identified by its name or by a column hip is used."),
         add("--pole-from", choices=SOURCES, help="What gives the polar point. By "
             "default it is the first of these that a night has."),
         add("--by", choices=("star", "night"), help="Give a catalogue with a row for "
@@ -89,13 +90,15 @@ def circle_job(
     mean: HistoricMean,
 ) -> Job:
     """Plan the reduction of a meridian log."""
-    if arguments.reference is not None:
-        raise ValueError("a meridian circle takes its stars as --known FILE")
-    path = arguments.known
+    if arguments.star is not None:
+        raise ValueError("a meridian circle takes its stars as --stars FILE")
+    path = arguments.stars
     options = {
         "known": path and _known(path, arguments.reference_frame, mean),
         "reduction": mean.reduction,
         "pole_from": arguments.pole_from or SOURCES,
+        "ephemeris": arguments.ephemeris,
+        "reference": arguments.reference,
     }
     summary: list[QTable] = []
     if arguments.figure:
@@ -129,5 +132,5 @@ def circle_job(
         return table
 
     main = _OF_NIGHTS if arguments.by == "night" else _MAIN
-    heeded = "known", "pole_from", "by", "figure"
-    return Job(reduce, main, "", heeded, finish=finish)
+    heeded = "stars", "reference", "ephemeris", "pole_from", "by", "figure"
+    return Job(reduce, main, options=heeded, finish=finish)

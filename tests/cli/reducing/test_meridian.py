@@ -123,3 +123,15 @@ def test_ruemkers_log_as_a_file(run):
     line = "reduce mural.csv --instrument mural.yaml --day astronomical --by star"
     assert "row 23: the declination disagrees" in run(f"{line} -o stars.ecsv")[1]
     assert QTable.read("stars.ecsv")["dec_count"].tolist() == [6, 2, 6, 4, 8, 1]
+
+
+def test_the_ephemeris_and_period_names_reach_the_reduction(run):
+    examples = Path(__file__).parents[3] / "docs/examples"
+    for name in "speyer.csv", "speyer.yaml":
+        Path(name).write_bytes((examples / name).read_bytes())
+    run("reduce speyer.csv --instrument speyer.yaml --ephemeris builtin -o rows.ecsv")
+    rows = QTable.read("rows.ecsv")
+    assert "builtin" in rows.meta["ephemeris"]
+    assert rows["ra_used"].sum() == 6
+    # Schwerd's own correction of the clock, from α Cygni
+    assert rows["clock_correction"][3].value == pytest.approx(19.58, abs=0.15)

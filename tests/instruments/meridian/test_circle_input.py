@@ -124,6 +124,17 @@ def test_wires_are_known_by_their_numbers(simulated, labels):
     assert night.misses(result).max() < CLOSE
 
 
+def test_a_row_without_wires_keeps_its_own_seconds(simulated):
+    night = simulated(51.5, count=10)
+    log, seconds = with_wires(night)
+    is_wired = np.arange(10) != 3
+    log["time"] = night.time(
+        np.where(is_wired, night.seconds // 60 * 60, night.seconds)
+    )
+    log["wire_1"] = np.where(is_wired, seconds[:, 2] % 60, np.nan)
+    assert night.misses(reduce(night, log, wires=[0] * u.s)[0]).max() < CLOSE
+
+
 def test_minutes_of_a_polar_point_are_of_arc(night, log):
     log["polar_point"] = "12m"
     assert night.misses(reduce(night, log)[0]).max() < CLOSE

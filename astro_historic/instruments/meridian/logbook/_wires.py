@@ -129,6 +129,10 @@ class Wires:
             and not self._is_whole.all()
             and (abs(self._second[self.given]) < 1).all()
         )
+        rounding = 0.005 + abs(self._second[self.given]).max(initial=0)
+        #: The rows that have a wire, or else a ``time`` with its seconds
+        self.is_timed = self.given | (abs(self._second) > rounding)
+        self.is_timed |= not self.lack_seconds
 
     def mean(
         self, axis: Axis, face: Array, dec: Array, side: Array, speed: Array

@@ -134,7 +134,7 @@ class Working:
                 )
             face = self.timepiece.face
             self._wires = Wires(log, circle.wires, circle.minute, timepiece, face)
-            self.is_timed &= self._wires.given | (not self._wires.lack_seconds)
+            self.is_timed &= self._wires.is_timed
         # Dates alone show as 0h or 12h in every row, of this meridian or of Greenwich.
         dials = log.days, log.clock_time.jd2, self.timepiece.face / (2 * np.pi)
         self._starts_day, *others = (
