@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..._core.arrays import plain
+from ..._core.messages import quoted
 from ...analysis.catalogues.combining._combine import combine_catalogues
 from ...analysis.catalogues.combining._result import SPEED, CatalogueCombination
+from ...io.reading._read import read_table
 from ...io.writing._write import write_table
 from ...plot._star_history import star_history
-from .._account import note_result
-from .._messages import Progress, printable
+from .._account import Explained, explain, note_result
+from .._messages import Progress, printable, say
 from .._options import add_reference_option
 from .._output import (
     add_figure_options,
@@ -59,6 +61,8 @@ def add_to(commands: Any) -> None:
         "positions and their residuals too.")  # fmt: skip
     add("--star", metavar="NAME", help="List one star's old positions, and draw their "
         "residuals against time. Give its name or its identifier.")  # fmt: skip
+    add("--explain", action="store_true", help="Show what each column of each file is "
+        "taken for, and stop there.")  # fmt: skip
     add_figure_options(parser, "combine")
     add_reference_option(parser)
     parser.set_defaults(run=_run)
@@ -94,6 +98,10 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    if arguments.explain:
+        for file in arguments.files:
+            explain(file, read_table(file).meta.get("reading", []))
+        raise Explained
     _check_outputs(arguments)
     target = arguments.star and figure_target(arguments)
     with Progress(2) as progress:
@@ -118,3 +126,9 @@ def _run(arguments: argparse.Namespace) -> None:
             print(f"Saved {path}")
         if target:
             save_figure(target, draw)
+        sys.stdout.flush()
+    say(f"Columns used: {quoted(result.meta['columns_used'])}. No others are needed.")
+    if counts := [
+        f"{n:,} of {name}" for name, n in result.meta["unmatched_rows"].items() if n
+    ]:
+        say(f"Rows not matched with a modern star: {', '.join(counts)}.")

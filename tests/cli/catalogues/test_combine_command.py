@@ -31,11 +31,13 @@ def test_a_file_for_each_catalogue_gives_the_librarys_tables(combine):
         n for n in out.splitlines() if n.startswith("HIP")
     )
     assert "warning" not in err
+    assert "Columns used: " in err
+    assert "ra_epoch" in combine(f"{files} --explain")[0]
 
 
 def test_one_star(combine):
     pytest.importorskip("matplotlib")
-    out, _ = combine("all.ecsv --star Procyon")
+    out, _ = combine("all.ecsv --star 'α Canis min.'")
     assert "HIP 37279" in out
     assert "taylor" in out
     assert Path("astro-historic-combine.png").stat().st_size > 10_000

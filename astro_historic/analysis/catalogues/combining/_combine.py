@@ -14,6 +14,7 @@ from ...._core.vectors import axes_at, direction_of, dot
 from ...._core.wording import message_of, option
 from ...._stars.reference import Reference, as_reference
 from ...._tables.provenance import recorded
+from ...._tables.usage import columns_read
 from ....conventions.dates._timescales import besselian_jd, besselian_year
 from .._columns import COORDINATES, MOTIONS
 from .._lines import LEAST_ERROR_ARCSEC, Lines, Points, find_outliers, fit_lines, turned
@@ -24,14 +25,16 @@ from ._result import SPEED, CatalogueCombination
 
 def _gather(
     catalogues: Any, reference: Reference
-) -> tuple[dict[str, Positions], list[str]]:
-    """Return each catalogue's positions, and the stars that the reference lacks."""
+) -> tuple[dict[str, Positions], dict[str, Any]]:
+    """Return each catalogue's positions, and the record of what was left out."""
     parts: dict[str, Positions] = {}
     missing: list[str] = []
+    unmatched, used = {}, {}
     for name, table in named_tables(catalogues):
         try:
-            rows = CalibratedRows(table)
-            part = rows.positions(reference, name)
+            with columns_read() as read:
+                rows = CalibratedRows(table)
+                part = rows.positions(reference, name)
         except ValueError as error:
             raise ValueError(f"the catalogue {name!r}: " + message_of(error)) from None
         for other, earlier in parts.items():
@@ -40,7 +43,8 @@ def _gather(
                     f"{quoted([other, name])} have the same positions, which must "
                     "not count twice; leave one of them out"
                 )
-        parts[name] = part
+        parts[name], unmatched[name] = part, len(table) - len(part.row)
+        used |= dict.fromkeys(n for n in table.table.colnames if n in read)
         missing += rows.ids[~np.isin(rows.rows, part.row)].tolist()
     if not parts:
         raise ValueError("there is no catalogue to combine")
@@ -49,7 +53,12 @@ def _gather(
             f"no matched star of the catalogues is in {reference.name}; give the "
             "one against which they were calibrated as " + option("reference")
         )
-    return parts, list(dict.fromkeys(missing))
+    return parts, {
+        "catalogues": list(parts),
+        "columns_used": list(used),
+        "unmatched_rows": unmatched,
+        "unmatched_stars": list(dict.fromkeys(missing)),
+    }
 
 
 def _reference_jd(reference: Reference, stars: Array) -> Array:
@@ -160,8 +169,9 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
 
     Notes
     -----
-    Only rows that their calibration matched are used. Matched stars that the reference
-    lacks are listed in ``meta["unmatched_stars"]``.
+    Only rows that their calibration matched are used. The others are counted in
+    ``meta["unmatched_rows"]``, and matched stars that the reference lacks are listed in
+    ``meta["unmatched_stars"]``.
 
     The fit is by generalised least squares. The errors of a star's rows in one
     catalogue have a correlation of 0.5. A row that lies over 3σ from the line of the
@@ -183,7 +193,7 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     -1.2 arcsec / yr
     """
     modern = as_reference(reference)
-    parts, missing = _gather(catalogues, modern)
+    parts, meta = _gather(catalogues, modern)
     old = Positions(*(np.concatenate(p, -1) for p in zip(*parts.values(), strict=True)))
     catalogue = np.repeat(np.arange(len(parts)), [len(p.row) for p in parts.values()])
     points, stars, rows = (
@@ -223,11 +233,7 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
             map(form.format, COORDINATES), map(masked_where_nan, pair), strict=True
         )
     by_row |= {"used": used, "flags": old.flags}
-    meta = {
-        "catalogues": list(parts),
-        "reference": modern.name,
-        "unmatched_stars": missing,
-    }
+    meta["reference"] = modern.name
     return CatalogueCombination(
         QTable(by_star, meta=meta),
         QTable(by_row, meta=meta)[np.lexsort((old.epochs.mean(0), star))],

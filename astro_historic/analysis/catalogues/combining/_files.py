@@ -61,7 +61,9 @@ def _large_ecsv(path: Path) -> QTable | None:
 
 def _read(path: Path) -> QTable:
     if path.suffix.lower() == ".ecsv" and path.stat().st_size > _LARGE_BYTES:
-        with suppress(ValueError):  # The usual reader will say what is wrong.
+        with suppress(
+            ValueError, TypeError
+        ):  # The usual reader will say what is wrong.
             if (table := _large_ecsv(path)) is not None:
                 return table
     return QTable.read(path, format="historic")

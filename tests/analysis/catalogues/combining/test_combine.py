@@ -206,6 +206,7 @@ def test_stars_that_the_reference_lacks_or_cannot_move(stars):
     stars["pmra"][3] = np.nan * MAS_YR
     result = combine_catalogues(tables, stars[2:])
     assert result.meta["unmatched_stars"] == ["1000", "1001"]
+    assert result.meta["unmatched_rows"] == dict.fromkeys(PLAN, 2)
     assert result.stars["chi2"].mask.nonzero()[0].tolist() == [1]
     assert abs(result.stars["pm_dec"][1] - stars["pmdec"][3]) < 0.1 * MAS_YR
 
