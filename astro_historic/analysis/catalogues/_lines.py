@@ -190,7 +190,7 @@ def fit_lines(points: Points, *, errors_are_stated: bool = True) -> Lines:
     spare = np.where(freedom > 0, freedom, np.nan)
     discordant = np.zeros(chi2.shape, bool)
     if errors_are_stated:
-        limits = chdtri(np.arange(1, freedom.max() + 3), _DISCORDANT_P)
+        limits = chdtri(np.arange(1, max(freedom.max(), 1) + 1), _DISCORDANT_P)
         discordant = (freedom > 0) & (chi2 > limits[np.maximum(freedom - 1, 0)])
         is_old = points.catalogue >= 0
         weighted = equations.weighted[:2] * is_old

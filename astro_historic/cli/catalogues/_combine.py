@@ -10,10 +10,10 @@ from ..._core.arrays import plain
 from ..._core.messages import quoted
 from ...analysis.catalogues.combining._combine import combine_catalogues
 from ...analysis.catalogues.combining._result import SPEED, CatalogueCombination
-from ...io.reading._read import read_table
 from ...io.writing._write import write_table
 from ...plot._star_history import star_history
 from .._account import Explained, explain, note_result
+from .._input import other_file
 from .._messages import Progress, printable, say
 from .._options import add_reference_option
 from .._output import (
@@ -100,7 +100,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 def _run(arguments: argparse.Namespace) -> None:
     if arguments.explain:
         for file in arguments.files:
-            explain(file, read_table(file).meta.get("reading", []))
+            with other_file(file) as table:
+                explain(file, table.meta["reading"])
         raise Explained
     _check_outputs(arguments)
     target = arguments.star and figure_target(arguments)
