@@ -21,32 +21,45 @@ _AXES = {
     "dec": "declination (degrees)",
     "magnitude": "magnitude",
 }
-_ARROWS = 36, 12
+_ARROWS = 30, 10
 _FEW_ROWS = 60
 _MOST_POINTS, _MOST_BINS, _LEAST_IN_A_BIN = 4000, 36, 12
 
 
 def _hours(degrees: Array, system: Any) -> Array:
-    """Give right ascensions that run on through 0h where the catalogue does."""
-    west, east = system.ra_range.deg
-    start = (west + east) / 2 - 180
-    return ((degrees - start) % 360 + start) / 15
+    """Return right ascensions that run on through 0h where the catalogue does."""
+    middle = system.ra_range.deg.mean() % 360
+    return ((degrees - middle + 180) % 360 + middle - 180) / 15
+
+
+def _label_hours(ax: "Axes") -> None:
+    """Number an axis of right ascension from 0 to 24, even if it runs through 0h."""
+    ax.xaxis.set_major_formatter(
+        lambda hour, _: "24" if hour == 24 else f"{round(hour % 24, 9):g}"
+    )
+    ax.locator_params(axis="x", steps=[1, 2, 3, 4, 6, 10], nbins=8)
 
 
 def catalogue_system(
     source: CatalogueCalibration | Reduction | str, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw a catalogue's systematic error over its part of the sky.
+    """Draw a catalogue's systematic errors over its part of the sky.
 
-    The arrows lead from the true place to the catalogue's, and the shade is their size.
+    The arrows lead from the true position to the catalogue's. The title gives the mean
+    error in each coordinate, and the shade shows how far the error departs from that.
 
     Parameters
     ----------
     source : calibration, `~astro_historic.Reduction` or str
         The result of `~astro_historic.calibrate_catalogue`, or a reduction with a
-        system, such as "weisse".
+        catalogue's systematic errors, such as "weisse".
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; the current Axes by default.
+        Where to draw. The default is the current Axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The Axes that were drawn on.
 
     Examples
     --------
@@ -59,7 +72,9 @@ def catalogue_system(
         source = source.reduction
     reduction = Reduction.get(source)
     if (system := reduction.system) is None:
-        raise ValueError(f"{reduction} is a school, which has no system to draw")
+        raise ValueError(
+            f"the reduction '{reduction}' has no systematic errors to draw"
+        )
     ax = current_axes(ax)
 
     def grid(columns: int, rows: int) -> tuple[Array, ...]:
@@ -72,23 +87,36 @@ def catalogue_system(
         )
         ra, dec = np.meshgrid(*middles)
         east, north = system(ra * u.deg, dec * u.deg)
-        return ra / 15, dec, east.arcsec, north.arcsec
+        return _hours(ra, system), dec, east.arcsec, north.arcsec
 
     hours, dec, east, north = grid(*np.multiply(_ARROWS, 5))
-    size = np.hypot(east, north)
-    top = max(np.quantile(size, 0.99), 0.01)
-    shade = ax.pcolormesh(hours, dec, size, cmap="YlOrBr", vmin=0, vmax=1.3 * top)
-    ax.figure.colorbar(shade, ax=ax, label="arcsec", pad=0.01)
+    cos = np.cos(np.radians(dec))
+    # An error of the equinox is the same in time everywhere, and so shrinks on the sky.
+    mean_east = np.sum(east * cos**2) / np.sum(cos**3)
+    mean_north = np.average(north, weights=cos)
+    rest = np.hypot(east - mean_east * cos, north - mean_north)
+    # What is small beside the random errors stays pale.
+    darkest = max(1.3 * np.quantile(rest, 0.99), system.error_dec.arcsec, 0.01)
+    shade = ax.pcolormesh(hours, dec, rest, cmap="YlOrBr", vmin=0, vmax=darkest)
+    label = "departure from the mean (arcsec)"
+    ax.figure.colorbar(shade, ax=ax, label=label, pad=0.01, fraction=0.03)
+    longest = max(np.quantile(np.hypot(east, north), 0.99), 0.01)
     hours, dec, east, north = grid(*_ARROWS)
     # East is to the left, as on the sky.
-    ax.quiver(
-        hours, dec, -east, north, scale=top * _ARROWS[0], pivot="mid", width=0.002
-    )
+    scale = 1.4 * longest * _ARROWS[0]
+    arrows = ax.quiver(hours, dec, -east, north, scale=scale, pivot="mid", width=0.002)
+    key = float(f"{longest:.1g}")
+    ax.quiverkey(arrows, 0.97, 1.04, key, f"{key:g}″", labelpos="W")
     ax.invert_xaxis()
-    ax.xaxis.set_major_formatter(
-        lambda hour, _: f"{hour % 24:g}" if hour != 24 else "24"
+    _label_hours(ax)
+    ax.set(xlabel=_AXES["ra"], ylabel=_AXES["dec"])
+    ax.set_title(
+        f"Systematic errors: the mean over the sky is {mean_east / 15:+.3f} s in α "
+        f"and {mean_north:+.2f}″ in δ".replace("-", "−"),
+        loc="left",
+        fontsize="medium",
+        y=1.0,
     )
-    ax.set(xlabel=_AXES["ra"], ylabel=_AXES["dec"], title="catalogue minus truth")
     return ax
 
 
@@ -110,19 +138,24 @@ def calibration_residuals(
 ) -> "Axes":
     """Draw a catalogue's residuals from the reference, before and after calibration.
 
-    Those after it are each from a fit without its star. With many rows, running
-    medians are drawn, over some thousands of the residuals after.
+    The residuals after calibration are cross-validated. With many rows, the lines are
+    running medians, and grey dots show up to 4,000 of the residuals after calibration.
 
     Parameters
     ----------
     result : `~astro_historic.analysis.CatalogueCalibration`
-        From `~astro_historic.calibrate_catalogue`.
+        The result of `~astro_historic.calibrate_catalogue`.
     coordinate : {"dec", "ra"}, optional
-        Which residuals.
+        The coordinate whose residuals are drawn.
     against : {"dec", "ra", "magnitude"}, optional
-        What runs from left to right.
+        The quantity on the horizontal axis.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; the current Axes by default.
+        Where to draw. The default is the current Axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The Axes that were drawn on.
 
     Examples
     --------
@@ -145,19 +178,21 @@ def calibration_residuals(
     if not (known := np.isfinite(x + before + after)).any():
         raise ValueError(f"no matched row has a {against}")
     x, before, after = x[known], before[known], after[known]
+    ax = current_axes(ax)
     if against == "ra":
         x = _hours(x, result.reduction.system)
-    ax = current_axes(ax)
+        _label_hours(ax)
     ax.axhline(0, color="0.3", linewidth=0.6)
     shown, style = [(x, before), (x, after)], "."
     if len(x) >= _FEW_ROWS:
         some = slice(None, None, len(x) // _MOST_POINTS + 1)
         size = np.clip(100 / np.sqrt(len(x)), 2, 5)
-        ax.plot(x[some], after[some], ".", ms=size, mew=0, color="0.6")
-        shown, style = [_medians(*pair) for pair in shown], ".-"
-    ax.plot(*shown[0], style, color=VERMILION, label="before")
-    ax.plot(*shown[1], style, color=BLUE, label="after")
-    reach = 1.3 * max(np.quantile(abs(after), 0.9), *abs(shown[0][1]), 0.01)
+        ax.plot(x[some], after[some], ".", ms=size, mew=0, color="0.7")
+        shown, style = [_medians(*pair) for pair in shown], "-"
+    ax.plot(*shown[0], style, color=VERMILION, label="before calibration")
+    ax.plot(*shown[1], style, color=BLUE, label="after calibration")
+    reach = 1.3 * max(np.quantile(abs(after), 0.9), *abs(np.hstack(shown)[1]), 0.01)
     ax.set(xlabel=xlabel, ylabel=ylabel, ylim=(-reach, reach))
-    ax.legend(ncols=2, frameon=False, fontsize="small", loc="lower left")
+    above = {"loc": "lower left", "bbox_to_anchor": (0, 1.02), "borderaxespad": 0}
+    ax.legend(ncols=2, fontsize="small", **above)
     return ax

@@ -72,7 +72,7 @@ def test_a_warning_names_the_files_row(run):
     [
         ("--equinox 1840 --zones night", "--zones: no column 'night'"),
         ("--equinox 1840 --reference stars.csv", "proper motions"),
-        ("--equinox 1840 --reference none.csv", "none.csv: No such file"),
+        ("--equinox 1840 --reference none.csv", "there is no file 'none.csv'"),
     ],
 )
 def test_calibrate_refuses(run, options, message):

@@ -3,36 +3,58 @@
 from collections.abc import Callable
 from typing import Any
 
+import astropy.units as u
+import numpy as np
 from astropy.time import Time
 from threadpoolctl import threadpool_limits
 
+from ...._core.arrays import plain
+from ...._core.wording import in_python, option
 from ...._stars.reference import Reference, as_reference
 from ...._tables.provenance import recorded
 from ....frames._classes import HistoricMean
 from ....models._reduction import Reduction, school_of
 from ....models.chain._stages import MeanStage
-from ._diagnosis import better_equinox, equinox_name, too_few_matches
+from ._diagnosis import Diagnosis, equinox_name
+from ._identities import stated_identities
 from ._iteration import Iteration
+from ._matching import FIRST_RADIUS, bright_enough
 from ._outcome import Outcome
 from ._positions import usual_reduction
 from ._result import CatalogueCalibration
 from ._rows import Rows
 from ._school import School, find_school
 
+_WIDEST_ARCSEC = 6 * 3600
 
-def _checked_equinox(rows: Rows, reference: Reference, given: Time | None) -> Time:
-    """Give the equinox for which the places fall on stars, and refuse another."""
+
+def _arcseconds(radius: Any) -> float | None:
+    if radius is None:
+        return None
+    value = plain(radius, u.arcsec if hasattr(radius, "unit") else u.one, "radius")
+    if np.ndim(value) or not 0 < value <= _WIDEST_ARCSEC:
+        raise ValueError(
+            option("radius")
+            + f" must be one angle above 0 and up to {_WIDEST_ARCSEC / 3600:g}°"
+        )
+    return float(value)
+
+
+def _checked_equinox(rows: Rows, reference: Reference, radius: float | None) -> Time:
+    """Return the equinox for which the positions fall on stars, and refuse another."""
+    given = rows.positions.equinox
     year = None if given is None else float(given.byear)
-    better = better_equinox(rows, reference, year)
-    if better is None and given is None:
-        raise too_few_matches(rows, reference, None)
-    if better is None:
+    diagnosis = Diagnosis(rows, reference, year, radius)
+    if (better := diagnosis.better_equinox()) is None:
+        if given is None:
+            raise diagnosis.too_few_matches()
         return given
     name = equinox_name(better)
     if given is not None:
         raise ValueError(
-            f"the equinox seems wrong: the places miss the stars for {year:.6g}, but "
-            f"fall on them for {better}; give the equinox as {name!r}"
+            f"the equinox seems wrong: the positions miss the stars for {year:.6g}, "
+            f"but fall on them for {better}; give "
+            + in_python(f"the equinox as {name!r}", f"--equinox {name}")
         )
     return Time(name)
 
@@ -54,60 +76,87 @@ def calibrate_catalogue(
     zones: str | None = None,
     *,
     reduction: Reduction | str | None = None,
+    radius: u.Quantity | float | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> CatalogueCalibration:
-    """Bring an old catalogue to the ICRS, with its own systematic errors taken out.
+    """Convert an old catalogue to the ICRS, and remove its systematic errors.
 
-    The stars are identified in a modern reference, each at its own epoch. The
+    The rows are cross-matched with a modern reference, each at its own epoch. The
     differences are fitted robustly by the equinox, vector spherical harmonics,
-    splines over the sky, and terms for magnitude, epoch and zone; a term stays only
-    if it helps stars that are left out of the fit. Every row, matched or not, then
-    gets a corrected place and its error.
+    splines over the sky, and terms for magnitude, epoch and zone. A term is kept only
+    if it improves the cross-validated residuals. Every row, matched or not, then gets
+    a corrected position and its uncertainty.
 
     Parameters
     ----------
     places : `~astropy.table.Table`, dict or `~astropy.coordinates.SkyCoord`
-        The mean places as printed, in ``ra`` and ``dec`` (or ``npd``, the north polar
-        distance): angles, text, or plain degrees. A star may have several
-        rows. Any cell may be empty, and a few impossible ones count as empty, with a
-        warning. These columns are optional:
+        The mean places as printed, in the columns ``ra`` and ``dec`` (or ``npd``, the
+        north polar distance), or in ``lon`` and ``lat`` on the ecliptic. They may be
+        angles, text or plain degrees. A column ``coord`` is used in preference, so a
+        meridian catalogue or the result of a conversion or calibration will do. A
+        star may have several rows. Any cell may be empty, and a few impossible ones
+        count as empty, with a warning. These columns are optional:
 
         - ``epoch``, or ``ra_epoch`` and ``dec_epoch``: years or times. If no epoch is
-          given in any other way, ``time`` or ``year`` serves.
-        - ``magnitude``.
+          given in any other way, ``time`` or ``year`` is used.
+        - ``magnitude``, which helps to tell a star from its neighbours.
+        - ``error_ra``, ``error_dec``: standard errors on the sky. They weight the
+          rows, and no resulting uncertainty is smaller.
+        - ``count``, or ``ra_count`` and ``dec_count``: the number of observations.
+        - ``weight``: a row of weight 0 is left out of the fit. How the errors depend
+          on other weights, and on the count, is found from the residuals.
+        - ``ra_precision``, ``dec_precision``: the value of the last printed digit,
+          as `read_table` gives it where some cells lack their seconds.
+        - ``match`` (or ``hip`` or ``source_id``): your own identifications, as
+          identifiers or names. Such rows get residuals however far off they are.
+          They stay out of the fit, unless they are over a fifth of the matches; then
+          those are used that would have been matched anyway.
         - ``precession_ra``, ``precession_dec``: the printed annual precessions,
-          which tell the school and check each row.
-        - ``weight``: a row of weight 0 is left out of the fit; how the errors depend
-          on the others is found from the stars.
-        - ``ra_correction``, ``dec_correction``: added to the place first.
+          which show the catalogue's reduction and check each row.
+        - ``ra_correction``, ``dec_correction``: added to the position first, unless
+          ``coord`` holds them already.
     equinox : `~astropy.time.Time`, str or float, optional
-        That of the catalogue, such as "B1825". By default the one that the table
-        states, or else the whole year for which the places fall on stars.
+        The catalogue's equinox, such as "B1825". The default is the one that the
+        table states, or else the whole year for which the positions fall on stars.
     epoch : `~astropy.time.Time`, str or float, optional
-        When the stars were observed, for rows that do not say. It is the equinox for
-        a catalogue that applied proper motions. If no epoch is known at all, the
-        equinox is taken, unless the stars' motions show another.
-    reference : `~astropy.table.Table`, optional
-        Modern stars, with the columns of the Gaia archive (``source_id``, ``ra``,
-        ``dec``, ``pmra``, ``pmdec``, ``parallax``, ``ref_epoch``) or of VizieR. By
-        default the whole of Hipparcos, from the extra ``stars``.
+        When the stars were observed, for rows that do not say. For a catalogue that
+        applied proper motions, give its equinox. If no epoch is known at all, the
+        equinox is taken, unless the stars' proper motions show another.
+    reference : str, path or `~astropy.table.Table`, optional
+        The modern stars: "hipparcos" (the default, from the extra ``stars``), "gaia"
+        (downloaded once), or a table or file from the Gaia archive or VizieR.
     zones : str, optional
         The column that names each row's zone or night, to fit an offset for each.
     reduction : `Reduction` or str, optional
-        The school. By default that of the printed precessions, or the usual one
-        for the equinox. It hardly changes the corrected places.
+        The historical reduction to start from. The default is that of ``coord``, of
+        the printed precessions, or the usual one for the equinox. It hardly changes
+        the corrected positions.
+    radius : `~astropy.units.Quantity` or float, optional
+        The largest distance of a match, as an angle or in arcseconds. By default the
+        search starts at 4′ and narrows to suit the errors. If these reach minutes of
+        arc, give four or five times their size.
     progress : callable, optional
-        Called with a few words at each step, such as ``print``.
+        A function such as ``print``, which is called with a few words at each step.
 
     Returns
     -------
     `~astro_historic.analysis.CatalogueCalibration`
-        With the table ``places`` and the ``reduction``. Print it for a report.
+        The table ``places`` and the fitted ``reduction``. Print it for a report.
 
     Raises
     ------
     ValueError
-        If the equinox is wrong or too few stars match, with the likely cause.
+        If the equinox is wrong or too few stars match. It names the likely cause.
+
+    Warns
+    -----
+    AstropyUserWarning
+        If a run of rows shares one fault, or many rows have the wrong sign.
+
+    See Also
+    --------
+    convert_catalogue : Convert positions without a reference catalogue.
+    combine_catalogues : Find proper motions from several calibrated catalogues.
 
     Examples
     --------
@@ -121,17 +170,28 @@ def calibrate_catalogue(
     (53, 12)
     """
     progress = progress or (lambda step: None)
-    rows = Rows(places, epoch, zones, equinox)
+    rows, arcsec = Rows(places, epoch, zones, equinox), _arcseconds(radius)
     progress("reading the reference and checking the equinox")
-    stars = as_reference(reference, progress=progress)
-    date = _checked_equinox(rows, stars, rows.positions.equinox)
-    year = float(date.byear)
-    school = find_school(rows.table, rows.ra, rows.dec, year)
-    named = rows.positions.reduction if reduction is None else reduction
-    frame = HistoricMean(equinox=date, reduction=_theories(named, school, year))
+    whole = stars = as_reference(reference, progress=progress)
     # The matrices are too small for threads, which only wait for one another.
     with threadpool_limits(1, "blas"):
-        iteration = Iteration(rows, stars, MeanStage(frame.reduction, date), year)
+        kept = np.ones(len(whole), bool)
+        if arcsec is not None and arcsec > FIRST_RADIUS:
+            stars = whole.subset(kept := bright_enough(whole, rows, arcsec))
+        date = _checked_equinox(rows, stars, arcsec)
+        year = float(date.byear)
+        school = find_school(rows.table, rows.ra, rows.dec, year)
+        named = rows.positions.reduction if reduction is None else reduction
+        frame = HistoricMean(equinox=date, reduction=_theories(named, school, year))
+        stage = MeanStage(frame.reduction, date)
+        stated = stated_identities(rows, whole, stage)
+        if not kept.all():  # A star that the user names is kept, however faint.
+            kept[stated.stars[stated.stars >= 0]] = True
+            stars, number = whole.subset(kept), np.r_[kept.cumsum() - 1, -1]
+            stated = stated._replace(stars=number[stated.stars])
+        # The stars that another tool has named are ordinary ones, and go into the fit.
+        by_user = (stated.stars >= 0) & ("astro_historic" not in rows.table.table.meta)
+        iteration = Iteration(rows, stars, stage, year, arcsec, by_user)
         iteration.run(progress)
         progress("correcting the positions and looking for misprints")
-        return Outcome(rows, stars, iteration, frame, school).result()
+        return Outcome(rows, stars, iteration, frame, school, stated).result()

@@ -40,7 +40,7 @@ class Notation:
     sense: float = 1.0
 
     def undone(self, angle: Array) -> Iterator[tuple[int, Array, float]]:
-        """Give each slip's kind, the change that undoes it or NaN, and its chance."""
+        """Return each slip's kind, the change that undoes it or NaN, and its chance."""
         printed = (angle - self.origin) * self.sense
         sense = self.sense * np.where(np.signbit(printed), -1, 1)
         worth = np.cumprod((1, *self.bases[:0:-1]))[::-1]
@@ -110,7 +110,7 @@ def notations(ra: Array, dec: Array) -> list[Notation]:
 
 
 def _rough_steps(angle: Array, form: Notation, apart: Array) -> Array:
-    """Give the step to which a row was rounded, if it lacks figures; else 0.
+    """Return the step to which a row was rounded, if it lacks figures; else 0.
 
     An angle that ends in zeros is rough if most such are not so by chance. The rows
     that are set ``apart`` are counted by themselves.
@@ -133,7 +133,7 @@ def _rough_steps(angle: Array, form: Notation, apart: Array) -> Array:
 
 
 def rounding_errors(ra: Array, dec: Array, undated: Array) -> Array:
-    """Give the errors, in arcseconds, of coordinates printed with fewer figures.
+    """Return the errors, in arcseconds, of coordinates printed with fewer figures.
 
     A catalogue gives a coordinate that was not observed only roughly, such as to the
     minute, and often leaves it ``undated``. The first axis is for α and δ.
@@ -154,7 +154,7 @@ class Trials(NamedTuple):
     slip: Array
 
     def where(self, kept: Array) -> "Trials":
-        """Give some of the trials."""
+        """Return some of the trials."""
         return Trials(*(part[kept] for part in self))
 
     @staticmethod
@@ -164,7 +164,7 @@ class Trials(NamedTuple):
 
 
 def _distinct(forms: list[Notation], angle: Array) -> tuple[Array, ...]:
-    """Give each distinct mending of one coordinate: row, angle, chance and slip."""
+    """Return each distinct mending of one coordinate: row, angle, chance and slip."""
     undone = [
         (change, chance * form.share / 2, first + kind)
         for form in forms

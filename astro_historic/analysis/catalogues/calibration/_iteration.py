@@ -8,10 +8,10 @@ from scipy import ndimage
 from ...._core.arrays import ARCSEC, Array
 from ...._stars.reference import Reference
 from ....models.chain._stages import MeanStage
-from ._diagnosis import FEWEST_STARS, too_few_matches
+from ._diagnosis import FEWEST_STARS, Diagnosis
 from ._matching import FIRST_RADIUS, REACH, Candidates, Matches
 from ._rows import Rows
-from .fitting._fit import SystemFit, weight_of
+from .fitting._fit import SystemFit, robust_weight
 
 _MOST_ROUGH_ROUNDS, _MOST_FULL_ROUNDS = 8, 5
 # The rounds end when the scale of the errors shrinks by less than this.
@@ -20,18 +20,32 @@ _SETTLED = 0.9
 _LEAST_RADIUS = 75.0
 # A zone with this many rows that agree on a large offset is moved by it.
 _FEWEST_IN_A_ZONE, _AGREEING = 3, 3.0
+# The rows that the user has identified stay out of the fit if they are fewer than this.
+_FEW_IDENTIFIED = 0.2
 
 
 class Iteration:
-    """The matches and the fit of a catalogue, in arcseconds."""
+    """The matches and the fit of a catalogue, in arcseconds.
+
+    ``radius`` is the user's limit for a match, and ``identified`` marks the rows whose
+    stars the user has named.
+    """
 
     fit: SystemFit
 
     def __init__(
-        self, rows: Rows, reference: Reference, stage: MeanStage, equinox: float
+        self,
+        rows: Rows,
+        reference: Reference,
+        stage: MeanStage,
+        equinox: float,
+        radius: float | None,
+        identified: Array,
     ) -> None:
         self._rows, self._reference, self._stage = rows, reference, stage
-        self._equinox = equinox
+        self._diagnosis = Diagnosis(rows, reference, equinox, radius)
+        self._first_radius = max(radius or 0, FIRST_RADIUS)
+        self.limit, self._identified = radius or np.inf, identified
         self.epoch_is_unknown = bool(np.isnan(rows.epochs).all())
         if self.epoch_is_unknown:
             rows.epochs[:] = equinox
@@ -41,10 +55,10 @@ class Iteration:
     def run(self, progress: Callable[[str], object]) -> None:
         """Match and fit until both settle."""
         rows = self._rows
-        progress(f"matching {len(rows.valid):,} places with {self._reference.name}")
-        self._search(-rows.corrections[:, rows.valid] / ARCSEC, FIRST_RADIUS)
+        progress(f"matching {len(rows.valid):,} positions with {self._reference.name}")
+        self._search(-rows.corrections[:, rows.valid] / ARCSEC, self._first_radius)
         if (cluster := self.candidates.cluster()) is None:
-            raise too_few_matches(rows, self._reference, self._equinox)
+            raise self._diagnosis.too_few_matches()
         self._fitted = cluster[0][:, np.newaxis] + np.zeros(len(self.candidates.rows))
         self._scale = cluster[1] * rows.relative_errors()[:, self.candidates.rows]
         for number in range(_MOST_ROUGH_ROUNDS):
@@ -55,10 +69,10 @@ class Iteration:
         self._search_again()
         self._shift_stray_zones()
         for number in range(_MOST_FULL_ROUNDS):
-            progress(f"fitting the system, round {number + 1}")
+            progress(f"fitting the systematic errors, round {number + 1}")
             if self._round(rough=False) and number:
                 break
-        progress("choosing the terms on stars left out")
+        progress("choosing the terms by cross-validation")
         self.fit.simplify()
         self.fit.cross_validate()
 
@@ -68,13 +82,16 @@ class Iteration:
         )
 
     def _search_again(self) -> None:
-        """Look round the corrected places, at the epochs as they now stand."""
+        """Look round the corrected positions, at the epochs as they now stand."""
         rows = self._rows
         guess = self.fit.solution.predict(rows.valid)
         guess -= rows.corrections[:, rows.valid] / ARCSEC
-        self._search(guess, max(_LEAST_RADIUS, 2 * REACH * np.median(self._scale)))
+        reach = min(2 * REACH * np.median(self._scale), 1.5 * self.limit)
+        self._search(guess, max(_LEAST_RADIUS, reach))
         self._predict()
-        self.matches = self.candidates.choose(self._fitted, self._scale, None)
+        self.matches = self.candidates.choose(
+            self._fitted, self._scale, None, self.limit
+        )
 
     def _predict(self) -> None:
         near = self.candidates.rows
@@ -86,16 +103,19 @@ class Iteration:
         candidates, before = self.candidates, np.median(self._scale)
         shifts = self.zone_shifts[:, candidates.rows]
         self.matches = found = candidates.choose(
-            self._fitted + shifts, self._scale, self.matches
+            self._fitted + shifts, self._scale, self.matches, self.limit
         )
         weighed = self._rows.weight[candidates.rows[found.at]] > 0
+        identified = self._identified[candidates.rows[found.at]]
+        if identified.sum() < _FEW_IDENTIFIED * len(identified):
+            weighed &= ~identified
         self.used = weighed & ~found.ambiguous & ~found.blend
         if self.used.sum() < weighed.sum() / 2:
             self.used = weighed  # In a crowded field, doubtful matches are all we have.
         at = found.at[self.used]
         matched = candidates.matched(at, found.rank[self.used])
         if (count := len(np.unique(matched.stars))) < FEWEST_STARS:
-            raise too_few_matches(self._rows, self._reference, self._equinox, count)
+            raise self._diagnosis.too_few_matches(count)
         earlier = None
         if hasattr(self, "fit"):
             earlier = self.fit.as_earlier
@@ -130,16 +150,18 @@ class Iteration:
         self.zone_shifts = (shifts * is_stray)[:, self._rows.zone + 1]
 
     def epoch_offset(self) -> tuple[float, float]:
-        """Give the years that the motions would add to the epoch, and their error."""
+        """Return the years that the motions would add to the epoch, and their error."""
         fit = self.fit
         row, star = fit.matched.rows, fit.matched.stars
         epochs = self._rows.epochs[:, row]
         now, later = (self.candidates.offsets_at(row, star, epochs + t) for t in (0, 1))
         motion, scale, years = (now - later) / fit.scale(row), fit.scale(row), 0.0
         for _ in range(10):
-            weighted = weight_of(fit.held_out / scale - years * motion) * motion
+            weighted = (
+                robust_weight(fit.loo_residuals / scale - years * motion) * motion
+            )
             information = np.sum(weighted * motion) + 1e-6
-            years = np.sum(weighted * fit.held_out / scale) / information
+            years = np.sum(weighted * fit.loo_residuals / scale) / information
         return float(years), float(1.2 / np.sqrt(information))
 
     def _move_epoch(self) -> bool:

@@ -11,7 +11,7 @@ from ...._core.vectors import direction_of, displaced, dot, east_and_north, scal
 from ...._stars.reference import Reference
 from ....models.chain._stages import MeanStage, Place
 from ._rows import Rows
-from .fitting._fit import Matched, unlikeliness
+from .fitting._fit import Matched, negative_log_likelihood
 
 # No match is further than this many scales of the errors, unless within the least.
 REACH, _LEAST_REACH = 6.5, 1.0
@@ -19,7 +19,6 @@ REACH, _LEAST_REACH = 6.5, 1.0
 _REPEAT_REACH = 4.0
 FIRST_RADIUS = 240.0
 _CANDIDATES = 4
-_CLUSTER_RADII = 2.0 ** np.arange(-2, 8)
 _CLUSTER_SAMPLE = 3000
 # The logarithm of the odds against chance that a cluster of offsets must have
 _CLUSTER_ODDS = 18.0
@@ -29,10 +28,15 @@ _BLEND = 10.0
 # The share of stars whose old magnitude says nothing, such as variables
 _ODD_MAGNITUDES = 0.03
 _FEWEST_FOR_MAGNITUDES = 20
+# A star is never a row's if it is this many magnitudes fainter; nor if it is fainter
+# by the second number, unless hardly any row would have a star so near by chance.
+_TOO_FAINT, _RATHER_FAINT, _RARE_COINCIDENCE = 5.5, 3.0, 0.003
+# A wide search keeps the naked-eye stars, and more while it has this few by chance.
+_NAKED_EYE, _STARS_BY_CHANCE = 6.5, 0.3
 
 
 def shifted(ra: Array, dec: Array, offsets: Array) -> Array:
-    """Give the directions of places less their offsets, east and north."""
+    """Return the directions of places less their offsets, east and north."""
     east, north = map(scaled, east_and_north(ra, dec), offsets * ARCSEC)
     return displaced(direction_of(ra, dec), -east - north)
 
@@ -43,6 +47,19 @@ def offsets_from(ra: Array, dec: Array, directions: Array) -> Array:
     return -along / dot(directions, direction_of(ra, dec)) / ARCSEC
 
 
+def bright_enough(reference: Reference, rows: Rows, radius: float) -> Array:
+    """Tell which stars to keep for a wide search, which faint ones would crowd."""
+    known = reference.magnitude[np.isfinite(reference.magnitude)]
+    if not len(known):
+        return np.ones(len(reference), bool)
+    some = reference.at(2000.0, np.arange(0, len(reference), len(reference) // 500 + 1))
+    crowd = np.median(reference.density(some, 2000.0)) * np.pi * (radius * ARCSEC) ** 2
+    limits = [_NAKED_EYE, np.quantile(known, min(_STARS_BY_CHANCE / crowd, 1))]
+    if np.isfinite(rows.magnitude).any():
+        limits.append(np.nanquantile(rows.magnitude, 0.9) + 1)
+    return ~(reference.magnitude > max(limits))
+
+
 class Matches(NamedTuple):
     """A choice among candidates: the rows that have a star, and which it is."""
 
@@ -50,6 +67,7 @@ class Matches(NamedTuple):
     rank: Array
     ambiguous: Array
     blend: Array
+    probability: Array
 
 
 class Candidates:
@@ -67,14 +85,14 @@ class Candidates:
         radius: float,
     ) -> None:
         self._all, self._reference, valid = rows, reference, rows.valid
-        self._stage, self.pole = stage, stage.matrix[2]
+        self._stage, self.pole, self._radius = stage, stage.matrix[2], radius
         near = shifted(rows.ra[valid], rows.dec[valid], guess)
         near = stage.to_icrs(Place(near)).direction
         first, second = rows.epochs[:, valid]
         stars, _ = reference.nearest(
             near,
             first,
-            _CANDIDATES,
+            _CANDIDATES * (1 + (radius > 2 * FIRST_RADIUS)),
             radius=radius * ARCSEC,
             dec_year=None if np.array_equal(first, second) else second,
             pole=self.pole,
@@ -97,7 +115,7 @@ class Candidates:
         self.extra_variance += rows.rounding[:, self.rows, np.newaxis] ** 2
 
     def offsets_at(self, row: Array, star: Array, epochs: Array) -> Array:
-        """Give rows less stars, with the stars at the epochs of α and δ."""
+        """Return rows less stars, with the stars at the epochs of α and δ."""
         there = self._reference.at(epochs[0], star, epochs[1], self.pole)
         there = self._stage.from_icrs(Place(there)).direction
         offsets = offsets_from(self._all.ra[row], self._all.dec[row], there)
@@ -112,12 +130,12 @@ class Candidates:
             return None
         # Chance spreads the offsets evenly, unless the rows ran out of candidates.
         even = max(
-            len(points) / (np.pi * FIRST_RADIUS**2),
+            len(points) / (np.pi * self._radius**2),
             self.density[::step].sum() * (np.mean(self.stars[:, -1] >= 0) > 0.1),
         )
         tree, centres = KDTree(points), points[:: len(points) // 500 + 1]
         best, found = _CLUSTER_ODDS, None
-        for radius in _CLUSTER_RADII:
+        for radius in 2.0 ** np.arange(-2, np.log2(self._radius / 1.5)):
             others = tree.query_ball_point(centres, radius, return_length=True) - 1
             count, chance = others.max(), even * np.pi * radius**2
             odds = count * np.log(max(count / chance, 1)) - max(count - chance, 0)
@@ -152,12 +170,12 @@ class Candidates:
                 rest = (matched - slope * x)[known]
                 width = max(1.4 * np.median(np.abs(rest - np.median(rest))), 0.2)
                 miss = theirs - (slope * x + np.median(rest))[:, np.newaxis]
-                density = 0.38 * np.exp(-unlikeliness(miss / width)) / width
+                density = 0.38 * np.exp(-negative_log_likelihood(miss / width)) / width
                 odds[group] = (density / common + _ODD_MAGNITUDES)[group]
         return np.nan_to_num(odds, nan=1.0)
 
     def _prior_odds(self, earlier: Matches) -> Array:
-        """Give the odds that a row of each magnitude is in the reference at all."""
+        """Return the odds that a row of each magnitude is in the reference at all."""
         magnitude = np.nan_to_num(self._all.magnitude, nan=-99)
         kind = np.unique(np.round(2 * magnitude), return_inverse=True)[1]
         every = np.bincount(kind[self._all.valid], minlength=kind.max() + 1)
@@ -166,17 +184,30 @@ class Candidates:
         share = np.clip(share, 1e-4, 0.99)[kind[self.rows]]
         return (share / (1 - share))[:, np.newaxis]
 
-    def choose(self, fitted: Array, scale: Array, earlier: Matches | None) -> Matches:
-        """Give each row its likeliest star, if that is likelier than none."""
+    def _is_too_faint(self, spread: Array) -> Array:
+        """Tell which candidates are too faint to be the stars of their rows."""
+        ours = self._all.magnitude[self.rows, np.newaxis]
+        # A magnitude of 0 often stands for none.
+        gap = np.where(ours > 0, self._reference.magnitude[self.stars] - ours, 0)
+        chance = self.density[:, np.newaxis] * np.pi * 3**2 * spread.prod(0)
+        return gap > np.where(chance > _RARE_COINCIDENCE, _RATHER_FAINT, _TOO_FAINT)
+
+    def choose(
+        self, fitted: Array, scale: Array, earlier: Matches | None, limit: float
+    ) -> Matches:
+        """Choose each row's likeliest star within a limit, if likelier than none."""
         scale = np.maximum(scale, _LEAST_REACH / REACH)
         spread = np.sqrt(scale[..., np.newaxis] ** 2 + self.extra_variance)
         misses = (self.offsets - fitted[..., np.newaxis]) / spread
-        odds = np.exp(-unlikeliness(misses).sum(0)) * 0.38**2 / spread.prod(0)
+        odds = (
+            np.exp(-negative_log_likelihood(misses).sum(0)) * 0.38**2 / spread.prod(0)
+        )
         odds /= self.density[:, np.newaxis]
         if earlier is not None:
             odds *= self._magnitude_odds(earlier) * self._prior_odds(earlier)
         distance = np.hypot(*misses)
-        odds[distance > REACH] = 0
+        too_far = (distance > REACH) | (np.hypot(*misses * spread) > limit)
+        odds[too_far | self._is_too_faint(spread)] = 0
         at = np.flatnonzero(odds.sum(1) > 1)
         rank = odds[at].argmax(1)
         stars, far = self.stars[at, rank], distance[at, rank]
@@ -186,11 +217,11 @@ class Candidates:
         at, rank = at[kept], rank[kept]
         share = odds[at, rank] / odds[at].sum(1)
         apart = np.hypot(*self.offsets[:, at] - self.offsets[:, at, rank, np.newaxis])
-        return Matches(
-            at, rank, share < 1 - _AMBIGUOUS_SHARE, (apart < _BLEND).sum(1) > 1
-        )
+        ambiguous, blend = share < 1 - _AMBIGUOUS_SHARE, (apart < _BLEND).sum(1) > 1
+        probability = odds[at, rank] / (1 + odds[at].sum(1))
+        return Matches(at, rank, ambiguous, blend, probability)
 
     def matched(self, at: Array, rank: Array) -> Matched:
-        """Give some choices as the fit takes them."""
+        """Return some choices as the fit takes them."""
         pairs = self.offsets[:, at, rank], self.extra_variance[:, at, rank]
         return Matched(self.rows[at], self.stars[at, rank], *pairs)

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from functools import cached_property
-from textwrap import fill
 from typing import Any
 
 import astropy.units as u
@@ -23,24 +22,24 @@ from ....models._stored import reduction_record
 from ....models.chain._stages import MeanStage, Place
 from ....models.system._system import CatalogueSystem, grid_record
 from ..._rereduce import mark_calibrated
+from ._identities import Identities, bright_binaries
 from ._iteration import Iteration
 from ._matching import REACH, shifted
 from ._positions import FITTED
+from ._report import report
 from ._result import CatalogueCalibration
 from ._rows import Rows
 from ._school import School
-from ._slips import suggest_slips
 from .fitting._smoother import Solution
+from .misprints._faults import Faults
+from .misprints._slips import Calibrated
 
 # This far from every matched star, the system may be wrong by its whole size.
 _UNRELATED_RAD = np.radians(20)
 _EPOCH_UNKNOWN_YEARS, _EPOCH_WRONG_YEARS = 30, 5
-_TERM_WORDS = {
-    "equinox": "the equinox",
-    "axes": "the pole",
-    "harmonics": "vector harmonics",
-    "field": "a field over the sky",
-}
+# Rows are bright enough to be in the reference where they are matched this nearly as
+# often as the brightest are, of which so many are counted at least.
+_COMPLETE, _BRIGHTEST_ROWS = 0.95, 200
 
 
 def _masked(values: Array, unit: u.UnitBase) -> Any:
@@ -57,15 +56,16 @@ class Outcome:
         iteration: Iteration,
         frame: HistoricMean,
         school: School | None,
+        identities: Identities,
     ) -> None:
         self._rows, self._reference, self._iteration = rows, reference, iteration
         self._fit, self._bare, self._school = iteration.fit, frame, school
         found, candidates = iteration.matches, iteration.candidates
         assert found is not None
         self._found, self._matched = found, candidates.matched(found.at, found.rank)
-        self._match = np.full(len(rows), -1)
-        self._match[self._matched.rows] = self._matched.stars
-        by_place, excess = self._fit.by_place_alone()
+        self._unknown_names = identities.unknown
+        self._identify(identities.stars)
+        by_place, excess = self._fit.by_position_alone()
         own = self._fit.solution.predict(rows.valid) - by_place.predict(rows.valid)
         self._shifts = self._for_all(own, rows.valid)
         self._shifts += iteration.zone_shifts - rows.corrections / ARCSEC
@@ -75,9 +75,29 @@ class Outcome:
         reduction = frame.reduction.replace(system=self._system)
         self._frame = HistoricMean(equinox=frame.equinox, reduction=reduction)
         self._extrapolated = self._allow_for_extrapolation()
+        found_for_rows = self._shifts, self._errors, self._match
+        known = Calibrated(rows, reference, self._frame, school, *found_for_rows)
+        with np.errstate(invalid="ignore"):
+            self._faults = Faults(known, float(np.mean(candidates.density)))
+
+    def _identify(self, stated: Array) -> None:
+        """Add to the fit's matches the user's identifications and bright binaries."""
+        rows, near, matched = self._rows, self._iteration.candidates, self._matched
+        match = np.full(len(rows), -1)
+        match[matched.rows] = matched.stars
+        probability = self._for_all(self._found.probability, matched.rows)
+        self._match = np.where(stated < 0, match, stated)
+        probability[self._match != match] = 1
+        fitted = self._fit.solution.predict(near.rows)
+        at, *choice = bright_binaries(rows, self._reference, near, fitted, self._match)
+        self._match[at], probability[at] = choice
+        self._probability = probability
+        self._used = np.isin(np.arange(len(rows)), self._fit.matched.rows)
+        self._used &= self._match == match
+        self._identified = (self._match != match) | ((stated >= 0) & ~self._used)
 
     def _for_all(self, values: Array, rows: Array) -> Array:
-        """Give values for every row, with NaN for the others."""
+        """Return values for every row, with NaN for the others."""
         whole = np.full((*values.shape[:-1], len(self._rows)), np.nan)
         whole[..., rows] = values
         return whole
@@ -136,13 +156,16 @@ class Outcome:
 
     @cached_property
     def _residuals(self) -> dict[str, Array]:
-        """Those of every row: by the school alone, by the fit, and held out."""
-        fit, rows = self._fit, self._matched.rows
-        before = self._for_all(self._matched.offsets, rows)
-        fitted = before - self._shifts - self._rows.corrections / ARCSEC
-        fitted[:, rows] -= self._system_at_matches
-        after = fitted.copy()
-        after[:, fit.matched.rows] = fit.tested
+        """Those of every row: before the fit, after it, and cross-validated."""
+        rows, fit, at = self._rows, self._fit, np.flatnonzero(self._match >= 0)
+        near = self._iteration.candidates
+        offsets = near.offsets_at(at, self._match[at], rows.epochs[:, at])
+        before = self._for_all(offsets, at)
+        fitted = before - self._shifts - rows.corrections / ARCSEC
+        fitted[:, at] -= self._system._offsets(rows.ra[at], rows.dec[at]) / ARCSEC
+        after = np.where(
+            self._used, self._for_all(fit.cv_residuals, fit.matched.rows), fitted
+        )
         return {"before": before, "fitted": fitted, "after": after}
 
     def _medians(self) -> dict[str, Angle]:
@@ -154,24 +177,45 @@ class Outcome:
         pole = self._iteration.candidates.pole
         stars = self._reference.at(first, matched.stars, second, pole)
         by_fk4 = unpack(fk4.transform_to(ICRS()).data).place.direction
-        distances = {k: np.hypot(*self._residuals[k]) for k in ("before", "after")}
+        distances = {
+            k: np.hypot(*self._residuals[k][:, matched.rows])
+            for k in ("before", "after")
+        }
         distances["fk4"] = length(by_fk4 - stars) / ARCSEC
         return {k: Angle(np.nanmedian(d), u.arcsec) for k, d in distances.items()}
 
+    def _is_bright(self) -> Array:
+        """Tell which unmatched rows are as bright as those that nearly all match."""
+        magnitude, matched = self._rows.magnitude, self._match >= 0
+        known = np.isfinite(magnitude + self._rows.ra)
+        known &= ~self._extrapolated & ~self._faults.in_a_run
+        levels, level = np.unique(magnitude[known], return_inverse=True)
+        found, every = (np.bincount(level, n).cumsum() for n in (matched[known], None))
+        enough = every >= min(_BRIGHTEST_ROWS, known.sum())
+        best = np.max((found / every)[enough], initial=0)
+        surplus = np.r_[0, found - _COMPLETE * best * every]
+        faintest = np.r_[-np.inf, levels][surplus.argmax()]
+        return known & ~matched & (magnitude <= faintest) & (best > 0.5)
+
     @cached_property
     def _flags(self) -> dict[str, Array]:
-        matched, found = self._matched, self._found
-        of_matches = {
-            "double": self._reference.double[matched.stars],
-            "blend": found.blend,
-            "ambiguous": found.ambiguous,
-            "repeated": np.bincount(matched.stars)[matched.stars] > 1,
+        match, found, valid = self._match, self._found, self._rows.valid
+        matched, rows = match >= 0, self._matched.rows
+        flags = {
+            "double": matched & self._reference.double[match],
+            "blend": self._for_all(found.blend, rows) == 1,
+            "ambiguous": (self._for_all(found.ambiguous, rows) == 1)
+            & ~self._identified,
+            "repeated": matched & (np.bincount(match + 1)[match + 1] > 1),
+            "identified": self._identified,
+            "bright": self._is_bright(),
+            "rough": np.any(
+                self._rows.rounding > self._for_all(self._fit.scale(valid), valid),
+                axis=0,
+            ),
+            "extrapolated": self._extrapolated,
+            "run": self._faults.in_a_run,
         }
-        flags = {k: self._for_all(v, matched.rows) == 1 for k, v in of_matches.items()}
-        valid = self._rows.valid
-        scale = self._for_all(self._fit.scale(valid), valid)
-        flags["rough"] = np.any(self._rows.rounding > scale, axis=0)
-        flags["extrapolated"] = self._extrapolated
         if self._school is not None:
             flags["precession"] = self._school.suspect
         return flags
@@ -190,20 +234,10 @@ class Outcome:
         return MaskedColumn(np.where(stars < 0, ids.dtype.type(), ids), mask=stars < 0)
 
     def _places(self) -> QTable:
-        rows = self._rows
-        ra, dec, star, words = suggest_slips(
-            rows.ra,
-            rows.dec,
-            frame=self._frame,
-            shift=self._shifts * ARCSEC,
-            error=self._errors * ARCSEC,
-            epochs=rows.epochs,
-            match=self._match,
-            magnitude=rows.magnitude,
-            reference=self._reference,
-            school=self._school,
-        )
-        errors = [_masked(error, u.arcsec) for error in self._errors]
+        rows, match = self._rows, self._match
+        ra, dec, star, words = self._faults.suggestions()
+        magnitude = np.where(match < 0, np.nan, self._reference.magnitude[match])
+        errors = [_masked(error, u.arcsec) for error in self._faults.errors()]
         if len(rows.valid) == len(rows):
             errors = [error.unmasked for error in errors]
         columns = {
@@ -219,13 +253,16 @@ class Outcome:
             "suggested_match": self._identifiers(star),
             "slip": words,
             "flags": self._flag_words(),
-            "used": np.isin(np.arange(len(rows)), self._fit.matched.rows),
+            "used": self._used,
+            "match_probability": np.ma.masked_invalid(self._probability),
+            "match_magnitude": np.ma.masked_invalid(magnitude.astype(float).round(3)),
             "equinox": np.full(len(rows), self._bare.equinox.byear).round(9),
             "ra_epoch": rows.epochs[0],
             "dec_epoch": rows.epochs[1],
         }
         table = before_input(columns, rows.table, self._frame.reduction)
         table.meta["reference"] = self._reference.name
+        table.meta["unmatched_stars"] = self._unknown_names
         table.meta.pop(FITTED, None)
         with suppress(ValueError):  # A file cannot hold a model of the user's own.
             table.meta[FITTED] = reduction_record(self._frame.reduction)
@@ -245,62 +282,45 @@ class Outcome:
         """Say what the stars' motions tell of the epoch, and warn of a wrong one."""
         epoch, (years, error) = self._system.epoch, self._iteration.epoch_offset()
         if self._iteration.epoch_is_unknown:
-            found = f"; the stars' motions give {epoch + years:.1f} ± {error:.1f}"
+            found = f"; the proper motions give {epoch + years:.1f} ± {error:.1f}"
             is_known = error < _EPOCH_UNKNOWN_YEARS
             return [f"No epoch was given, and {epoch:g} is used{found * is_known}."]
         if abs(years) < max(5 * error, _EPOCH_WRONG_YEARS):
             return []
         # The fastest stars are lost at a wrong epoch, so the error seems too small.
-        doubt = (
+        conflict = (
             f"epoch is given as {epoch:g}, but the stars' motions point to "
             f"{epoch + years:.0f} or {'later' if years > 0 else 'earlier'}"
         )
-        warn(f"the {doubt}; leave the epoch out to have it found", ProperMotionWarning)
-        return [f"The {doubt}."]
+        warn(
+            f"the {conflict}; leave the epoch out to have it found", ProperMotionWarning
+        )
+        return [f"The {conflict}."]
 
     def _report(self, places: QTable, radius: Angle, medians: dict[str, Angle]) -> str:
-        rows, system, matched = self._rows, self._system, self._matched
-        counts = {name: np.count_nonzero(flag) for name, flag in self._flags.items()}
-        cos = np.cos(rows.dec[matched.rows])
-        equinox = self._system_at_matches[0] @ cos / (cos @ cos)
-        kinds = "double", "blend", "ambiguous", "repeated", "rough"
-        flagged = ", ".join(
-            f"{counts[kind]:,} {kind}" for kind in kinds if counts[kind]
+        cos, (east, north) = (
+            np.cos(self._rows.dec[self._matched.rows]),
+            self._system_at_matches,
         )
-        terms = ", ".join(_TERM_WORDS.get(name, name) for name in self._fit.terms)
-        lines = [
-            *([] if self._school is None else str(self._school).splitlines()),
-            f"{len(matched.rows):,} of {len(rows):,} rows are stars of "
-            f'{self._reference.name}, within about {radius.arcsec:.1f}".'
-            + f" Flagged: {flagged}."
-            * bool(flagged),
-            *self._epoch_lines(),
-            f"Against the school {self._bare.reduction} for the equinox "
-            f"{system.equinox:g}, right ascensions are {equinox / 15:+.3f} s off on "
-            f'average, and declinations {self._system_at_matches[1].mean():+.2f}".',
-            f"Terms in the fit: {terms}.",
-            f"The system holds for {system._part_of_the_sky()}. Rows for which it is "
-            f"extrapolated: {counts['extrapolated']:,}.",
-            f'A typical place errs by {self._usual_errors[0]:.2f}" in right ascension '
-            f'and {self._usual_errors[1]:.2f}" in declination.',
-            f"Slips suggested: {np.count_nonzero(places['slip']):,}.",
-        ]
-        labels = {
-            "before": f"before, by {self._bare.reduction} alone",
-            "fk4": "by astropy's FK4",
-            "after": "after, held out",
-        }
-        width = max(map(len, labels.values()))
-        table = [f'  {v:<{width}} {medians[k].arcsec:7.2f}"' for k, v in labels.items()]
-        heading = f"\nMedian distance from {self._reference.name}:"
-        return "\n".join([*(fill(line, 88) for line in lines), heading, *table])
+        return report(
+            places,
+            self._frame.reduction,
+            radius=radius,
+            medians=medians,
+            offsets=(east @ cos / (cos @ cos), north.mean()),
+            errors=tuple(self._usual_errors),
+            terms=self._fit.terms,
+            flags={name: np.count_nonzero(flag) for name, flag in self._flags.items()},
+            runs=self._faults.runs,
+            remarks=[*map(str, filter(None, [self._school])), *self._epoch_lines()],
+        )
 
     def result(self) -> CatalogueCalibration:
-        """Look for slips, and put everything together."""
+        """Look for misprints, and put everything together."""
         with np.errstate(invalid="ignore"):
             places, medians = self._places(), self._medians()
         scale = np.median(self._fit.scale(self._fit.matched.rows))
-        radius = Angle(REACH * scale, u.arcsec)
+        radius = Angle(min(REACH * scale, self._iteration.limit), u.arcsec)
         return CatalogueCalibration(
             places=places,
             reduction=self._frame.reduction,

@@ -1,6 +1,7 @@
 """The result of calibrating a catalogue."""
 
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 from astropy.coordinates import Angle
@@ -19,38 +20,49 @@ class CatalogueCalibration:
     Attributes
     ----------
     places : `~astropy.table.QTable`
-        A row for each row of the input, in its order:
+        A row for each row of the input, in the same order, with these columns:
 
-        - ``coord``: the corrected place in the ICRS, where the star stood at the
-          row's epoch. It is the catalogue's measurement, not the reference's.
-        - ``error_ra``, ``error_dec``: its errors on the sky; 68% err by less.
-        - ``match``: the star's identifier in the reference.
-        - ``residual_ra``, ``residual_dec``: ``coord`` less that star, on the sky,
+        - ``coord``: the corrected ICRS position, where the star stood at the row's
+          epoch. It is the catalogue's measurement, not the reference's.
+        - ``error_ra``, ``error_dec``: its uncertainties (1σ) on the sky.
+        - ``match``, ``match_name``: the star's identifier in the reference, and its
+          name if it has one.
+        - ``residual_ra``, ``residual_dec``: ``coord`` minus that star, on the sky,
           along the catalogue's own east and north.
-        - ``suggested_ra``, ``suggested_dec``: for a row that misses, the place with
-          one slip mended, in the catalogue's own frame; ``suggested_match``, the
-          star on which that falls; ``slip``, what was mended.
-        - ``flags``: any of "double" (so the reference says), "blend" (another star
-          within 10"), "ambiguous" (another star is not unlikely), "repeated"
-          (another row has the same star), "rough" (printed with fewer figures than
-          others, which its errors allow for), "extrapolated" (no matched stars around)
-          and "precession" (the printed one disagrees with the place).
+        - ``suggested_ra``, ``suggested_dec``: for an unmatched row, the position with
+          one misprint corrected, in the catalogue's own frame. ``suggested_match`` is
+          the star on which it falls, and ``slip`` says what was corrected.
+        - ``flags``: any of "double" (according to the reference), "blend" (another
+          star lies within 10"), "ambiguous" (another star is nearly as likely),
+          "repeated" (another row has the same star), "identified" (by you, or as a
+          bright binary, and not used in the fit), "bright" (unmatched, though nearly
+          all rows so bright are matched), "rough" (printed with fewer digits than
+          others), "extrapolated" (no matched stars lie around it), "run" (in a run of
+          rows that share one fault) and "precession" (the printed one contradicts the
+          position). The uncertainties allow for "rough", "extrapolated" and "run".
         - ``used``: whether the row went into the fit.
+        - ``match_probability``: the probability that the match is right. It is 1 for
+          a star that only you have identified.
+        - ``match_magnitude``: the star's magnitude in the reference.
+        - ``equinox``: that of the catalogue, as a Besselian year.
+        - ``ra_epoch``, ``dec_epoch``: the Besselian years for which ``coord`` holds.
 
-        A cell is masked where there is nothing to give. The input's columns follow.
+        A cell is masked where there is no value. The input's columns follow, with
+        "_input" added to a name that is taken.
     reduction : `~astro_historic.Reduction`
-        The school with the fitted system, for any frame. It holds what the place
-        alone tells; ``coord`` also has the terms for magnitude, epoch and zone.
+        The historical reduction with the fitted systematic errors, for use in any
+        frame. It has the terms that depend on position alone, whereas ``coord`` is
+        also corrected for magnitude, epoch and zone.
     frame : `~astro_historic.HistoricMean`
-        The catalogue's frame: its equinox, and that reduction.
+        The catalogue's frame, with its equinox and that reduction.
     school : `~types.SimpleNamespace` or None
-        What the printed precessions gave, if there are any: ``m`` and ``n``, and
-        the ``reduction`` that they fit, or None.
+        If the catalogue prints precessions, the constants ``m`` and ``n`` that they
+        give, and the historical ``reduction`` that these fit, or None.
     radius : `~astropy.coordinates.Angle`
-        The furthest that a match may be, for a row of the usual errors.
+        The largest distance of a match, for a row with the usual errors.
     medians : dict of `~astropy.coordinates.Angle`
-        The median distance of the matched rows from their stars: "before", by the
-        school alone; "after", each from a fit without its star; and by "fk4".
+        The median distance of the matched rows from their stars: "before" by the
+        historical reduction alone, "after" calibration (cross-validated), and by "fk4".
     held_out : `~astropy.table.QTable`
         For each row ``ra``, ``dec`` and ``magnitude``, and the residuals behind the
         first two medians: ``before_ra``, ``before_dec``, ``after_ra``, ``after_dec``.
@@ -81,6 +93,9 @@ class CatalogueCalibration:
 
     def __str__(self) -> str:
         return self._report
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(self._report)}</pre>"
 
     def __repr__(self) -> str:
         before, after = (self.medians[key].arcsec for key in ("before", "after"))

@@ -146,7 +146,12 @@ class Rows:
 
     def _counts(self, coordinate: str) -> Array:
         name = self.table.find(f"{coordinate}_count") or self.table.find("count")
-        return _positive(numbers_or_nan(self.table, name))
+        counts = numbers_or_nan(
+            self.table, name or self.table.find("n") or self.table.find("obs")
+        )
+        # These two headings have other meanings too.
+        is_other = name is None and np.any(counts % 1 > 0)
+        return _positive(counts * (not is_other))
 
     def relative_errors(self) -> Array:
         """Return how large each random error should be beside the usual one.

@@ -10,6 +10,7 @@ from astropy.time import Time
 
 from ...._core.arrays import ARCSEC, Array, plain
 from ...._core.least_squares import STANDARD_OVER_MEDIAN
+from ...._core.messages import quoted
 from ...._tables.input_table import InputTable
 from ....conventions.dates._epochs import FK5_YEAR
 from ....models._reduction import Reduction
@@ -31,7 +32,7 @@ _SUSPECT_BEYOND = 8.0
 
 
 def _factors(ra: Array, dec: Array) -> Array:
-    """Give what multiplies m and n, last, in the precessions of α and δ, first."""
+    """Return what multiplies m and n, last, in the precessions of α and δ, first."""
     in_ra = np.stack([np.ones_like(ra), np.sin(ra) * np.tan(dec)], -1)
     return np.stack([in_ra, np.stack([np.zeros_like(ra), np.cos(ra)], -1)])
 
@@ -53,13 +54,13 @@ class School:
     _scatter: Array = field(repr=False)
 
     def errors(self, dec: Array) -> Array:
-        """Give the error to expect in the printed precessions at a declination."""
+        """Return the error to expect in the printed precessions at a declination."""
         by_place = 20 * _PLACE_ERROR / np.cos(dec) ** 2 * np.abs(np.sin(dec))
         in_dec = np.full(np.shape(dec), self._scatter[1])
         return np.stack([np.hypot(self._scatter[0], by_place), in_dec])
 
     def misfit(self, ra: Array, dec: Array, rows: Any = slice(None)) -> Array:
-        """Give the rows' printed precessions less those of some places, in errors.
+        """Return the rows' printed precessions less those of some places, in errors.
 
         The first axis is for α and δ. A precession that is not printed gives 0.
         """
@@ -67,7 +68,7 @@ class School:
         return np.nan_to_num((self._printed[:, rows] - expected) / self.errors(dec))
 
     def findings(self) -> SimpleNamespace:
-        """Give what a user is handed, which pickles without this private class."""
+        """Return what a user is handed, which pickles without this private class."""
         return SimpleNamespace(reduction=self.reduction, m=self.m, n=self.n)
 
     def __str__(self) -> str:
@@ -76,13 +77,12 @@ class School:
         m = "" if np.isnan(self._printed[0]).all() else f'm = {self.m.value:.4f}" and '
         return (
             f'The printed precessions give {m}n = {self.n.value:.4f}" a year, '
-            f"{self._verdict}.\nThey disagree with the place in "
-            f"{np.count_nonzero(self.suspect):,} of {len(self.suspect):,} rows."
+            f"{self._verdict}."
         )
 
 
 def _column(table: InputTable, names: tuple[str, ...]) -> Array:
-    """Give the first of some columns, in seconds of arc or of time; or all NaN."""
+    """Return the first of some columns, in seconds of arc or of time; or all NaN."""
     name = next((name for name in names if name in table), None)
     if name is None:
         return np.full(len(table), np.nan)
@@ -94,7 +94,7 @@ def _column(table: InputTable, names: tuple[str, ...]) -> Array:
 
 
 def _as_meant(printed: Array, expected: Array, dec: Array) -> Array:
-    """Give a column the scale and the signs that bring it nearest to what is expected.
+    """Return a column with the scale and signs that best suit what is expected.
 
     It may be for polar distance, for the declination's size, or without signs.
     """
@@ -156,12 +156,12 @@ def find_school(
     nobody = np.zeros(len(ra), bool)
     school = School(None, m * _RATE, n * _RATE, nobody, "", printed, np.ones(2))
     unread = [
-        f"the column of precessions in {name} does not follow from the places"
+        f"the column of precessions in {name} does not follow from the positions"
         for name, before, after in zip(("ra", "dec"), columns, printed, strict=True)
         if np.isnan(after).all() and not np.isnan(before).all()
     ]
     if np.isnan(printed).all():
-        verdict = f"No school is found: {', and '.join(unread)}."
+        verdict = f"The catalogue's reduction is not known: {', and '.join(unread)}."
         return replace(school, m=np.nan * _RATE, n=np.nan * _RATE, _verdict=verdict)
     school, covariance = _fitted(school, ra, dec)
     weights = np.linalg.inv(covariance + np.eye(2) * _CONSTANTS_ERROR**2)
@@ -172,11 +172,13 @@ def find_school(
     fits = distance[best] < _FITS_WITHIN
     rivals = [name for name in others if distance[name] ** 2 < distance[best] ** 2 + 4]
     if not fits:
-        verdict = f"which fit no school cleanly (the nearest is {best})"
+        verdict = f"which fit no historical reduction cleanly (the nearest is '{best}')"
     elif rivals:
-        verdict = f"which fit {best}, but do not rule out {' or '.join(rivals)}"
+        verdict = (
+            f"which fit the reduction '{best}', but do not rule out {quoted(rivals)}"
+        )
     else:
-        verdict = f"which fit {best}"
+        verdict = f"which fit the reduction '{best}'"
     return replace(
         school,
         reduction=Reduction.get(best) if fits else None,

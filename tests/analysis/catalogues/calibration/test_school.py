@@ -63,7 +63,7 @@ def test_what_fits_no_school():
     assert school_of(other=RA) is None
     school = school_of(precession_ra=IN_RA + 0.03, precession_dec=IN_DEC)
     assert school.reduction is None
-    assert "fit no school cleanly" in str(school)
+    assert "fit no historical reduction cleanly" in str(school)
     school = school_of(precession_ra=RA, precession_dec=DEC)
     assert school.reduction is None
     assert not school.suspect.any()

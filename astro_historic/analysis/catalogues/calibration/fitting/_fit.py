@@ -1,8 +1,9 @@
-"""The robust fit of a catalogue's system and of its scatter, in arcseconds.
+"""The robust fit of a catalogue's systematic errors and scatter, in arcseconds.
 
-The errors are taken to follow Student's distribution, whose tails are heavy. Each
-step replaces the observations by values with bounded errors (Fisher's scoring), and
-smooths those. So one factorisation also tells how each star would fare if left out.
+The errors are taken to follow Student's t distribution, whose tails are heavy. Each
+step of Fisher scoring replaces the observations by a working response with bounded
+errors, and fits that by ridge regression. So one factorisation also gives the
+leverages, and with them the leave-one-out residuals.
 """
 
 from typing import NamedTuple
@@ -17,12 +18,12 @@ from ._smoother import Kind, Shared, Smoother, Solution
 from ._terms import Term, covariate_term, sky_terms, zone_term
 
 # The degrees of freedom of Student's distribution
-TAILS = 5.0
+STUDENT_DOF = 5.0
 DEGREE = 4
 # In the order in which they are tried for leaving out
 TERMS = "field", "epoch", "right ascension", "declination", "harmonics", "magnitude"
-_PLACE_INFORMATION = (TAILS + 1) / (TAILS + 3)
-_SCALE_INFORMATION = 2 * TAILS / (TAILS + 3)
+_LOCATION_INFORMATION = (STUDENT_DOF + 1) / (STUDENT_DOF + 3)
+_SCALE_INFORMATION = 2 * STUDENT_DOF / (STUDENT_DOF + 3)
 # A whole step of the scoring overshoots while the errors are thought too large.
 _STEP = 0.7
 _LEAST_ERROR = 1e-3
@@ -42,7 +43,7 @@ _CAP, _MEAN_CAPPED = 2.5, 0.794
 # However the stars lie, the equinox and the axes may be this far off.
 _LEAST_VARIANCES = {(-1, "equinox", 0): 1.0, (-1, "axes", 0): 0.3**2}
 # A term stays if it makes the left-out stars this much likelier (in the logarithm).
-_WORTH_KEEPING, _BEYOND_DOUBT = 3.0, 25.0
+_WORTH_KEEPING, _DECISIVE = 3.0, 25.0
 # The share of a normal distribution within one standard deviation
 _ONE_SIGMA = 0.6827
 # That share lies within this many of Student's scales, until the stars outweigh it.
@@ -65,16 +66,18 @@ class Earlier(NamedTuple):
 
     variances: dict[Kind, float]
     rough: bool
+    # Between neighbouring stars' residuals from the last rough fit
+    correlation: float
 
 
-def unlikeliness(scaled: Array) -> Array:
-    """Give minus the logarithm of Student's density, less a constant."""
-    return (TAILS + 1) / 2 * np.log1p(scaled**2 / TAILS)
+def negative_log_likelihood(scaled: Array) -> Array:
+    """Return the negative log-likelihood of residuals, less a constant."""
+    return (STUDENT_DOF + 1) / 2 * np.log1p(scaled**2 / STUDENT_DOF)
 
 
-def weight_of(scaled: Array) -> Array:
-    """Give the weight that Student's distribution leaves to a residual."""
-    return (TAILS + 1) / (TAILS + scaled**2)
+def robust_weight(scaled: Array) -> Array:
+    """Return the weight that Student's distribution leaves to a residual."""
+    return (STUDENT_DOF + 1) / (STUDENT_DOF + scaled**2)
 
 
 def _harmonic_kinds() -> list[Kind]:
@@ -100,7 +103,7 @@ def _family(kind: Kind) -> str:
 
 
 def _fewest_stars(kind: Kind) -> int:
-    """Give the number of stars below which a kind would only follow their errors."""
+    """Return the number of stars below which a kind would only follow their errors."""
     if kind[1] == "harmonics":
         return harmonic_count(kind[2])
     return _FEWEST_STARS.get(_family(kind), 0)
@@ -111,7 +114,7 @@ class SystemFit:
 
     ``fitted`` and ``scale`` are first guesses at those rows, and ``earlier`` is a fit
     to start from. A ``rough`` fit has only the broad terms. After `simplify`,
-    ``tested`` has the residual of each row from a fit that did not know its star.
+    ``cv_residuals`` has the cross-validated residual of each row.
     """
 
     def __init__(
@@ -130,12 +133,13 @@ class SystemFit:
         # Rows of one star share the errors of the reference, and may be mere copies.
         self._share = 1 / np.bincount(self._star)[self._star]
         self._spread = np.sqrt(scale**2 + matched.extra_variance)
-        self._weights = self._share * _PLACE_INFORMATION / self._spread**2
-        self._fitted, self._scale, self._widening = fitted, scale, 1.0
+        self._weights = self._share * _LOCATION_INFORMATION / self._spread**2
+        self._fitted, self._scale, self._inflation = fitted, scale, 1.0
         # Such a coordinate tells of its own rounding, and not of the others' scatter.
         self._is_rounded = rows.rounding[:, used] > scale
         self._relative = rows.relative_errors()
-        self._lay_terms(rough)
+        correlation = 1.0 if earlier is None else earlier.correlation
+        self._lay_terms(rough, correlation)
         shared = Shared(
             lambda some: harmonics(rows.ra[some], rows.dec[some], DEGREE),
             _harmonic_kinds(),
@@ -146,16 +150,21 @@ class SystemFit:
         variances = self._first_variances(earlier)
         # Many stars settle the variances in few steps, and make each step dear.
         for _ in range(1 if len(used) > _MANY and not rough else 4):
-            variances = self._solve(variances).better_variances()
+            variances = self._solve(variances).updated_variances()
         self.solution = self._solve(variances)
-        self.as_earlier = Earlier(self.solution.better_variances(), rough)
-        self.held_out, self._leverage = self._leave_out(self.solution)
+        if rough:
+            scaled = (matched.offsets - self._fitted) / self._spread
+            correlation = self.sky.correlation(np.clip(scaled, -_CAP, _CAP)[:, first])
+        self.as_earlier = Earlier(self.solution.updated_variances(), rough, correlation)
+        self.loo_residuals, self._leverage = self._leave_one_out(self.solution)
         self._scatter = self._fit_scatter()
 
-    def _lay_terms(self, rough: bool) -> None:
+    def _lay_terms(self, rough: bool, correlation: float) -> None:
         rows, used = self._rows, self.matched.rows
         zones, stars = zone_term(rows.zone, used), self._star.max() + 1
-        smooth = sky_terms(rows.ra, rows.dec, self.sky, stars, has_zones=bool(zones))
+        smooth = sky_terms(
+            rows.ra, rows.dec, self.sky, stars, correlation, has_zones=bool(zones)
+        )
         self.grids = {term.name: term.grid for term in smooth if term.grid}
         magnitude = covariate_term("magnitude", rows.magnitude, used)
         east, north = (covariate_term("epoch", years, used) for years in rows.epochs)
@@ -197,41 +206,46 @@ class SystemFit:
         solution = self._smoother.solve(variances | least)
         for _ in range(3):
             self._fitted = self._fitted + _STEP * (
-                solution.fit(self._bounded()) - self._fitted
+                solution.fit(self._working_response()) - self._fitted
             )
         return solution
 
-    def _bounded(self) -> Array:
+    def _working_response(self) -> Array:
         residuals = self.matched.offsets - self._fitted
-        pull = residuals * weight_of(residuals / self._spread)
-        return self._fitted + pull / _PLACE_INFORMATION
+        pull = residuals * robust_weight(residuals / self._spread)
+        return self._fitted + pull / _LOCATION_INFORMATION
 
-    def _leave_out(
+    def _leave_one_out(
         self, solution: Solution, *, exactly: bool = False
     ) -> tuple[Array, Array]:
-        """Give each row's residual from a fit without its star, and its leverage.
+        """Return each row's residual from a fit without its star, and its leverage.
 
         Among many stars, all are given the mean leverage unless asked ``exactly``.
         """
-        bounded = self._bounded()
-        fitted = solution.fit(bounded)
+        response = self._working_response()
+        fitted = solution.fit(response)
         if exactly or len(self._share) <= _MANY:
             leverage = solution.variance(self.matched.rows) * self._weights
         else:
             shares = np.tile(self._share / (2 * self._share.sum()), (2, 1))
-            leverage = sum(solution.freedoms().values()) * shares
+            leverage = sum(solution.effective_dof().values()) * shares
 
         def by_star(values: Array) -> Array:
             return np.array([np.bincount(self._star, v)[self._star] for v in values])
 
         whole = np.minimum(by_star(leverage), 0.99)
-        pull = by_star(leverage * (bounded - fitted)) / (1 - whole)
+        pull = by_star(leverage * (response - fitted)) / (1 - whole)
         return self.matched.offsets - fitted + pull, whole
 
     def _fit_scatter(self) -> Solution:
         """Fit the logarithm of the scale to the residuals of the left-out stars."""
         used = self.matched.rows
-        own = self.held_out * np.sqrt(1 - self._leverage) * self._scale / self._spread
+        own = (
+            self.loo_residuals
+            * np.sqrt(1 - self._leverage)
+            * self._scale
+            / self._spread
+        )
         own = np.hypot(own, _LEAST_ERROR) / self._relative[:, used]
         constants = Shared(
             lambda some: np.repeat(np.eye(2)[..., np.newaxis], len(some), axis=2),
@@ -245,42 +259,48 @@ class SystemFit:
             solution = smoother.solve(variances | {constants.kinds[0]: 1e4})
             for _ in range(2):
                 scaled = own / np.exp(logs)
-                score = weight_of(scaled) * scaled**2 - 1
+                score = robust_weight(scaled) * scaled**2 - 1
                 logs = solution.fit(logs + score / _SCALE_INFORMATION)
-            variances = solution.better_variances()
+            variances = solution.updated_variances()
         return solution
 
     def simplify(self) -> None:
         """Drop the terms without which the left-out stars fare about as well."""
         kinds = self.solution.variances
         terms = ({kind for kind in kinds if _family(kind) == name} for name in TERMS)
-        doubtful = [t for t in terms if t and self.solution.evidence(t) < _BEYOND_DOUBT]
+        uncertain = [
+            t for t in terms if t and self.solution.log_bayes_factor(t) < _DECISIVE
+        ]
         # Most often they can all go, which saves trying each.
-        if len(doubtful) < 2 or not self._try_without(set().union(*doubtful)):
-            for term in doubtful:
+        if len(uncertain) < 2 or not self._try_without(set().union(*uncertain)):
+            for term in uncertain:
                 self._try_without(term)
-        self.held_out, self._leverage = self._leave_out(self.solution, exactly=True)
-        self.tested = self.held_out
+        self.loo_residuals, self._leverage = self._leave_one_out(
+            self.solution, exactly=True
+        )
+        self.cv_residuals = self.loo_residuals
         self._scatter = self._fit_scatter()
 
     def _try_without(self, kinds: set[Kind]) -> bool:
-        def loss(held_out: Array) -> float:
-            return float(np.sum(self._share * unlikeliness(held_out / self._spread)))
+        def loss(residuals: Array) -> float:
+            return float(
+                np.sum(self._share * negative_log_likelihood(residuals / self._spread))
+            )
 
         variances, fitted = self.solution.variances, self._fitted
         simpler = self._solve({k: v for k, v in variances.items() if k not in kinds})
-        held_out, leverage = self._leave_out(simpler)
-        if loss(held_out) > loss(self.held_out) + _WORTH_KEEPING:
+        residuals, leverage = self._leave_one_out(simpler)
+        if loss(residuals) > loss(self.loo_residuals) + _WORTH_KEEPING:
             self._fitted = fitted
             return False
-        self.solution, self.held_out, self._leverage = simpler, held_out, leverage
+        self.solution, self.loo_residuals, self._leverage = simpler, residuals, leverage
         return True
 
     def cross_validate(self) -> None:
-        """Among few stars, test each part of them on a whole new fit to the rest."""
+        """Among few stars, do a k-fold cross-validation of the whole fit."""
         if not _FOLDS < self._star.max() < _FEW:
             return
-        held_out, ratios = np.empty((2, *self.held_out.shape))
+        residuals, ratios = np.empty((2, *self.loo_residuals.shape))
         for fold in range(_FOLDS):
             out = self._star % _FOLDS == fold
             others = Matched(*(part[..., ~out] for part in self.matched))
@@ -288,54 +308,56 @@ class SystemFit:
             fit = SystemFit(self._rows, others, *guesses)
             fit.simplify()
             rows = self.matched.rows[out]
-            held_out[:, out] = self.matched.offsets[:, out] - fit.solution.predict(rows)
-            ratios[:, out] = np.abs(held_out[:, out]) / fit.errors(rows)
-        self._widening = max(np.minimum(ratios, _CAP).mean() / _MEAN_CAPPED, 1.0)
-        self.tested = held_out
+            residuals[:, out] = self.matched.offsets[:, out] - fit.solution.predict(
+                rows
+            )
+            ratios[:, out] = np.abs(residuals[:, out]) / fit.errors(rows)
+        self._inflation = max(np.minimum(ratios, _CAP).mean() / _MEAN_CAPPED, 1.0)
+        self.cv_residuals = residuals
 
     @property
     def terms(self) -> list[str]:
         """The names of the terms that are in the fit."""
         return list(dict.fromkeys(map(_family, self.solution.variances)))
 
-    def by_place_alone(self) -> tuple[Solution, float]:
-        """Give the fit for a frame, and by what factor it leaves larger errors.
+    def by_position_alone(self) -> tuple[Solution, float]:
+        """Return the fit for a frame, and by what factor it leaves larger errors.
 
-        A frame knows no magnitude, epoch or zone. Where those go with the place, the
+        A frame knows no magnitude, epoch or zone. Where those go with position, the
         terms of the sky take over from them.
         """
         known = self.solution.variances
         kinds = [k for k in self._kinds if k[0] < 0 or k[1] in self.grids]
         if set(known) <= set(kinds):
             return self.solution, 1.0
-        bounded = self._bounded()
-        fitted = self.solution.fit(bounded)
+        response = self._working_response()
+        fitted = self.solution.fit(response)
         fresh = float(np.median(self._scale)) ** 2 / 20
         is_new = bool({"zones", "epoch"} & set(self.terms))
         variances = {k: known.get(k, fresh) for k in kinds if is_new or k in known}
         for _ in range(1 + 2 * is_new):
             solution = self._smoother.solve(_LEAST_VARIANCES | variances)
-            lost = self._weights * (fitted - solution.fit(bounded)) ** 2
+            lost = self._weights * (fitted - solution.fit(response)) ** 2
             excess = 1 + lost.sum() / (2 * self._share.sum())
-            variances = {k: v / excess for k, v in solution.better_variances().items()}
+            variances = {k: v / excess for k, v in solution.updated_variances().items()}
         return solution, float(np.sqrt(excess))
 
     def scale(self, rows: Array) -> Array:
-        """Give the scale of the random errors of any rows."""
+        """Return the scale of the random errors of any rows."""
         return np.exp(self._scatter.predict(rows)) * self._relative[:, rows]
 
     def errors(self, rows: Array) -> Array:
-        """Give the errors of corrected places: 68% of left-out stars lie within."""
+        """Return the errors of corrected positions; 68% of residuals are smaller."""
         used, rounding = self.matched.rows, self._rows.rounding
         own, count = np.hypot(self.scale(used), rounding[:, used]), self._star.max() + 1
-        ratios = np.abs(self.held_out) * np.sqrt(1 - self._leverage) / own
+        ratios = np.abs(self.loo_residuals) * np.sqrt(1 - self._leverage) / own
         usual = np.where(self._is_rounded, np.nan, ratios)
         usual[self._is_rounded.all(1)] = _USUAL_FACTOR
         factor = count * np.nanquantile(usual, _ONE_SIGMA, axis=1, keepdims=True)
         factor = (factor + _USUAL_WEIGHT * _USUAL_FACTOR) / (count + _USUAL_WEIGHT)
-        of_fit = self._widening**2 * self.solution.variance(rows)
-        random = self._widening * factor * self.scale(rows)
-        # A rough place may be worse than its rounding alone would make it.
+        of_fit = self._inflation**2 * self.solution.variance(rows)
+        random = self._inflation * factor * self.scale(rows)
+        # A rough position may be worse than its rounding alone would make it.
         rough = np.r_[ratios[self._is_rounded], np.ones(_ROUGH_WEIGHT)]
         roughness = max(np.quantile(rough, _ONE_SIGMA), 1) * rounding[:, rows]
         # Residuals cannot refute a stated error: the catalogue may have been adjusted

@@ -6,8 +6,8 @@ from scipy.spatial import KDTree
 from ....._core.arrays import Array
 from ....._core.vectors import direction_of
 
-# A star is a stray if its few neighbours are this many times further than is usual.
-_STRAY, _NEIGHBOURS = 8.0, 4
+# A star is an outlier if its few neighbours are this many times further than is usual.
+_OUTLYING, _NEIGHBOURS = 8.0, 4
 # A hole among the stars is one that is both this wide, and wide for their number.
 _HOLE_RAD, _HOLE_SPACINGS = np.radians(3.0), 3.0
 _LEAST_MARGIN_DEG = 0.05
@@ -20,9 +20,10 @@ class Coverage:
         directions = direction_of(ra, dec)
         self._tree = KDTree(directions)
         count = min(_NEIGHBOURS + 1, len(ra))
-        reach = self._tree.query(directions, [count])[0][:, 0]
+        distances, nearest = self._tree.query(directions, range(1, count + 1))
+        reach, self._neighbours = distances[:, -1], nearest[:, 1:]
         self._spacing = float(np.median(reach))
-        kept = reach <= max(_STRAY * self._spacing, _HOLE_RAD)
+        kept = reach <= max(_OUTLYING * self._spacing, _HOLE_RAD)
         ra, dec = np.degrees([np.sort(ra[kept]), dec[kept]])
         margin = max(np.degrees(self._spacing) / 2, _LEAST_MARGIN_DEG)
         # A cap that is too small to be sure of a star is no gap.
@@ -42,7 +43,14 @@ class Coverage:
         """The middle declination."""
         return (self.south + self.north) / 2
 
+    def correlation(self, residuals: Array) -> float:
+        """Return that of neighbouring stars' residuals, in the worse coordinate."""
+        others = self._neighbours
+        residuals = residuals - residuals.mean(axis=1, keepdims=True)
+        products = residuals * residuals[:, others].mean(axis=2)
+        return float(np.max(products.mean(1) / (np.mean(residuals**2, 1) + 1e-30)))
+
     def beyond(self, ra: Array, dec: Array) -> tuple[Array, Array]:
-        """Give each place's distance from the stars, and tell if it is in a hole."""
+        """Return the distances from the stars, and tell which are in a hole."""
         distance = self._tree.query(direction_of(ra, dec))[0]
         return distance, distance > max(_HOLE_RAD, _HOLE_SPACINGS * self._spacing)

@@ -1,9 +1,9 @@
-"""Least squares in which each kind of unknown is drawn towards zero.
+"""Ridge regression, with a Gaussian prior for each kind of unknown.
 
-The unknowns of one scale of one term share a variance, which the data decide
-(MacKay's iteration for the greatest evidence). So a term costs only as many degrees
-of freedom as it earns. Several series, such as the two coordinates, each have their
-own terms and are joined by a few shared unknowns.
+The unknowns of one scale of one term share a prior variance, which maximises the
+marginal likelihood (MacKay's empirical Bayes iteration). So a term takes only as many
+effective degrees of freedom as the data support. Several series, such as the two
+coordinates, each have their own terms and are joined by a few shared unknowns.
 """
 
 from collections.abc import Callable, Collection, Sequence
@@ -66,7 +66,7 @@ class _Series:
 
 
 def _inverse_root(normal: Array, variances: Array) -> Array:
-    """Give R, such that R'R is the inverse of the normal matrix with its prior."""
+    """Return R, such that R'R is the inverse of the normal matrix with its prior."""
     if not len(normal):
         return normal
     prior = np.maximum(1 / variances, _WEAKEST_PRIOR * normal.diagonal())
@@ -172,56 +172,61 @@ class Solution:
         ]
 
     @cached_property
-    def _doubts(self) -> Array:
-        """The variances of the unknowns after the fit."""
-        doubts = [np.einsum("ij,ij->j", self._root, self._root)]
+    def _posterior_variances(self) -> Array:
+        """The posterior variances of the unknowns."""
+        posterior = [np.einsum("ij,ij->j", self._root, self._root)]
         for f in self._factors:
             handed = self._root @ f.gain.T
-            doubts.append(sum(np.einsum("ij,ij->j", m, m) for m in (f.root, handed)))
-        return np.concatenate(doubts)
+            posterior.append(sum(np.einsum("ij,ij->j", m, m) for m in (f.root, handed)))
+        return np.concatenate(posterior)
 
     def _by_kind(self) -> dict[Kind, tuple[Array, Array]]:
-        """Give the unknowns of each kind, and their variances after the fit."""
+        """Return the unknowns of each kind, and their posterior variances."""
         kinds = [self._smoother._shared.kinds[i] for i in self._live]
         values = np.concatenate([self.shared[self._live], *self._own])
         kinds += [kind for f in self._factors for kind in f.kinds]
         numbers = {kind: i for i, kind in enumerate(dict.fromkeys(kinds))}
-        label, doubt = np.array([numbers[k] for k in kinds]), self._doubts
-        return {k: (values[label == i], doubt[label == i]) for k, i in numbers.items()}
-
-    def freedoms(self) -> dict[Kind, float]:
-        """Give the degrees of freedom that each kind takes from the data."""
+        label, posterior = (
+            np.array([numbers[k] for k in kinds]),
+            self._posterior_variances,
+        )
         return {
-            kind: float(np.sum(1 - doubts / self.variances[kind]))
-            for kind, (_, doubts) in self._by_kind().items()
+            k: (values[label == i], posterior[label == i]) for k, i in numbers.items()
         }
 
-    def better_variances(self) -> dict[Kind, float]:
-        """Give the variances that the fitted unknowns suggest."""
-        freedoms = self.freedoms()
+    def effective_dof(self) -> dict[Kind, float]:
+        """Return the degrees of freedom that each kind takes from the data."""
         return {
-            kind: float(values @ values) / freedoms[kind]
+            kind: float(np.sum(1 - posterior / self.variances[kind]))
+            for kind, (_, posterior) in self._by_kind().items()
+        }
+
+    def updated_variances(self) -> dict[Kind, float]:
+        """Return the variances that the fitted unknowns suggest."""
+        dof = self.effective_dof()
+        return {
+            kind: float(values @ values) / dof[kind]
             for kind, (values, _) in self._by_kind().items()
-            if freedoms[kind] > _IDLE and values.any()
+            if dof[kind] > _IDLE and values.any()
         }
 
-    def evidence(self, kinds: Collection[Kind]) -> float:
-        """Give, roughly, the logarithm of the odds that some kinds are needed."""
+    def log_bayes_factor(self, kinds: Collection[Kind]) -> float:
+        """Give, roughly, the log Bayes factor in favour of some kinds."""
         return sum(
-            np.sum(values**2 / doubts + np.log(doubts / self.variances[kind])) / 2
-            for kind, (values, doubts) in self._by_kind().items()
+            np.sum(values**2 / posterior + np.log(posterior / self.variances[kind])) / 2
+            for kind, (values, posterior) in self._by_kind().items()
             if kind in kinds
         )
 
     def coefficients(self, series: int, name: str) -> Array:
-        """Give those of the first term of this name."""
+        """Return those of the first term of this name."""
         own = self._smoother._series[series]
         first = [term.name for term in own.terms].index(name)
         values = self._factors[series].spread @ self._own[series]
         return values[own.ends[first] : own.ends[first + 1]]
 
     def predict(self, rows: Array) -> Array:
-        """Give the fitted values at any rows."""
+        """Return the fitted values at any rows."""
         smoother = self._smoother
         values = [
             f.spread @ own for f, own in zip(self._factors, self._own, strict=True)
@@ -236,7 +241,7 @@ class Solution:
         return _by_blocks(block, rows)
 
     def variance(self, rows: Array) -> Array:
-        """Give the variance of `predict`."""
+        """Return the variance of `predict`."""
         smoother = self._smoother
         gains = [f.spread @ f.gain for f in self._factors]
 
@@ -255,7 +260,7 @@ class Solution:
 
 
 def _quadratic_form(matrix: Array, index: Array, weights: Array) -> Any:
-    """Give x'Mx for each sparse row x, with M symmetric."""
+    """Return x'Mx for each sparse row x, with M symmetric."""
     index, weights, total = index.T.copy(), weights.T.copy(), 0.0
     for k, (own, weight) in enumerate(zip(index, weights, strict=True)):
         cells = matrix.take(own * len(matrix) + index[k:])

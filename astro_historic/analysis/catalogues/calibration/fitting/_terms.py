@@ -14,6 +14,8 @@ _CONSTANT = Knots(0.0, 1.0, 1)
 # The finest grids have no more cells than this, nor more than one to so many stars.
 _MOST_CELLS = {"declination": 150, "right ascension": 96, "field": 1300}
 _STARS_A_CELL = 5
+# Where local errors are small beside the random ones, a cell of the field has more.
+_MOST_STARS_A_CELL = 15
 # The zones' own offsets take the place of the finest cells.
 _MOST_CELLS_BESIDE_ZONES = 450
 # Zones were swept along the parallels, so their errors are drawn out that way.
@@ -35,7 +37,7 @@ class Term(NamedTuple):
     grid: Grid | None = None
 
     def times(self, factor: Array) -> "Term":
-        """Give the term multiplied by a number for each row."""
+        """Return the term multiplied by a number for each row."""
 
         def basis(rows: Array) -> tuple[Array, Array]:
             index, weights = self.basis(rows)
@@ -45,7 +47,7 @@ class Term(NamedTuple):
 
 
 def as_matrix(index: Array, weights: Array, size: int) -> Any:
-    """Give the result of a ``basis`` as a sparse matrix."""
+    """Return the result of a ``basis`` as a sparse matrix."""
     starts = np.arange(len(index) + 1) * index.shape[1]
     return sparse.csr_matrix(
         (weights.ravel(), index.ravel(), starts), (len(index), size)
@@ -63,7 +65,7 @@ def _knots(low: float, high: float, cells: float, *, wraps: bool = False) -> Kno
 
 
 def _coarser(fine: Knots, factor: int, *, wraps: bool = False) -> Any:
-    """Give wider splines in terms of the fine ones."""
+    """Return wider splines in terms of the fine ones."""
     if factor == 1 or fine.size == 1:
         return sparse.identity(fine.size, format="csr")
     wraps = wraps and bool(np.isclose(fine.step * fine.size, 360))
@@ -76,10 +78,21 @@ def _coarser(fine: Knots, factor: int, *, wraps: bool = False) -> Any:
 
 
 def sky_terms(
-    ra: Array, dec: Array, sky: Coverage, stars: int, *, has_zones: bool
+    ra: Array,
+    dec: Array,
+    sky: Coverage,
+    stars: int,
+    correlation: float,
+    *,
+    has_zones: bool,
 ) -> list[Term]:
-    """Give errors that depend on the declination, the right ascension, and both."""
+    """Return errors that depend on the declination, the right ascension, and both.
+
+    ``correlation`` is that between the residuals of neighbouring stars.
+    """
     cells = {k: min(most, stars / _STARS_A_CELL) for k, most in _MOST_CELLS.items()}
+    per_cell = 1 / np.clip(correlation, 1 / _MOST_STARS_A_CELL, 1 / _STARS_A_CELL)
+    cells["field"] = min(cells["field"], stars / per_cell)
     if has_zones:
         cells["field"] = min(cells["field"], _MOST_CELLS_BESIDE_ZONES)
     width, height = sky.east - sky.west, sky.north - sky.south
@@ -111,7 +124,7 @@ def sky_terms(
 
 
 def covariate_term(name: str, values: Array, matched: Array) -> list[Term]:
-    """Give a line and a curve in some quantity, both zero for the average match.
+    """Return a line and a curve in some quantity, both zero for the average match.
 
     There is none if the quantity does not vary. An empty cell counts as average.
     """
@@ -133,7 +146,7 @@ def covariate_term(name: str, values: Array, matched: Array) -> list[Term]:
 
 
 def zone_term(zone: Array, matched: Array) -> list[Term]:
-    """Give an offset for each zone. ``zone`` counts from 0, and is -1 for none.
+    """Return an offset for each zone. ``zone`` counts from 0, and is -1 for none.
 
     The rows without an offset of their own share the last unknown, which no star
     determines. So they get no correction, and the spread of the zones as an error.

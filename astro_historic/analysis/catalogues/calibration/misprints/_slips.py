@@ -1,19 +1,20 @@
-"""Find the slips: mended places that land on a star where chance would not.
+"""Find single misprints: corrected positions that land on a star beyond chance.
 
-A row that misses has three explanations: its star is not in the reference; it belongs
-to a star nearby, as a companion or a bad observation does; or it has a slip. Their
-odds follow from the density of the stars, the row's errors, its magnitude and its
-precessions. A mending is suggested if it is twice as likely as all else, and if
-the row's trials would seldom do as well on a sky of random stars.
+An unmatched row has three explanations: its star is not in the reference; it is an
+outlier of a star nearby, as a companion or a bad observation is; or it has a misprint.
+Their odds follow from the density of the stars, the row's errors, its magnitude and
+its precessions. A correction is suggested if its posterior probability is high, and
+if the row's trials would seldom do as well on a sky of random stars.
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+import astropy.units as u
 import numpy as np
 
-from ...._core.arrays import Array, wrap
-from ...._core.vectors import (
+from ....._core.arrays import ARCSEC, Array, wrap
+from ....._core.vectors import (
     angles_of,
     direction_of,
     displaced,
@@ -22,23 +23,30 @@ from ...._core.vectors import (
     rotated,
     scaled,
 )
-from ...._stars.reference import Reference
-from ....models.chain._stages import MeanStage, Place
-from ._figures import SLIPS, Trials, notations, trials
-from ._school import School
+from ....._stars.reference import Reference
+from .....frames._classes import HistoricMean
+from .....models._reduction import school_of
+from .....models.chain._stages import MeanStage, Place
+from .._figures import SLIPS, Trials, notations, trials
+from .._matching import shifted
+from .._rows import Rows
+from .._school import School
 
 # At most this share of the rows that have no star draw a suggestion by chance.
-_MOST_CHANCE = 0.002
-_LEAST_BELIEF = 2 / 3
-# The share of rows with a slip is fitted, but taken to lie between these.
-_SLIPPED = (0.02, 0.1)
-# In errors: how far a mended place may lie from its star, and the least mending.
+_MOST_FALSE_ALARMS = 0.002
+_LEAST_POSTERIOR = 2 / 3
+# That the star is merely absent from the reference must be less probable than this.
+_MOST_ABSENT = 0.12
+# The share of rows with a misprint is fitted, but taken to lie between these. Among
+# few rows it cannot be shown to be so small, so it starts from the usual share.
+_SLIPPED, _USUAL_SHARE, _ROWS_ALWAYS_SLIPPED = (0.003, 0.1), 0.02, 4
+# In errors: a corrected position's reach from its star, and the least correction.
 _REACH, _LEAST_STEP = 7.0, 3.0
 # Residuals follow Student's law with four degrees of freedom, on this scale.
-_FREEDOM, _SCALE = 4, 0.88
-# A row strays from its star by one of these many doublings of `_LEAST_STEP`.
-_RINGS, _LEAST_STRAY = 12, 0.001
-_FURTHEST_STRAY = np.radians(1.5)
+_DOF, _SCALE = 4, 0.88
+# An outlier misses its star by one of these many doublings of `_LEAST_STEP`.
+_RINGS, _LEAST_OUTLIER_SHARE = 12, 0.001
+_FURTHEST_OUTLIER = np.radians(1.5)
 # The share of slips older than the precessions, and of misprinted precessions.
 _EARLY_SLIPS, _BAD_PRECESSIONS = 0.1, 0.01
 _NEGLIGIBLE_ODDS = 0.5
@@ -46,8 +54,24 @@ _NEIGHBOURS = 24
 _ROWS_AT_ONCE = 2000
 
 
+class Calibrated(NamedTuple):
+    """A catalogue's rows, with what the fit has found for each, in arcseconds.
+
+    A printed position less its ``shifts`` is in ``frame``. The first axis of
+    ``shifts`` and ``errors`` is for α, on the sky, and δ. ``match`` is -1 for none.
+    """
+
+    rows: Rows
+    reference: Reference
+    frame: HistoricMean
+    school: School | None
+    shifts: Array
+    errors: Array
+    match: Array
+
+
 class Suggestions(NamedTuple):
-    """For each row the mended place, its star and the slip; or NaN, -1 and ''."""
+    """For each row the corrected position, its star and the slip; or NaN, -1 and ''."""
 
     ra: Array
     dec: Array
@@ -55,11 +79,16 @@ class Suggestions(NamedTuple):
     words: Array
 
 
-def _in_frame(reference: Reference, frame: Any, year: float) -> Reference:
-    """Give the reference as the catalogue would have printed it about some year."""
-    stage = MeanStage(frame.reduction, frame.equinox, quiet=True)
+def _in_frame(reference: Reference, frame: HistoricMean, year: float) -> Reference:
+    """Return the reference as the catalogue would have printed it about some year."""
+    stage = MeanStage(school_of(frame.reduction), frame.equinox)
     then = reference.at(year)
     ra, dec = angles_of(stage.from_icrs(Place(then)).direction)
+    # The system changes so slowly that it may be taken at the true position.
+    offsets = [
+        offset.arcsec for offset in frame.reduction.system(ra * u.rad, dec * u.rad)
+    ]
+    ra, dec = angles_of(shifted(ra, dec, -np.array(offsets)))
     motion = rotated(stage.matrix, reference.at(year + 1) - then)
     pm_ra, pm_dec = (dot(motion, axis) for axis in east_and_north(ra, dec))
     still = np.full(len(ra), np.nan)
@@ -74,6 +103,12 @@ def _in_frame(reference: Reference, frame: Any, year: float) -> Reference:
     )
 
 
+def _zone(dec: Array) -> tuple[float, float]:
+    """Return the matched stars' declinations, and a little more on either side."""
+    margin = np.ptp(dec) * 5 / len(dec) + np.radians(0.2)
+    return dec.min() - margin, dec.max() + margin
+
+
 def _classes(magnitude: Array) -> Array:
     """Number the half magnitudes, with 0 for an unknown one."""
     halves = np.clip(np.round(2 * magnitude) - 3, 1, 40)
@@ -81,11 +116,11 @@ def _classes(magnitude: Array) -> Array:
 
 
 def _student(squared: Array) -> Array:
-    """Give the density of a residual, from its square in errors, over the peak's."""
-    return (1 + squared / (_FREEDOM * _SCALE**2)) ** -(_FREEDOM / 2 + 1)
+    """Return the density of a residual, from its square in errors, over the peak's."""
+    return (1 + squared / (_DOF * _SCALE**2)) ** -(_DOF / 2 + 1)
 
 
-class _Kinship:
+class _MagnitudePrior:
     """How well a star suits a row, learnt from the rows that match.
 
     A star's kind is its magnitude, and whether another row has it already.
@@ -108,9 +143,9 @@ class _Kinship:
         np.add.at(counts, (self.row_class[found], own), 1)
         matched = counts.sum(1, keepdims=True)
         missed = np.bincount(self.row_class[~found], minlength=bins)[:, np.newaxis]
-        # Some doubt remains of every row, and much where few rows taught the rule.
-        doubt = 5 + 0.03 * matched
-        commoner = (counts * on_sky.sum() / (on_sky + 1) + doubt) / (matched + doubt)
+        # Pseudo-counts leave every kind possible, most of all where rows are few.
+        pseudo = 5 + 0.03 * matched
+        commoner = (counts * on_sky.sum() / (on_sky + 1) + pseudo) / (matched + pseudo)
         self.odds = commoner * (on_sky > 0) * (matched + 1) / (missed + 1)
 
     def of(self, rows: Array, stars: Array) -> Array:
@@ -120,26 +155,17 @@ class _Kinship:
 class _Search:
     """The rows of a catalogue beside the reference, in the catalogue's frame."""
 
-    def __init__(
-        self,
-        places: Array,
-        shift: Array,
-        error: Array,
-        epochs: Array,
-        match: Array,
-        magnitude: Array,
-        stars: Reference,
-        school: School | None,
-    ) -> None:
-        (self.ra, self.dec), self.shift = places, shift
-        self.epochs, self.stars, self.school = epochs, stars, school
+    def __init__(self, known: Calibrated, stars: Reference, match: Array) -> None:
+        rows, error = known.rows, known.errors * ARCSEC
+        self.ra, self.dec, self.shift = rows.ra, rows.dec, known.shifts * ARCSEC
+        self.epochs, self.stars, self.school = rows.epochs, stars, known.school
+        self.coarse_steps = rows.coarse_steps * ARCSEC
         self.year = float(stars.epoch[0])
         self.forms = notations(self.ra, self.dec)
-        # A mended place lies in the catalogue's zone, or little outside it.
-        seen = stars.dec[match[match >= 0]]
-        margin = np.ptp(seen) * 5 / len(seen) + np.radians(0.2)
-        self.zone = seen.min() - margin, seen.max() + margin
-        self.kinship = _Kinship(magnitude, match, stars, self._in_zone(stars.dec))
+        self.zone = _zone(stars.dec[match[match >= 0]])
+        self.prior = _MagnitudePrior(
+            rows.magnitude, match, stars, self._in_zone(stars.dec)
+        )
         self.sparse = np.quantile(self._density(match[match >= 0][:2000]), 0.1)
         self.agreement = self._agreement(np.arange(len(match)), self.ra, self.dec)
         # Outside the zone a row's error is that of a place where it does not belong.
@@ -185,24 +211,27 @@ class _Search:
         return _EARLY_SLIPS + (1 - _EARLY_SLIPS) * gain
 
     def trials(self, rows: Array) -> Trials:
-        """Give the mendings worth trying, with the precessions' say in their chance."""
+        """Return the corrections worth trying, their priors weighted by precession."""
         tried = trials(self.forms, self.ra, self.dec, rows)
         row = tried.row
-        east = wrap(tried.ra - self.ra[row]) * np.cos(tried.dec) / self.error[0, row]
-        north = (tried.dec - self.dec[row]) / self.error[1, row]
-        far = np.abs(east) + np.abs(north) > _LEAST_STEP
+        change = np.array([wrap(tried.ra - self.ra[row]), tried.dec - self.dec[row]])
+        change = np.abs(change)
+        east, north = change / self.error[:, row]
+        far = east * np.cos(tried.dec) + north > _LEAST_STEP
+        # A digit that was never printed cannot be wrong.
+        far &= np.all((change == 0) | (change > 0.999 * self.coarse_steps[:, row]), 0)
         tried = tried.where(far & self._in_zone(tried.dec))
         gain = self._gain(tried.row, tried.ra, tried.dec)
         return tried._replace(chance=tried.chance * gain)
 
     def hits(self, rows: Array, share: float) -> tuple[Trials, Array, Array]:
-        """Give the trials that land near a star, those stars, and the odds of each.
+        """Return the trials that land near a star, those stars, and the odds of each.
 
-        The odds are against a star outside the reference, were every row slipped.
+        The odds are against a star outside the reference, were every row misprinted.
         Trials that stand no chance at the true ``share`` are spared.
         """
         tried = self.trials(rows)
-        kin = self.kinship.odds.max(1)[self.kinship.row_class[tried.row]]
+        kin = self.prior.odds.max(1)[self.prior.row_class[tried.row]]
         most = tried.chance * self.peak[tried.row] * kin / self.sparse
         tried = tried.where(most * share > _NEGLIGIBLE_ODDS)
         radius = _REACH * np.quantile(self.error[:, rows], 0.98)
@@ -211,7 +240,7 @@ class _Search:
         near = squared < _REACH**2
         tried, stars = tried.where(at[near]), stars[near]
         odds = tried.chance * self.peak[tried.row] * _student(squared[near])
-        odds *= self.kinship.of(tried.row, stars) / self._density(stars)
+        odds *= self.prior.of(tried.row, stars) / self._density(stars)
         # The likeliest of a row's trials that reach one star stands for them all.
         order = np.lexsort((-odds, stars, tried.row))
         pairs = np.stack([tried.row, stars])[:, order]
@@ -219,17 +248,17 @@ class _Search:
         best = order[starts]
         return tried.where(best), stars[best], np.add.reduceat(odds[order], starts)
 
-    def strays(self, rows: Array) -> tuple[Array, Array]:
-        """Give the odds that rows belong to a star nearby, though they miss it.
+    def outlier_odds(self, rows: Array) -> tuple[Array, Array]:
+        """Return the odds that rows are outliers of a star nearby.
 
         The first are by the usual errors; the others, for each ring, as they would be
-        if every row strayed into that ring.
+        if every row were an outlier in that ring.
         """
         at, stars, offset = self._nearest(
-            rows, self.ra[rows], self.dec[rows], _NEIGHBOURS, _FURTHEST_STRAY
+            rows, self.ra[rows], self.dec[rows], _NEIGHBOURS, _FURTHEST_OUTLIER
         )
         squared = np.maximum(np.sum(offset**2, 0), _LEAST_STEP**2)
-        odds = self.peak[rows[at]] * self.kinship.of(rows[at], stars)
+        odds = self.peak[rows[at]] * self.prior.of(rows[at], stars)
         odds /= self._density(stars)
         ring = (np.log2(squared / _LEAST_STEP**2) / 2).astype(int)
         rings = np.zeros((len(rows), _RINGS + 1))
@@ -238,84 +267,82 @@ class _Search:
         np.add.at(rings, (at, np.minimum(ring, _RINGS)), odds * spread)
         return np.bincount(at, odds * _student(squared), len(rows)), rings[:, :-1]
 
-    def chance(self, rows: Array, stars: Array, odds: Array) -> Array:
-        """Give how many of a row's trials would reach such odds on a random sky."""
+    def false_alarms(self, rows: Array, stars: Array, odds: Array) -> Array:
+        """Return how many of a row's trials would reach such odds on a random sky."""
         tried = self.trials(rows)
         at, density = np.searchsorted(rows, tried.row), self._density(stars)
         best = tried.chance * (self.peak[rows] / density / odds)[at]
-        classes, total = self.kinship.row_class[tried.row], np.zeros(len(at))
-        for kind in np.flatnonzero(self.kinship.shares):
-            excess = best * self.kinship.odds[classes, kind]
-            squared = _FREEDOM * _SCALE**2 * (excess ** (1 / (_FREEDOM / 2 + 1)) - 1)
-            total += self.kinship.shares[kind] * np.clip(squared, 0, _REACH**2)
+        classes, total = self.prior.row_class[tried.row], np.zeros(len(at))
+        for kind in np.flatnonzero(self.prior.shares):
+            excess = best * self.prior.odds[classes, kind]
+            squared = _DOF * _SCALE**2 * (excess ** (1 / (_DOF / 2 + 1)) - 1)
+            total += self.prior.shares[kind] * np.clip(squared, 0, _REACH**2)
         area = (
             np.pi * np.prod(self.error[:, rows], 0) * np.bincount(at, total, len(rows))
         )
         return density * area
 
     def shares(self, missing: Array, matched: int) -> Array:
-        """Fit the share of rows that have a slip, and that stray into each ring."""
+        """Fit the share of rows that have a misprint, and of outliers in each ring."""
         rows = missing[:: len(missing) // _ROWS_AT_ONCE + 1]
         hits, _, odds = self.hits(rows, _SLIPPED[1])
-        usual, rings = self.strays(rows)
+        usual, rings = self.outlier_odds(rows)
         slipped = np.bincount(np.searchsorted(rows, hits.row), odds, len(rows))
         odds = np.column_stack([slipped, rings])
-        shares = np.full(1 + _RINGS, _SLIPPED[0])
+        shares = np.full(1 + _RINGS, _USUAL_SHARE)
         for _ in range(30):
             explained = shares * (odds.T @ (1 / (1 + usual + odds @ shares)))
             shares = explained / (matched * len(rows) / len(missing) + explained.sum())
-        return np.r_[
-            np.clip(shares[0], *_SLIPPED), np.maximum(shares[1:], _LEAST_STRAY)
-        ]
+        least = np.clip(_ROWS_ALWAYS_SLIPPED / matched, _SLIPPED[0], _USUAL_SHARE)
+        slips = np.clip(shares[0], least, _SLIPPED[1])
+        return np.r_[slips, np.maximum(shares[1:], _LEAST_OUTLIER_SHARE)]
 
     def convincing(self, rows: Array, shares: Array) -> tuple[Trials, Array]:
-        """Give the mendings to suggest, at most one a row, and their stars."""
+        """Return the corrections to suggest, at most one a row, and their stars."""
         hits, stars, odds = self.hits(rows, shares[0])
         rows, at = np.unique(hits.row, return_inverse=True)
-        usual, rings = self.strays(rows)
+        usual, rings = self.outlier_odds(rows)
         slipped = shares[0] * odds
         total = 1 + usual + rings @ shares[1:] + np.bincount(at, slipped, len(rows))
-        best = np.flatnonzero(slipped > _LEAST_BELIEF * total[at])
-        best = best[self.chance(hits.row[best], stars[best], odds[best]) < _MOST_CHANCE]
+        likely = slipped > _LEAST_POSTERIOR * total[at]
+        best = np.flatnonzero(likely & (1 / total[at] < _MOST_ABSENT))
+        best = best[
+            self.false_alarms(hits.row[best], stars[best], odds[best])
+            < _MOST_FALSE_ALARMS
+        ]
         return hits.where(best), stars[best]
 
 
-def suggest_slips(
-    ra: Array,
-    dec: Array,
-    *,
-    frame: Any,
-    shift: Array,
-    error: Array,
-    epochs: Array,
-    match: Array,
-    magnitude: Array,
-    reference: Reference,
-    school: School | None,
-) -> Suggestions:
-    """Suggest mended places for the rows whose ``match`` is -1.
-
-    ``ra`` and ``dec`` are as printed; less ``shift``, they are in ``frame``. The first
-    axis of ``shift``, ``error`` and ``epochs`` is for α, on the sky, and δ.
-    """
-    size = len(ra)
+def suggest_slips(known: Calibrated, wanted: Array) -> Suggestions:
+    """Suggest corrected positions for those of the ``wanted`` rows without a match."""
+    rows, reference, frame, match = (
+        known.rows,
+        known.reference,
+        known.frame,
+        known.match,
+    )
+    size = len(rows)
     found = Suggestions(
         np.full(size, np.nan),
         np.full(size, np.nan),
         np.full(size, -1),
         np.full(size, "", SLIPS.dtype),
     )
-    known = np.isfinite(ra + dec + (shift + error + epochs).sum(0))
-    missing = np.flatnonzero(known & (match < 0))
+    missing = np.flatnonzero(wanted & np.isfinite(rows.ra) & (match < 0))
     if not len(missing) or np.all(match < 0):
         return found
-    stars = _in_frame(reference, frame, float(np.median(epochs[:, known])))
-    search = _Search(
-        np.stack([ra, dec]), shift, error, epochs, match, magnitude, stars, school
-    )
+    year = float(np.median(rows.epochs[:, rows.valid]))
+    pole = MeanStage(school_of(frame.reduction), frame.equinox).matrix[2]
+    height = np.arcsin(np.clip(reference.at(year) @ pole, -1, 1))
+    low, high = _zone(height[match[match >= 0]])
+    near = np.abs(height - (low + high) / 2) < (high - low) / 2 + _FURTHEST_OUTLIER
+    kept = np.flatnonzero(near)
+    stars = _in_frame(reference.subset(near), frame, year)
+    match = np.where(match < 0, -1, np.searchsorted(kept, match))
+    search = _Search(known, stars, match)
     shares = search.shares(missing, int(np.sum(match >= 0)))
     for block in np.array_split(missing, len(missing) // _ROWS_AT_ONCE + 1):
         hits, star = search.convincing(block, shares)
         found.ra[hits.row], found.dec[hits.row] = hits.ra, hits.dec
-        found.star[hits.row], found.words[hits.row] = star, SLIPS[hits.slip]
+        found.star[hits.row], found.words[hits.row] = kept[star], SLIPS[hits.slip]
     return found

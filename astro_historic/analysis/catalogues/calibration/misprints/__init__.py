@@ -1,0 +1,1 @@
+"""The search for misprints, in single rows and in runs of rows."""
