@@ -16,11 +16,12 @@ import erfa
 import numpy as np
 import pytest
 from astropy.config import set_temp_cache
+from astropy.coordinates import SkyCoord
 from astropy.io.votable import from_table
 from astropy.io.votable.tree import Info
 from astropy.table import Table
 
-from astro_historic import apply_proper_motion, datasets
+from astro_historic import apply_proper_motion, datasets, identify
 from astro_historic._stars import archive, gaia
 from astro_historic._stars.catalogue import designated
 from astro_historic._stars.reference import as_reference
@@ -242,3 +243,10 @@ def test_hipparcos_under_the_archives_headings_reads_back(suffix, tmp_path):
     assert again.name == "Hipparcos"
     assert erfa.sepp(again.at(1800), whole.at(1800, slice(50))).max() < 1e-6 * ARCSEC
     assert np.array_equal(again.double, whole.double[:50])
+
+
+def test_a_tool_finds_a_star_that_only_gaia_has(server):
+    then = SkyCoord(359.99 * u.deg, -2.5 * 191 * u.arcsec)
+    found = identify(then, epoch=1825, reference="gaia", count=1)
+    assert found["match"].tolist() == [FIRST + 5]
+    assert "CIRCLE" in found.meta["reference_query"]

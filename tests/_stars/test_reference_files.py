@@ -231,3 +231,21 @@ def test_a_file_that_passed_through_a_spreadsheet(encoding, tmp_path):
     path.write_text(text + "  \n", encoding=encoding)
     assert_true_in_1800(reference := as_reference(path))
     assert reference.ids.tolist() == SOURCES
+
+
+def test_a_fits_table_of_text_with_blanks_and_a_cut_description(tmp_path):
+    formats = {"RA_ICRS": "F15.11", "DE_ICRS": "F15.11", "Source": "I19"}
+    formats |= {"pmRA": "F9.3", "pmDE": "F9.3"}
+    table = Table(gaia(2015.5))
+    table["pmDE"][2] = 777.777
+    hdu = fits.TableHDU.from_columns(
+        [fits.Column(n, form, array=table[n]) for n, form in formats.items()],
+        name="I_345_gaia2",
+    )
+    hdu.header.comments["TTYPE1"] = "Barycentric right ascension (ICRS) at Ep = 2015"
+    hdu.writeto(path := tmp_path / "asu.fit")
+    path.write_bytes(path.read_bytes().replace(b"777.777", b" " * 7))
+    reference = as_reference(path)
+    assert reference.ids.tolist() == SOURCES
+    assert reference.epoch.tolist() == [2015.5] * 3
+    assert reference.has_motion.tolist() == [True, True, False]
