@@ -49,6 +49,8 @@ def tables_of(result: Any) -> list[Table]:
     """Give the tables that a result is, or holds; the chief one first."""
     if isinstance(result, Table):
         return [result]
+    if isinstance(result, list | tuple) and result and isinstance(result[0], Table):
+        return [part for part in result if isinstance(part, Table)]
     parts = (getattr(result, name, None) for name in _TABLES)
     return [part for part in parts if isinstance(part, Table)]
 
