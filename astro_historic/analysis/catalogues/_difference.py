@@ -71,7 +71,9 @@ def _catalogue(
     return columns, bool(is_modern[0])
 
 
-def _keys(columns: CatalogueColumns, which: str) -> tuple[Array, Array]:
+def _keys(
+    columns: CatalogueColumns, which: str, by_number: bool
+) -> tuple[Array, Array]:
     """Return each row's modern identifier and its name, with '' for none."""
     table = columns.table
     if not columns.has_coord.all():
@@ -87,14 +89,18 @@ def _keys(columns: CatalogueColumns, which: str) -> tuple[Array, Array]:
         )
     if match is not None:
         return table.text(match), names
-    # A bare number is the catalogue's own, and not one of Hipparcos.
-    known = ["" if n.isdigit() else str(hip_number(n) or "") for n in unique.tolist()]
-    return np.array(known)[back], names
+    # A bare number is the catalogue's own, unless there is nothing else to go by.
+    known = np.array([str(hip_number(name) or "") for name in unique.tolist()])
+    return np.where(np.char.isdigit(unique), unique if by_number else "", known)[
+        back
+    ], names
 
 
 def _partners(one: CatalogueColumns, other: CatalogueColumns, weights: Array) -> Array:
     """Return the row of the second catalogue for each row of the first, or -1."""
-    keys = list(zip(_keys(one, "first"), _keys(other, "second"), strict=True))
+    by_number = "star" not in one.table or "star" not in other.table
+    both = _keys(one, "first", by_number), _keys(other, "second", by_number)
+    keys = list(zip(*both, strict=True))
     # The names of two calibrations may be mere running numbers.
     keys = keys[:1] if one.is_calibrated.all() and other.is_calibrated.all() else keys
     partner, order = np.full(len(one.table), -1), np.argsort(-weights, kind="stable")
@@ -110,8 +116,8 @@ def _partners(one: CatalogueColumns, other: CatalogueColumns, weights: Array) ->
 
 def _weights(catalogues: Any, are_modern: Any, coordinate: str) -> list[Array]:
     """Return the weights of both catalogues on one scale."""
-    weights, stated = zip(*(c.weights(coordinate) for c in catalogues), strict=True)
-    weights = list(weights)
+    pairs = [columns.weights(coordinate) for columns in catalogues]
+    weights, stated = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     if stated[0] != stated[1]:
         known, unknown = stated.index(True), stated.index(False)
         # A modern catalogue without errors is as good as exact, and an old one is

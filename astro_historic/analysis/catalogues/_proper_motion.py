@@ -18,7 +18,6 @@ from ..._core.wording import option
 from ..._stars.arguments import one_star
 from ..._stars.motion import has_motion, moved_to
 from ..._stars.reference import hip_number
-from ..._tables.input_table import InputTable
 from ..._tables.output_table import with_working
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date, unambiguous
@@ -100,13 +99,20 @@ def _recession(modern: SkyCoord | None, jd: Array) -> float:
     return float(np.nan_to_num(motion.radial / distance))
 
 
-def _check_one_star(table: InputTable, directions: Array, used: Array) -> None:
+def _check_one_star(columns: CatalogueColumns, directions: Array, used: Array) -> None:
     """Refuse the rows of several stars, whether their names or positions show it."""
-    names = set(table.text("match" if "match" in table else "star").tolist()) - {""}
-    if len({hip_number(name) or name for name in names}) > 1:
-        raise ValueError(
-            f"the positions must be of one star, but are of {quoted(sorted(names)[:8])}"
-        )
+    table = columns.table
+    matches = table.text("match")
+    # The names in several calibrations may be their catalogues' running numbers.
+    for cells in (
+        matches,
+        table.text("star")[(matches == "") & ~columns.is_calibrated],
+    ):
+        names = sorted(set(cells.tolist()) - {""})
+        if len({hip_number(name) or name for name in names}) > 1:
+            raise ValueError(
+                f"the positions must be of one star, but are of {quoted(names[:8])}"
+            )
     if used.any():
         middle = np.median(directions[used], axis=0)
         refuse(
@@ -209,7 +215,7 @@ def fit_proper_motion(
     weights, is_stated = (np.array(part) for part in zip(*both, strict=True))
     with np.errstate(invalid="ignore"):
         directions = stage.from_icrs(Place(columns.directions()[1])).direction
-    _check_one_star(columns.table, directions, weights.any(0))
+    _check_one_star(columns, directions, weights.any(0))
 
     def modern_at(jd: Array) -> Array:
         return stage.from_icrs(Place(columns.modern_at(star, jd))).direction

@@ -29,7 +29,8 @@ def _gather(
     """Return each catalogue's positions, and the record of what was left out."""
     parts: dict[str, Positions] = {}
     missing: list[str] = []
-    unmatched, used = {}, {}
+    unmatched: dict[str, int] = {}
+    used: dict[str, None] = {}
     for name, table in named_tables(catalogues):
         try:
             with columns_read() as read:
