@@ -40,12 +40,12 @@ def add_to(commands: Any) -> None:
     """Add the command to a parser."""
     parser = commands.add_parser(
         "combine",
-        help="find long-term proper motions from several calibrated catalogues",
+        help="Find long-term proper motions from several calibrated catalogues.",
         description="Fit each star's proper motion through its old positions and its "
         "modern one, and list the stars for which it differs most from the modern "
         "proper motion.",
         usage="%(prog)s FILE... [options]",
-        epilog="example: astro-historic combine --sample > positions.ecsv; "
+        epilog="Example: astro-historic combine --sample > positions.ecsv; "
         "astro-historic combine positions.ecsv --star Sirius",
         conflict_handler="resolve",  # one --overwrite for the tables and the figure
     )
