@@ -107,8 +107,8 @@ def hipparcos(stars: dict[str, int], title: str) -> Table:
     table.add_columns([list(stars), rows[:, 0].astype(int)], [0, 0], ["star", "hip"])
     table.meta["title"] = f"{title}, ICRS, epoch J1991.25"
     table.meta["citation"] = (
-        "F. van Leeuwen 2007, Hipparcos, the New Reduction of the Raw Data "
-        "(catalogue I/311); data of ESA's Hipparcos mission"
+        "F. van Leeuwen 2007, Astronomy & Astrophysics 474, 653 (Hipparcos, "
+        "catalogue I/311); data of ESA's Hipparcos mission"
     )
     return table
 
