@@ -160,6 +160,9 @@ def check_visibility(
             causes.append(cause)
     if causes[:2] == [cause for cause, *_ in trials[:2]]:  # The sky cannot tell which.
         causes[:2] = [_HALF_A_DAY]
+    # On one night's rows, many a cause fits by chance.
+    if np.ptp(jd[is_seen]) < 1:
+        causes[1:] = [cause for cause in causes[1:] if cause == trials[-1][0]]
     advice = would_fit(causes, "the date, the time, the site and the position")
     if is_low.any():
         depth = f"up to {-np.degrees(body.min()):.0f}°"

@@ -136,17 +136,20 @@ class StarSearch:
             radius=max(radius or 0.0, _WIDEST),
         )
 
-    def votes(self) -> Array:
-        """Count, for each reading, the rows that it leads to a star best by far."""
-        odds, wide = [], max(self._radius or 0.0, _WIDEST / 2)
+    def evidence(self) -> tuple[Array, Array]:
+        """Return the likeliest star's odds and distance, by reading and row."""
+        reference, dates, found = self.reference, self._dates, []
+        wide = max(self._radius or 0.0, _WIDEST / 2)
         for old in self._old:
-            best = _likeliest(self.reference, old, self._dates, wide, _USUAL_ERROR)[1]
+            stars, odds, _ = _likeliest(reference, old, dates, wide, _USUAL_ERROR)
+            apart = np.where(
+                stars < 0, np.inf, length(old - reference.at(dates, stars))
+            )
             to_name = length(old - self._named)
             by_name = (to_name < _WIDEST) / (1 + (to_name / _USUAL_ERROR) ** 2) ** 2
-            odds.append(np.where(np.isnan(to_name), best, by_name))
-        second, best = np.sort(odds, axis=0)[-2:]
-        winners = np.argmax(odds, axis=0)[_RIVAL * best > second]
-        return np.bincount(winners, minlength=len(odds))
+            found.append(np.where(np.isnan(to_name), [odds, apart], [by_name, to_name]))
+        odds, distances = np.stack(found, axis=1)
+        return odds, distances
 
     def _by_position(self, reading: int) -> tuple[Array, Array, float]:
         """Return the stars at the printed positions, the ambiguous, and the radius."""

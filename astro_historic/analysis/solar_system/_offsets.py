@@ -34,7 +34,8 @@ from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction, school_of
 from ...models.chain._stages import MeanStage, ObservedStage, Place
 from ._comparison_stars import USUAL_RADIUS, ComparisonStars
-from ._printed import Offsets, is_instruments_result, read_comparisons
+from ._geometry import Offsets
+from ._printed import is_instruments_result, read_comparisons
 
 # How far from its star a body usually is, in right ascension and in declination.
 _USUAL_OFFSETS = np.radians([0.5, 0.2])
@@ -349,9 +350,7 @@ def rereduce_offsets(
     result.meta.update(
         reference=stars.reference,
         radius_arcsec=round(float(stars.radius / ARCSEC), 3),
-        unmatched_stars=list(
-            filter(None, dict.fromkeys(labels[stars.match.mask].tolist()))
-        ),
+        unmatched_stars=np.setdiff1d(labels, [*labels[~stars.match.mask], ""]).tolist(),
     )
     note(models=models_of(axes.sky.reduction))  # and not those of the old star
     return result

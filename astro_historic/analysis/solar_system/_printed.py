@@ -10,86 +10,31 @@ from astropy.table import QTable
 
 from ..._core.arrays import ARCSEC, Array, as_text, wrap
 from ..._core.checks import check_kind
-from ..._core.messages import PartialReductionWarning, look_up, refuse, warn
-from ..._core.vectors import invert
-from ..._core.wording import in_python, name_column, name_rows, option
+from ..._core.messages import PartialReductionWarning, look_up, warn
+from ..._core.wording import in_python, name_column, option
 from ..._observing.bodies.known_stars import (
-    KnownStars,
     Printing,
-    coord_in,
     known_stars,
-    labels_of,
-    names_of,
     printed_angles,
     printed_frame,
     star_angles,
     star_prefix,
 )
-from ..._observing.bodies.track import filled_in
-from ..._observing.pairs.geometry import pair_at
 from ..._observing.sky_checks import check_offsets
 from ..._stars.motion import has_motion
 from ..._tables.input_table import InputTable
-from ...conventions.dates._timescales import nominal_jd
 from ...frames._classes import HistoricApparent, HistoricMean
-from ...frames._representations import coordinates_of
+from ...frames._representations import coordinates_of, unpack
 from ...models._reduction import school_of
 from ._comparison_stars import ComparisonStars, StarSearch
+from ._geometry import Offsets
+from ._implied_stars import implied_stars
 
 _FRAMES = dict.fromkeys(["apparent", "observed", "mean"])
 _POLAR, _DIFFERENCES = ("separation", "position_angle"), ("d_ra", "d_dec")
-# No eyepiece spans this much declination, nor is a star waited for so long.
-_MOST_DEC_DEG, _MOST_RA_DEG = 10, 60
 # Printed positions may differ by this from their offsets, for refraction and rounding;
 # and by this if the body's is freed of parallax, or the star's is not the observer's.
 _AGREEING, _ROUGHLY_AGREEING = 40 * ARCSEC, 300 * ARCSEC
-
-
-class Offsets(NamedTuple):
-    """Δα and Δδ, or a separation and a position angle; NaN where not measured."""
-
-    first: Array
-    second: Array
-    is_polar: bool = False
-
-    def laid_off(self, star: Array) -> Array:
-        """Return the direction of the body from that of the star, on the same axes."""
-        if self.is_polar:
-            return pair_at(star, self.first, self.second).target
-        ra, dec = erfa.c2s(star)
-        return erfa.s2c(ra + self.first, dec + self.second)
-
-    def taken_off(self, body: Array) -> Array:
-        """Invert `laid_off`."""
-        if self.is_polar:
-            return invert(self.laid_off, body)
-        return self.times(-1, -1).laid_off(body)
-
-    def differences(self, star: Array) -> Array:
-        """Return Δα and Δδ, in the shape (2, rows)."""
-        if not self.is_polar:
-            return np.array(self[:2])
-        return wrap(np.subtract(erfa.c2s(self.laid_off(star)), erfa.c2s(star)))
-
-    def times(self, east: int, north: int) -> "Offsets":
-        """Return the offsets with other signs towards the east and the north."""
-        if not self.is_polar:
-            return Offsets(east * self.first, north * self.second)
-        angle = np.arctan2(east * np.sin(self.second), north * np.cos(self.second))
-        return self._replace(second=angle)
-
-    def check(self, star_dec: Array) -> None:
-        """Refuse differences that no micrometer can have measured."""
-        if not self.is_polar:
-            refuse(
-                (abs(self.second) > np.radians(_MOST_DEC_DEG))
-                | (abs(self.first) * np.cos(star_dec) > np.radians(_MOST_RA_DEG)),
-                "the body is too far from the star for a micrometer; check the units",
-            )
-            refuse(
-                abs(star_dec + self.second) > np.pi / 2,
-                name_column("d_dec") + " takes the body past the pole",
-            )
 
 
 class Comparisons(NamedTuple):
@@ -192,15 +137,13 @@ def _dated(coord: SkyCoord, table: InputTable) -> SkyCoord:
 
 
 def _body(table: InputTable, frame: Any, star: SkyCoord | None, how: Printing) -> Any:
-    """Return the frame of the body's printed position and its coordinates, or None."""
-    coord, prefix = table.table.columns.get("coord"), _body_prefix(table)
+    """Return the frame of the body's printed position and its two coordinates."""
+    coord, prefix = table.table.columns.get("coord"), _body_prefix(table) or ""
     if isinstance(getattr(coord, "frame", None), HistoricApparent | HistoricMean):
         printed = _dated(table["coord"], table).frame
         parts = coordinates_of(printed.data)[0]
         angles = np.broadcast_arrays(parts["lon"], parts["lat"], np.zeros(len(table)))
         return printed.replicate_without_data(), np.radians(angles[:2])
-    if prefix is None:
-        return None
     meta = table.table.meta
     if star is None:
         printed = printed_frame(
@@ -219,19 +162,22 @@ def _body(table: InputTable, frame: Any, star: SkyCoord | None, how: Printing) -
     return printed, np.array(printed_angles(table, prefix))
 
 
-def _check_position(table: InputTable, frame: Any) -> None:
-    """Refuse a position of the body that cannot stand in for its offsets."""
-    if "coord" in table:
+def _has_position(table: InputTable, frame: Any, offsets: Offsets | None) -> bool:
+    """Tell whether a position is printed, and refuse one that must serve but cannot."""
+    printed = getattr(table.table.columns.get("coord"), "frame", None)
+    is_historic = isinstance(printed, HistoricApparent | HistoricMean)
+    if offsets is not None:
+        is_raw = _reduced_to(table) is None and not is_instruments_result(table)
+        return is_raw and (is_historic or _body_prefix(table) is not None)
+    if "coord" in table and not is_historic:
         check_kind(table["coord"], SkyCoord, "the column 'coord'")
-        if not isinstance(
-            printed := table["coord"].frame, HistoricApparent | HistoricMean
-        ):
-            raise ValueError(
-                "the column 'coord' must be in HistoricApparent or HistoricMean, as "
-                f"it was printed, and not in {printed.name}"
-            )
-    elif isinstance(frame, str) and frame == "observed":
+        raise ValueError(
+            "the column 'coord' must be in HistoricApparent or HistoricMean, as it was "
+            f"printed, and not in {table['coord'].frame.name}"
+        )
+    if "coord" not in table and isinstance(frame, str) and frame == "observed":
         raise ValueError(option("frame", "observed") + " needs offsets, and not places")
+    return True
 
 
 def _star_beside(star: SkyCoord, printed: Any, table: InputTable) -> Array:
@@ -251,94 +197,19 @@ def _star_beside(star: SkyCoord, printed: Any, table: InputTable) -> Array:
 
 
 def _check_against_position(
-    offsets: Offsets, star: Array, body: Array, is_rough: Any
+    offsets: Offsets, star: SkyCoord, beside: Array, body: Array, is_central: bool
 ) -> None:
-    implied = wrap(body - star)
-    tolerance = np.where(is_rough, _ROUGHLY_AGREEING, _AGREEING)
+    """Warn if the body's printed position is not the star's plus the offsets."""
+    is_rough = is_central or has_motion(star)
+    tolerance = _ROUGHLY_AGREEING if is_rough else _AGREEING
+    given, implied = offsets.differences(erfa.s2c(*beside)), wrap(body - beside)
+    # The offsets may have been added to the star's position as it is printed.
+    plainly = wrap(body - erfa.c2s(unpack(star.data).place.direction))
+    if np.nansum(abs(plainly - given)) < np.nansum(abs(implied - given)):
+        implied = plainly
     # The columns may hold the star's position once more, and not the body's.
-    if np.any(abs(implied) * [np.cos(star[1]), star[1] * 0 + 1] > tolerance):
-        given = offsets.differences(erfa.s2c(*star))
-        check_offsets(given, implied, star[1], tolerance)
-
-
-def _whose_position(table: InputTable, votes: Array, body: Array, how: Printing) -> int:
-    """Return 0 if a position beside offsets is the body's, and 1 if it is the star's.
-
-    ``votes`` counts the rows that lead to a star in either case, and with the sense
-    of the offsets reversed.
-    """
-    meta = table.table.meta
-    is_stated = "coord" in table or "target_ra" in table or "heading_whose" in meta
-    if votes[2] > 2 * votes[: 2 - is_stated].max():
-        warn(
-            "the offsets lead from the body's position to a star only if both are "
-            "reversed; they must be the body minus the star",
-            PartialReductionWarning,
-        )
-        return 0
-    if is_stated or votes[0] > 2 * votes[1]:
-        return 0
-    # A body is not seen twice at one position.
-    jd = nominal_jd(table.obstime)
-    is_repeated = np.unique(body, axis=1).size < np.unique([*body, jd], axis=1)[:2].size
-    if votes[1] > 2 * votes[0] or is_repeated:
-        return 1
-    is_star = how.frame is not None or how.equinox is not None or "equinox" in table
-    is_star = (
-        is_star or "heading_equinox" in meta or meta.get("heading_place") == "mean"
-    )
-    warn(
-        "the reference does not show whose position is in "
-        + name_column("ra")
-        + " and "
-        + name_column("dec")
-        + f", and it is taken for the {'star' if is_star else 'body'}'s; name those "
-        "columns 'star_ra' and 'star_dec', or 'target_ra' and 'target_dec' for the "
-        "body",
-        PartialReductionWarning,
-    )
-    return int(is_star)
-
-
-def _implied(
-    table: InputTable,
-    offsets: Offsets,
-    position: Any,
-    how: Printing,
-    bodies: Array,
-    *search: Any,
-) -> tuple[Offsets, ComparisonStars, SkyCoord]:
-    """Find the stars from offsets and the one position that is printed beside them."""
-    (printed, angles), jd = position, nominal_jd(table.obstime)
-    labels = labels_of(table)
-    names = names_of(table, labels)
-    is_whole = np.isfinite(angles.sum(axis=0) + offsets.first + offsets.second)
-    # Any other row implies no star, and keeps what is printed of its position.
-    body = erfa.s2c(*(filled_in(jd, bodies, part)[0] for part in angles))
-    kept = Offsets(*np.where(is_whole, offsets[:2], 0.0), offsets.is_polar)
-    readings = [
-        KnownStars(coord_in(printed, *erfa.c2s(star)), names, labels)
-        for star in (kept.taken_off(body), body, kept.laid_off(body))
-    ]
-    found = StarSearch(readings, table.obstime, *search)
-    whose = (
-        _whose_position(table, found.votes(), angles[:, is_whole], how)
-        if is_whole.any()
-        else 0
-    )
-    if whose:
-        has_star = np.isfinite(angles.sum(axis=0))
-        offsets = Offsets(*np.where(has_star, offsets[:2], np.nan), offsets.is_polar)
-        return offsets, found.stars(whose, has_star), readings[whose].coord
-    if (bare := ~is_whole & np.isfinite(angles).any(axis=0)).any():
-        warn(
-            name_rows(bare) + ": a star is implied only by both offsets and both "
-            "coordinates, so the body's printed position is kept",
-            PartialReductionWarning,
-        )
-    blank = 0 * (angles.sum(axis=0) if kept.is_polar else angles)
-    offsets = Offsets(*(np.array(kept[:2]) + blank), kept.is_polar)
-    return offsets, found.stars(whose, is_whole), readings[whose].coord
+    if np.any(abs(plainly) > ARCSEC) and np.any(abs(implied) > tolerance):
+        check_offsets(given, implied, beside[1], tolerance)
 
 
 def read_comparisons(
@@ -349,34 +220,29 @@ def read_comparisons(
     ``bodies`` numbers the body of each row, and ``search`` is the reference and the
     radius.
     """
-    offsets, chosen = _offsets(table), _offsets_frame(frame, table)
-    is_central = table.table.meta.get("heading_origin") == "geocentric"
-    is_raw = _reduced_to(table) is None and not is_instruments_result(table)
-    has_stars = star is not None or star_prefix(table) is not None
-    if offsets is None:
-        _check_position(table, chosen)
-    position = None
-    if is_raw and offsets is not None and not has_stars:
-        position = _body(table, chosen, None, how)
-    if offsets is not None and position is not None:
-        offsets, stars, old = _implied(table, offsets, position, how, bodies, *search)
-        labels, is_central = labels_of(table), is_central & stars.match.mask
+    offsets, frame = _offsets(table), _offsets_frame(frame, table)
+    is_central: Any = table.table.meta.get("heading_origin") == "geocentric"
+    has_position = _has_position(table, frame, offsets)
+    is_starless = star is None and star_prefix(table) is None
+    if offsets is not None and has_position and is_starless:
+        position = _body(table, frame, None, how)
+        offsets, known, stars = implied_stars(
+            table, offsets, position, how, bodies, *search
+        )
+        is_central &= stars.match.mask  # Without a match the printed position is kept.
     else:
         known = known_stars(table, star, how)
-        old, labels = _dated(known.coord, table), known.labels
-        position = _body(table, chosen, old, how) if is_raw or offsets is None else None
-        if position is not None:
-            beside = _star_beside(old, position[0], table)
-        if offsets is None:
-            offsets = Offsets(*wrap(position[1] - beside))
-            chosen = (
-                position[0] if isinstance(position[0], HistoricMean) else "apparent"
-            )
-        elif position is not None:
-            is_rough = is_central or has_motion(old)
-            _check_against_position(offsets, beside, position[1], is_rough)
-            is_central = False
-        stars = StarSearch([known._replace(coord=old)], table.obstime, *search).stars(0)
-    if isinstance(chosen, str) and chosen == "mean":
-        chosen = _mean_frame(old, how, table)
-    return Comparisons(offsets, chosen, stars, labels, is_central)
+        known = known._replace(coord=_dated(known.coord, table))
+        if offsets is None or has_position:
+            printed, body = _body(table, frame, known.coord, how)
+            beside = _star_beside(known.coord, printed, table)
+            if offsets is None:
+                offsets = Offsets(*wrap(body - beside))
+                frame = printed if isinstance(printed, HistoricMean) else "apparent"
+            else:
+                _check_against_position(offsets, known.coord, beside, body, is_central)
+                is_central = False
+        stars = StarSearch([known], table.obstime, *search).stars(0)
+    if isinstance(frame, str) and frame == "mean":
+        frame = _mean_frame(known.coord, how, table)
+    return Comparisons(offsets, frame, stars, known.labels, is_central)

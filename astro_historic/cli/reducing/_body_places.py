@@ -44,11 +44,6 @@ def is_for_orbits(arguments: argparse.Namespace) -> bool:
     return path is not None and path.suffix.lower() in (".psv", ".obs", ".mpc")
 
 
-def for_output(arguments: argparse.Namespace, result: QTable) -> QTable:
-    """Return the result as it is."""
-    return result
-
-
 def say_matches(result: QTable) -> None:
     """Say how many stars were found, and how wrong their old positions were."""
     found, meta = ~np.ma.getmaskarray(result["match"]), result.meta

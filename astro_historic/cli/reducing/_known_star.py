@@ -72,8 +72,6 @@ class KnownStar:
     ``names`` are the columns that may name it, or give its label in the list ``stars``.
     """
 
-    columns: tuple[str, ...] = ()
-
     def __init__(
         self,
         log: QTable,

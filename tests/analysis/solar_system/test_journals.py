@@ -18,6 +18,8 @@ from astro_historic import (
     rereduce_offsets,
     site,
 )
+from astro_historic._stars.reference import as_reference
+from astro_historic.analysis.solar_system import _comparison_stars
 
 SITE = site("bonn")
 TIMES = Time("1860-01-10 20:00", scale="ut1") + np.arange(5) * u.day
@@ -83,7 +85,7 @@ def test_reversed_offsets_beside_a_position_are_suspected():
     table |= {name: -table[name] for name in ("d_ra", "d_dec")}
     with warnings.catch_warnings(record=True, action="always") as caught:
         rereduce_offsets(table, location=SITE)
-    assert "only if both are reversed" in str(caught[0].message)
+    assert "only if both offsets were reversed" in str(caught[0].message)
 
 
 def test_a_position_without_offsets_among_others_is_kept():
@@ -162,7 +164,7 @@ def test_a_row_with_one_offset_keeps_its_coordinate(lacking):
     # Alone, the row does not know how far precession has turned its offset.
     with pytest.warns(PartialReductionWarning, match="only one coordinate"):
         alone = rereduce_offsets(table[2:3], OLD[2], SITE)["coord"]
-    assert not getattr(alone, kept).mask.any()
+    assert abs(getattr(alone, kept) - getattr(COMET[2], kept)) < 20 * u.arcsec
 
 
 def test_a_named_star_is_carried_to_the_date():
@@ -223,3 +225,31 @@ def test_the_radius_does_not_grow_for_stars_that_the_reference_lacks(rng):
     reference = Table({"source_id": np.arange(3000), "ra": stars.ra, "dec": stars.dec})
     reference.update({"pmra": zeros, "pmdec": zeros, "ref_epoch": zeros + 2000})
     assert matches(scattered(200), reference).meta["radius_arcsec"] == 30
+
+
+def test_gaia_is_asked_about_the_stars_and_its_faint_ones_do_not_mislead(
+    monkeypatch, rng
+):
+    # A stand-in for the archive: five stars among 400 faint ones to a square degree.
+    faint = rng.uniform([[55], [23]], [[58], [25]], (2, 2400))
+    reference = Table(
+        {"source_id": np.arange(2405), "ref_epoch": np.full(2405, 2016.0)}
+    )
+    reference["ra"], reference["dec"] = np.hstack(
+        [[STARS.ra.deg, STARS.dec.deg], faint]
+    )
+    reference["phot_g_mean_mag"] = [8.0] * 5 + [*rng.uniform(12, 14, 2400)]
+    reference["pmra"] = reference["pmdec"] = 0.0
+
+    def stand_in(name, around, year, radius):
+        assert name == "gaia"
+        fields = SkyCoord(*around.T, representation_type="cartesian")
+        assert STARS.match_to_catalog_sky(fields)[1].rad.max() < radius
+        assert year == pytest.approx(1860, abs=0.1)
+        return as_reference(reference)
+
+    monkeypatch.setattr(_comparison_stars, "as_reference", stand_in)
+    rough = STARS.directional_offset_by(np.arange(5) * 70 * u.deg, 70 * u.arcsec)
+    result = rereduce_offsets(measured() | printed(rough), None, SITE, "gaia")
+    assert list(result["match"]) == [0, 1, 2, 3, 4]
+    assert worst(result) < 0.02

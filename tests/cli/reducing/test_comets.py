@@ -85,7 +85,7 @@ def test_a_ring_micrometers_log_becomes_an_ades_file(run):
     ] * 2
     assert np.abs((table["time"] - TIMES).sec).max() < 1
     assert worst(table, COMET) < 0.1
-    assert "stand still" in run(f"{line} --object 1P --overwrite")[1]
+    assert "motion was found from the log" in run(f"{line} --object 1P --overwrite")[1]
     assert (
         "--fourfold is not for a ring"
         in run(f"{line} --object 1P --overwrite --fourfold", 1)[1]
@@ -202,3 +202,12 @@ def test_the_equinox_of_date_and_a_radius(run):
     )
     assert "--radius widens" in run(f"{OFFSETS} --equinox date")[1]
     assert "up to 80.0 arcsec off" in run(f"{OFFSETS} --equinox date --radius 90")[1]
+
+
+def test_a_column_corrects_the_clock_of_offsets(run):
+    Path("comet.csv").write_text(
+        "Date,Time,Clock correction,Δα,Δδ\n1835 Oct. 12,11h28m,+2m0s,5s,20″\n",
+        encoding="utf-8",
+    )
+    run(f"{OFFSETS} --star Alcyone -o comet.ecsv")
+    assert abs(QTable.read("comet.ecsv")["time"][0] - TIMES[0]) < 0.01 * u.s
