@@ -7,7 +7,7 @@ Arrays are plain, and angles are in radians.
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import astropy.units as u
 import erfa
@@ -28,6 +28,8 @@ from .bodies.track import miss, neighbours
 
 # Refraction and the dip of the horizon can show a body that is this low.
 _HORIZON = np.radians(-1.5)
+# A cause must put the Sun this low, in so many rows at most.
+_DUSK, _ROWS_TRIED = np.radians(-3.0), 200
 # Rows within a minute are simultaneous, and no comet has moved faster than this a day.
 _SIMULTANEOUS_DAYS, _FASTEST = 1 / 1440, np.radians(60.0)
 # A track is not followed across a longer gap, in days.
@@ -115,6 +117,46 @@ def would_fit(causes: list[str], otherwise: str) -> str:
     return "; this would not be so if " + Message(", or if ").join(likeliest)
 
 
+class _Sights(NamedTuple):
+    """Positions of date, with the time and the site of each."""
+
+    ra: Array
+    dec: Array
+    jd: Array
+    longitude: Array
+    latitude: Array
+    faint: Array
+
+    def rows(self, rows: Any) -> "_Sights":
+        return _Sights(*(part[rows] for part in self))
+
+    def altitudes(self) -> tuple[Array, Array]:
+        """Return the body's altitude, and the Sun's where the body is faint."""
+        earth = erfa.ufunc.plan94(self.jd, 0.0, 3)[0]["p"]
+        sun = erfa.c2s(erfa.rxp(erfa.pmat76(self.jd, 0.0), -earth))
+        turn = _sidereal_time(self.jd, self.longitude)
+        body, day = (
+            erfa.hd2ae(turn - a, d, self.latitude)[1] for a, d in (self[:2], sun)
+        )
+        return body, np.where(self.faint, day, -1.0)
+
+
+def _causes(sights: _Sights, is_general: bool) -> list[str]:
+    """List the mistakes without which nearly all of these rows could have been seen."""
+
+    def fits(**changes: Array) -> bool:
+        body, sun = sights._replace(**changes).altitudes()
+        return np.mean((body < _HORIZON) | (sun > _DUSK)) <= 0.1
+
+    trials = list(other_times(sights.jd, sights.longitude))[: None if is_general else 2]
+    causes = [cause for cause, jd in trials if fits(jd=jd)]
+    if causes[:2] == [cause for cause, _ in trials[:2]]:  # The sky cannot tell which.
+        causes[:2] = [_HALF_A_DAY]
+    if np.ptp(sights.jd) < 1:  # On one night's rows, many a cause fits by chance.
+        del causes[1:]
+    return causes + ["the declination had the other sign"] * int(fits(dec=-sights.dec))
+
+
 def check_visibility(
     ra: Array,
     dec: Array,
@@ -130,40 +172,24 @@ def check_visibility(
     below the horizon, and may refuse them.
     """
     x, y, z = np.moveaxis(geocentric_metres(location), -1, 0)
-    longitude, latitude = np.arctan2(y, x), location.lat.to_value(u.rad)
-    jd = np.broadcast_to(nominal_jd(time), np.shape(ra))
-    is_seen = np.isfinite(ra + dec + jd) & (np.hypot(x, z) + abs(y) > 0)
-    ra, dec, jd = (np.where(is_seen, part, 0.0) for part in (ra, dec, jd))
-
-    def altitudes(jd: Array, dec: Array) -> tuple[Array, Array]:
-        earth = erfa.ufunc.plan94(jd, 0.0, 3)[0]["p"]
-        sun = erfa.c2s(erfa.rxp(erfa.pmat76(jd, 0.0), -earth))
-        turn = _sidereal_time(jd, longitude)
-        body, day = (erfa.hd2ae(turn - a, d, latitude)[1] for a, d in ((ra, dec), sun))
-        return np.where(is_seen, body, 1.0), np.where(is_seen & faint, day, -1.0)
-
-    body, sun = altitudes(jd, dec)
+    site = np.arctan2(y, x), location.lat.to_value(u.rad)
+    sights = _Sights(*np.broadcast_arrays(ra, dec, nominal_jd(time), *site, faint))
+    is_seen = np.isfinite(ra + dec + sights.jd) & (np.hypot(x, z) + abs(y) > 0)
+    body, sun = np.ones(is_seen.shape), -np.ones(is_seen.shape)
+    body[is_seen], sun[is_seen] = sights.rows(is_seen).altitudes()
     is_low = body < _HORIZON
     is_day = (sun > 0) & ~is_low
     if not (bad := is_low | is_day).any():
         return
-    trials = [(cause, at, dec) for cause, at in other_times(jd, longitude)]
     # A mistake in the options is made in every row, and a misprint only in its own.
     is_general = bad.sum() > is_seen.sum() / 4
-    trials = trials if is_general else trials[:2]
-    trials.append(("the declination had the other sign", jd, -dec))
-    causes = []
-    for cause, *trial in trials:
-        other_body, other_sun = altitudes(*trial)
-        is_left = (other_body < _HORIZON) | (other_sun > np.radians(-3))
-        if is_left[is_seen if is_general else bad].mean() <= 0.1:
-            causes.append(cause)
-    if causes[:2] == [cause for cause, *_ in trials[:2]]:  # The sky cannot tell which.
-        causes[:2] = [_HALF_A_DAY]
-    # On one night's rows, many a cause fits by chance.
-    if np.ptp(jd[is_seen]) < 1:
-        causes[1:] = [cause for cause in causes[1:] if cause == trials[-1][0]]
-    advice = would_fit(causes, "the date, the time, the site and the position")
+    some = sights.rows(is_seen if is_general else bad)
+    advice = would_fit(
+        _causes(
+            some.rows(slice(None, None, 1 + len(some.jd) // _ROWS_TRIED)), is_general
+        ),
+        "the date, the time, the site and the position",
+    )
     if is_low.any():
         depth = f"up to {-np.degrees(body.min()):.0f}°"
         report(

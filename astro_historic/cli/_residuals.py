@@ -46,11 +46,11 @@ def add_to(commands: Any) -> None:
     """Add the command to a parser."""
     parser = commands.add_parser(
         "residuals",
-        help="compare old positions of the Sun, the Moon or a planet with an ephemeris",
+        help="Compare positions of the Sun, the Moon or a planet with an ephemeris.",
         description="Compare old positions of the Sun, the Moon or a planet with an "
         "ephemeris, flag the outliers, and draw the residuals.",
         usage="%(prog)s PLACES --body NAME [options]",
-        epilog="example: astro-historic residuals --sample > uranus.csv; "
+        epilog="Example: astro-historic residuals --sample > uranus.csv; "
         "astro-historic residuals uranus.csv --body uranus --site paris "
         "--day astronomical",
         conflict_handler="resolve",  # one --overwrite for the table and the figure

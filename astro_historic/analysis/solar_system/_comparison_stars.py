@@ -145,6 +145,10 @@ class StarSearch:
             apart = np.where(
                 stars < 0, np.inf, length(old - reference.at(dates, stars))
             )
+            # A faint star is near by chance as often as a bright one is far.
+            apart = np.fmax(
+                apart, USUAL_RADIUS * (reference.magnitude[stars] > _BRIGHT)
+            )
             to_name = length(old - self._named)
             by_name = (to_name < _WIDEST) / (1 + (to_name / _USUAL_ERROR) ** 2) ** 2
             found.append(np.where(np.isnan(to_name), [odds, apart], [by_name, to_name]))

@@ -70,8 +70,13 @@ def _whose_position(
 
 
 def _check_signs(distances: Array) -> None:
-    reversed_ = distances[2:]
-    if (rows := (distances[_BODYS] > _MISS) & (reversed_.min(axis=0) < _HIT)).any():
+    """Warn of the rows that lead to their star only with a sign reversed."""
+    own, reversed_ = distances[_BODYS], distances[2:]
+    is_hit = reversed_.min(axis=0) < _HIT
+    # Where the stars' positions are poor, a miss must be all the wider.
+    usual = own[np.isfinite(own) & ~is_hit]
+    miss = max(_MISS, 2 * np.median(usual)) if len(usual) else _MISS
+    if (rows := is_hit & (own > miss)).any():
         cause = list(REVERSALS)[np.minimum(reversed_[:, rows], _MISS).sum(1).argmin()]
         warn(
             name_rows(rows) + ": the offsets contradict the body's printed position, "

@@ -34,11 +34,11 @@ def add_to(commands: Any) -> None:
     """Add the command to a parser."""
     parser = commands.add_parser(
         "offsets",
-        help="turn a comet's or asteroid's offsets from stars into modern positions",
+        help="Turn a comet's or asteroid's offsets from stars into modern positions.",
         description="Identify the comparison stars of a comet or an asteroid in a "
         "modern catalogue, and add the published offsets to their modern positions.",
         usage="%(prog)s OFFSETS [options]",
-        epilog="example: astro-historic offsets --sample > comet.csv; astro-historic "
+        epilog="Example: astro-historic offsets --sample > comet.csv; astro-historic "
         "offsets comet.csv --site konigsberg --day astronomical -o comet.psv",
     )
     add_table_options(parser, "sample_offsets.csv")
