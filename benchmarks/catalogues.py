@@ -8,7 +8,7 @@ The time (of the processor) and the peak memory are those of a new process that 
 the file and calibrates it against the whole of Hipparcos.
 
 For the accuracy, each half of Hipparcos is withheld in turn, and its stars counted.
-A row's star is the nearest to its uncorrected place, within six times the median
+A row's star is the nearest to its uncorrected position, within six times the median
 distance, so the calibration's own matches play no part. "Bundled" is the reduction of
 that name, which was fitted to all the stars, these included.
 """
@@ -18,7 +18,6 @@ import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import fields, replace
 from pathlib import Path
 
 import erfa
@@ -38,8 +37,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tools"))
 from make_catalogue_systems import read_catalogue
 
 HEADINGS = (
-    *("Catalogue", "Rows", "Matched", "School", "FK4", "Calibrated", "Bundled"),
-    *("Within the error", "Seconds", "MB"),
+    *("Catalogue", "Rows", "Matched", "Uncalibrated", "FK4", "Calibrated", "Bundled"),
+    *("Within 1σ", "Seconds", "MB"),
 )
 
 
@@ -50,18 +49,12 @@ def calibrated(places, layout, reference=None):
 
 
 def directions(coord):
-    """Give unit vectors on ICRS axes."""
+    """Return unit vectors on ICRS axes."""
     return np.asarray(coord.icrs.cartesian.xyz.value).T
 
 
-def without(stars, withheld):
-    """Give a reference less some of its stars."""
-    columns = (f.name for f in fields(stars) if f.init and f.name != "name")
-    return replace(stars, **{key: getattr(stars, key)[~withheld] for key in columns})
-
-
 def accuracy(name, places, layout, radius):
-    """Give the number of stars, the medians, and the share within the errors."""
+    """Return the number of stars, the medians, and the share within the errors."""
     rows, school = Rows(places, layout.epoch, None), school_of(Reduction.get(name))
     equinox, epoch = (Time(y, format="byear") for y in (layout.equinox, layout.epoch))
 
@@ -82,7 +75,7 @@ def accuracy(name, places, layout, radius):
     half = np.random.default_rng(1784).random(len(stars)) < 0.5
     for withheld in (half, ~half):
         result, out = (
-            calibrated(places, layout, without(stars, withheld)).places,
+            calibrated(places, layout, stars.subset(~withheld)).places,
             withheld[star],
         )
         ours[out] = directions(result["coord"])[out]
@@ -99,7 +92,7 @@ def accuracy(name, places, layout, radius):
 
 
 def measure(folder, name):
-    """Give a row of the table."""
+    """Return a row of the table."""
     start = time.process_time()
     places, layout = read_catalogue(folder, name)
     radius = 6 * calibrated(places, layout).medians["before"].rad

@@ -1,24 +1,29 @@
-"""Measure how many slips `calibrate_catalogue` finds, and how many it invents.
+"""Measure how many misprints `calibrate_catalogue` finds, and how many it invents.
 
-    python benchmarks/slips.py FOLDER [NAME ...]
+    python benchmarks/slips.py FOLDER [NAME ...] [--faint FILE]
 
 FOLDER holds the catalogues' files, as ``convert --catalogue`` knows them.
 
-- Recovered: 500 rows that match get one slip of 1' or more on the sky. One counts if
+- Recovered: 500 rows that match get a misprint of 1' or more. One counts if
   the suggestion leads back to its star. "Bare" is without magnitudes and precessions.
 - False: three rows in ten are shifted in a random direction, by 3' to 6' (near) or by
   20' to 60' (far). The figure is the share of those rows that draw a suggestion.
+
+With --faint, nothing is planted. FILE is a deeper reference, such as Tycho-2, and the
+suggestions are counted whose printed position lies within 3.5σ of one of its stars.
 """
 
 import argparse
 import warnings
 from pathlib import Path
+from typing import Any
 
 import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
 from astro_historic import calibrate_catalogue, read_table
+from astro_historic._stars.reference import as_reference
 from astro_historic.io.reading.formats._catalogues import LAYOUTS
 
 PLANTED = 500
@@ -48,7 +53,7 @@ def slipped(value: float, random: np.random.Generator, signed: bool) -> float:
 def with_slips(
     table: QTable, rows: np.ndarray, polar: bool, random: np.random.Generator
 ) -> QTable:
-    """Give a copy with a slip of 1' or more in each of some rows."""
+    """Return a copy with a slip of 1' or more in each of some rows."""
     table = table.copy()
     for row in rows:
         ra, dec = (float(table[name][row].to_value(u.deg)) for name in ("ra", "dec"))
@@ -70,7 +75,7 @@ def with_slips(
 def shifted(
     table: QTable, rows: np.ndarray, arcmin: tuple, random: np.random.Generator
 ) -> QTable:
-    """Give a copy with some rows off their stars, and their figures still round."""
+    """Return a copy with some rows off their stars, and their figures still round."""
     table = table.copy()
     size, angle = random.uniform(*arcmin, len(rows)), random.uniform(0, 360, len(rows))
     ra, dec = table["ra"][rows], table["dec"][rows]
@@ -81,8 +86,17 @@ def shifted(
     return table
 
 
-def measure(folder: Path, name: str) -> str:
-    """Give a catalogue's line of the table."""
+def correct_as_printed(places: QTable, faint: Any) -> int:
+    """Count the suggestions for rows that are stars of a deeper reference."""
+    rows = places[places["slip"] != ""]
+    directions = np.asarray(rows["coord"].cartesian.xyz.value).T
+    distance = faint.nearest(directions, np.asarray(rows["ra_epoch"]))[1][:, 0]
+    error = np.maximum(rows["error_ra"].rad, rows["error_dec"].rad)
+    return int(np.sum(distance < 3.5 * error))
+
+
+def measure(folder: Path, name: str, faint: Any) -> str:
+    """Return a catalogue's line of the table."""
     layout, random = LAYOUTS[name], np.random.default_rng(0)
     with warnings.catch_warnings(action="ignore"):
         path = min(folder.glob(f"{name}1*"))
@@ -93,6 +107,9 @@ def measure(folder: Path, name: str) -> str:
         return calibrate_catalogue(places, layout.equinox, **settings).places
 
     clean = calibrated(table)
+    start = f"| {name} | {np.count_nonzero(clean['slip'])} |"
+    if faint is not None:
+        return f"{start} {correct_as_printed(clean, faint)} |"
     rows = random.choice(np.flatnonzero(~clean["match"].mask), PLANTED, replace=False)
     planted = with_slips(table, rows, name in POLAR, random)
     bare = [c for c in table.colnames if not c.startswith(("magn", "precession"))]
@@ -108,8 +125,7 @@ def measure(folder: Path, name: str) -> str:
         for arcmin in ((3, 6), (20, 60))
     ]
     return (
-        f"| {name} | {np.count_nonzero(clean['slip'])} | {found[0]:.1%} | "
-        f"{found[1]:.1%} | {false[0]:.2%} | {false[1]:.2%} |"
+        f"{start} {found[0]:.1%} | {found[1]:.1%} | {false[0]:.2%} | {false[1]:.2%} |"
     )
 
 
@@ -117,8 +133,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", default=list(LAYOUTS))
+    parser.add_argument("--faint", type=as_reference)
     arguments = parser.parse_args()
-    print("| Catalogue | Suggested | Recovered | Bare | False, near | False, far |")
-    print("|---|---|---|---|---|---|")
+    headings = ["Recovered", "Bare", "False, near", "False, far"]
+    headings = [
+        "Catalogue",
+        "Suggested",
+        *(["Correct"] if arguments.faint else headings),
+    ]
+    print(f"| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
     for each in arguments.names:
-        print(measure(arguments.folder, each), flush=True)
+        print(measure(arguments.folder, each, arguments.faint), flush=True)

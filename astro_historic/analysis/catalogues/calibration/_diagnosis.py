@@ -75,6 +75,11 @@ class Diagnosis:
     def better_equinox(self) -> int | None:
         """Return a year for which clearly more positions fall on stars, if any."""
         given, years = self._equinox, self._years
+        if given is not None:
+            nearby = years[np.abs(years - given) < 20 * self._near / _PRECESSION_A_YEAR]
+            hits = self._hits(self._ra, self._dec, np.array([given, given + 25]))
+            # If the positions do fall on stars, no distant equinox can be better.
+            years = nearby if len(nearby) and _beats(hits[0], 10 * hits[1]) else years
         years = np.append(years, years[0] if given is None else given)
         hits = self._hits(self._ra, self._dec, years)
         best, usual = int(years[hits.argmax()]), np.median(hits)
