@@ -14,6 +14,7 @@ from ._rows import FIRST_YEAR, LAST_YEAR, Rows
 
 FEWEST_STARS = 5
 _SAMPLE = 300
+_ERRORS_A_RADIUS = 5
 _PRECESSION_A_YEAR = 50 * ARCSEC
 # A few seconds' error in all right ascensions looks much like some years' precession.
 _CLOCK_ERROR_YEARS, _YEARLY_IN_RA = 4, 46 * ARCSEC
@@ -117,18 +118,18 @@ class Diagnosis:
                 return cause
         return None
 
-    def _radius_needed(self) -> float | None:
-        """Return the radius, in radians, if the rows lie loosely around bright stars.
+    def _typical_error(self) -> float:
+        """Return the error, in radians, if the rows scatter around bright stars; or 0.
 
         The distances to the nearest star are compared with those of displaced
         positions, by the Kolmogorov-Smirnov statistic.
         """
         if self._equinox is None:
-            return None
+            return 0.0
         shifts = np.radians([0, *_CONTROL_SHIFTS])[:, np.newaxis]
         ra, dec = np.broadcast_arrays(self._ra + shifts, self._dec)
         directions = direction_of(ra.ravel(), dec.ravel()) @ _axes(self._equinox)
-        best, found = 2.3 / np.sqrt(len(self._ra)), None
+        best, found = 2.3 / np.sqrt(len(self._ra)), 0.0
         for limit in _NAKED_EYE_LIMITS:
             if not (bright := self._stars.magnitude < limit).any():
                 continue
@@ -137,18 +138,19 @@ class Diagnosis:
             excess = np.arange(1, len(own) + 1) / len(own)
             excess -= np.searchsorted(control, own) / len(control)
             if excess.max() > best:
-                best, found = excess.max(), 2 * own[excess.argmax()]
+                best, found = excess.max(), float(own[excess.argmax() // 2])
         return found
 
     def _cause(self) -> str:
         stars, epoch = self._stars, self._epoch
         if cause := self._misreading():
             return cause
-        needed = self._radius_needed() or 0.0
-        if max(self._radius, 120 * ARCSEC) < needed < np.radians(6):
+        error = self._typical_error()
+        needed = _ERRORS_A_RADIUS * error
+        if max(self._radius, 120 * ARCSEC) < needed < np.radians(5.9):
             arcmin = int(np.ceil(np.degrees(needed) * 60))
             return (
-                f"the errors are too large, at about {needed / ARCSEC / 240:.2g} "
+                f"the errors are too large, at about {np.degrees(error) * 60:.2g} "
                 "arcmin; search more widely, with "
                 + in_python(f"radius={arcmin} * u.arcmin", f"--radius {60 * arcmin}")
             )
