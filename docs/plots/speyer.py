@@ -1,13 +1,7 @@
-"""Draw Schwerd's clock, by running the first examples of its page."""
+"""Draw the correction of Schwerd's clock through the night of the worked example."""
 
-import doctest
-from pathlib import Path
+from astro_historic import load_instrument, plot, read_table
 
-from astro_historic import plot
-
-names = {}
-page = Path("../meridian-night.md").read_text(encoding="utf-8")
-for example in doctest.DocTestParser().get_examples(page.partition(".. plot::")[0]):
-    if not example.want:
-        exec(example.source, names)
-plot.meridian_night(names["result"], "1827-07-08")
+circle = load_instrument("../examples/speyer.yaml")
+log = read_table("../examples/speyer.csv", site=circle.location, clock="sidereal")
+plot.meridian_night(circle.reduce(log, equinox="B1827", reduction="modern"))
