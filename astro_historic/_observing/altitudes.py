@@ -67,7 +67,7 @@ class Refractions:
 def to_centre(
     table: InputTable, limb: Array, body: Array, distance: Array, *, polar: bool
 ) -> Array:
-    """Give the semidiameter with the sign of each limb, and 0 for a centre."""
+    """Return the semidiameter with the sign of each limb, and 0 for a centre."""
     given = table.numbers("semidiameter", u.rad)
     refuse(given < 0, "semidiameter is negative; the column 'limb' gives it its sign")
     radius = np.where(np.isnan(given), semidiameter(body, distance, polar=polar), given)

@@ -26,7 +26,7 @@ _CONVERGED_S = 1e-7
 
 
 def daily_gain(clock_rate: u.Quantity | None, clock_epoch: Time | None) -> float:
-    """Give a clock's rate in seconds a day, and check that it has an epoch."""
+    """Return a clock's rate in seconds a day, and check that it has an epoch."""
     clock_rate = 0 * u.s if clock_rate is None else clock_rate
     gain = one_number(daily_rate(clock_rate) * erfa.DAYSEC, u.one, "clock_rate")
     if clock_epoch is None and gain:
@@ -56,7 +56,7 @@ class Timepiece:
         self._days = np.broadcast_to(self.speed * since, time.shape)
 
     def _dial(self, time: Time) -> Array:
-        """Give the reading, in radians, that `historic_time` takes for this time."""
+        """Return the reading, in radians, that `historic_time` takes for this time."""
         if self._kind == "sidereal":
             # The same as the Clock's, but interpolated where there are many dates.
             modern = Reduction.get("modern").replace(delta_t=self.reduction.delta_t)
@@ -72,7 +72,7 @@ class Timepiece:
         return stage.sidereal_time + stage.site.longitude
 
     def correction(self, instant: Time) -> Array:
-        """Give the true time at these instants less the readings, in seconds."""
+        """Return the true time at these instants less the readings, in seconds."""
         if self._kind == "sidereal":
             true = self._sidereal_time(instant, self.reduction)
         else:
@@ -80,7 +80,7 @@ class Timepiece:
         return wrap(true - self.face) / RAD_PER_S
 
     def gained(self, gain: Any) -> Array:
-        """Give what the clock has gained since its epoch, at ``gain`` seconds a day."""
+        """Return what the clock has gained since its epoch, at ``gain`` seconds a day."""
         # The rate is for a day of true time, and the days are those of the dial.
         return self._days * gain / (1 + gain / erfa.DAYSEC)
 
@@ -99,7 +99,7 @@ def clock_readings(
     correction: float,
     gain: float,
 ) -> Time:
-    """Give what a clock showed at some instants, at face value."""
+    """Return what a clock showed at some instants, at face value."""
     time = universal(instant, timepiece(instant).reduction)
     # A pass leaves the clock's rate of the error, which is 1/24 at the very most.
     for _ in range(12):

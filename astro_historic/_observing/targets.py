@@ -37,7 +37,7 @@ _NO_TARGET = (
 
 
 def in_tt(time: Time, reduction: Reduction) -> Time:
-    """Give a time in TT by the reduction's Delta T, as a Julian date."""
+    """Return a time in TT by the reduction's Delta T, as a Julian date."""
     return Time(terrestrial_time(time, delta_t=reduction.delta_t), format="jd")
 
 
@@ -65,7 +65,7 @@ class Targets:
 
     def __init__(
         self,
-        target: Target,
+        target: Any,
         time: Time,
         reduction: Reduction | str,
         ephemeris: Choice = None,
@@ -161,7 +161,7 @@ class Targets:
         return *angles_of(direction), distance
 
     def shifted(self, seconds: Array, east: Any, north: Any) -> SkyCoord:
-        """Give the apparent places, with radians added to their two coordinates."""
+        """Return the apparent places, with radians added to their two coordinates."""
         ra, dec, distance = self.place(HistoricApparent, seconds)
         parts = [np.degrees(ra + east) * u.deg, np.degrees(dec + north) * u.deg]
         if np.any(self._named | (self._distance < FAR_AU)):
@@ -170,7 +170,7 @@ class Targets:
         return SkyCoord(HistoricApparent(*parts, obstime=tt, reduction=self.reduction))
 
     def local(self, seconds: Any, location: EarthLocation) -> tuple[Array, ...]:
-        """Give the hour angle, declination and distance as seen from a site."""
+        """Return the hour angle, declination and distance as seen from a site."""
         return self.place(HistoricHADec, seconds, location=location)
 
     def reach(

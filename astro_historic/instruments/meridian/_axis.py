@@ -18,7 +18,7 @@ NEVER_CROSSES = "so near to the pole, the star never crosses the wire"
 
 
 def in_seconds(value: Any, name: str) -> Array:
-    """Give an error in seconds of time, though it may come as an angle."""
+    """Return an error in seconds of time, though it may come as an angle."""
     return plain(value, unit_of_seconds(value), name)
 
 
@@ -29,7 +29,7 @@ def one_error(value: Any, name: str) -> float:
 
 
 def factors(latitude: float, dec: Array, side: Any) -> dict[str, Array]:
-    """Give how early a star comes for each unit of Mayer's and Bessel's errors."""
+    """Return how early a star comes for each unit of Mayer's and Bessel's errors."""
     sin, cos, tan = np.sin(latitude), np.cos(latitude), side * np.tan(dec)
     return {
         "collimation": side / np.cos(dec),
@@ -41,7 +41,7 @@ def factors(latitude: float, dec: Array, side: Any) -> dict[str, Array]:
 
 
 def turn_of(dec: Array, side: Any) -> Array:
-    """Give the turn for a declination, on a true axis."""
+    """Return the turn for a declination, on a true axis."""
     return side * (np.pi / 2 - dec)
 
 
@@ -66,13 +66,13 @@ class Axis(NamedTuple):
         return cls(np.arctan2(top, west), np.arcsin(pole), c)
 
     def early(self, dec: Array, side: Any) -> Array:
-        """Give the hour angle that a star on the wire has yet to go; NaN if never."""
+        """Return the hour angle that a star on the wire has yet to go; NaN if never."""
         m, n, c = self
         sine = (np.sin(c) + np.sin(n) * np.sin(dec)) / (np.cos(n) * np.cos(dec))
         return m + side * np.arcsin(np.where(abs(sine) > 1, np.nan, sine))
 
     def sight(self, turn: Array) -> tuple[Array, Array]:
-        """Give the hour angle and the declination at which the middle wire points."""
+        """Return the hour angle and the declination at which the middle wire points."""
         m, n, c = self
         top, along = np.cos(c) * np.sin(turn), np.cos(c) * np.cos(turn)
         west = -np.sin(c) * np.cos(n) - along * np.sin(n)

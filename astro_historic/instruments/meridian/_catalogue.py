@@ -36,7 +36,7 @@ _OUTLIER_RATIO, _LEAST_OUTLIER, _FASTEST_A_YEAR = 6, 10 * ARCSEC, 7 * ARCSEC
 
 
 def _rows_of(result: Any) -> dict[str, Any]:
-    """Give what a catalogue needs of a result, as plain arrays."""
+    """Return what a catalogue needs of a result, as plain arrays."""
     table = InputTable(result)
     table.require(["coord", "obstime"], "a catalogue; give it the result of reduce")
     names = star_names(table)

@@ -48,7 +48,7 @@ class ResultTables(Diagnosis):
     """The columns of a log that has been solved and judged."""
 
     def _constants(self) -> dict[str, Any]:
-        """Give the columns of the clock, the axis and the polar point, if used."""
+        """Return the columns of the clock, the axis and the polar point, if used."""
         work, columns = self.work, {}
         if work.is_timed.any():
             axis, fixed = work.clock.axis, np.isfinite(work.correction)
@@ -65,7 +65,7 @@ class ResultTables(Diagnosis):
         return columns
 
     def _places(self) -> tuple[Array, Array, Array]:
-        """Give the apparent right ascension and declination, and the parallax."""
+        """Return the apparent right ascension and declination, and the parallax."""
         work, bodies = self.work, self.work.sky.bodies
         apparent = work.apparent(np.ones(len(work.log), bool))
         ra, dec, parallax = apparent.ra.rad, apparent.dec.rad, np.zeros(len(work.log))
@@ -80,7 +80,7 @@ class ResultTables(Diagnosis):
         return ra, dec, parallax
 
     def table(self, mean: HistoricMean) -> QTable:
-        """Give the result of ``reduce``."""
+        """Return the result of ``reduce``."""
         work, log, flags = self.work, self.work.log, self.flags()
         has_ra, has_dec = self.has_ra, self.has_dec & ~log.is_nadir
         ra, dec, parallax = self._places()
@@ -168,7 +168,7 @@ class ResultTables(Diagnosis):
         return columns
 
     def nights(self) -> QTable:
-        """Give the result of ``fit_nights``."""
+        """Return the result of ``fit_nights``."""
         work, log, _ = self.work, self.work.log, self.flags()
         keys = {"a": log.setting, "b": self.clock.segment, "c": self.pole.segment}
         groups = Groups(keys, np.ones(len(log)))

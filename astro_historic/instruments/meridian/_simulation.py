@@ -36,12 +36,12 @@ from .solving._working import away_from_zenith, north_of_centre
 if TYPE_CHECKING:
     from ._circle import MeridianCircle
 
-# Each pass gains at least two figures.
+# Each pass gains at least two digits.
 _PASSES = 6
 
 
 def _named(target: Any) -> tuple[Array, Any]:
-    """Give a name for each target, and the known stars."""
+    """Return a name for each target, and the known stars."""
     if isinstance(target, SkyCoord):
         coord = target.ravel()
         names = np.char.add("star ", np.arange(len(coord)).astype(str))
@@ -52,7 +52,7 @@ def _named(target: Any) -> tuple[Array, Any]:
 
 
 def _readings(circle: "MeridianCircle", log: Logbook, turn: Array) -> dict[str, Angle]:
-    """Give what the circle shows at a turn of the line of sight."""
+    """Return what the circle shows at a turn of the line of sight."""
     assert circle.reads is not None
     fields, dial = circle._numbers(), Dial(circle.reads, circle.location.lat.rad)
     index = np.nan_to_num(dial.index(fields["polar_point"], np.array(False)))
@@ -84,7 +84,7 @@ def simulate(
     ephemeris: Choice,
     **columns: Any,
 ) -> QTable:
-    """Give the log of some targets; the columns are each one value or one a row."""
+    """Return the log of some targets; the columns are each one value or one a row."""
     daily_gain(circle.clock_rate, circle.clock_epoch)
     names, known = _named(target)
     location, latitude = circle.location, circle.location.lat.rad

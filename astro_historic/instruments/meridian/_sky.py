@@ -1,9 +1,14 @@
 """What the sky does not allow in a log of transits. Angles are in radians."""
 
+import erfa
 import numpy as np
+from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import ARCMIN, Array, wrap
+from ..._core.messages import about_rows, warn
 from ..._tables.groups import Groups
+from ._axis import turn_of
 
 #: Refraction and the dip of the horizon show no star beyond this zenith distance.
 HORIZON = np.radians(92)
@@ -36,6 +41,16 @@ def disagree_at_one_time(seconds: Array, turn: Array, star: Array) -> Array:
     pairs = np.diff(seconds[order]) < _SAME_TIME_S
     pairs &= abs(wrap(np.diff(turn[order]))) > allowed
     return np.isin(np.arange(len(order)), [order[:-1][pairs], order[1:][pairs]])
+
+
+def check_transits(latitude: float, time: Time, dec: Array, meridian: Array) -> None:
+    """Warn of transits, at the hour angles ``meridian``, that cannot have been seen."""
+    side, seconds = np.cos(meridian), (time.jd1 - time.jd1[0] + time.jd2) * erfa.DAYSEC
+    together = disagree_at_one_time(seconds, turn_of(dec, side), np.arange(len(dec)))
+    hidden = is_below_horizon(latitude, dec, side)
+    for rows, why in ((hidden, BELOW_HORIZON), (together, SIMULTANEOUS)):
+        if rows.any():
+            warn(about_rows(rows, why), AstropyUserWarning)
 
 
 def is_other_star(misses: Array, star: Array, setting: Array) -> Array:

@@ -9,12 +9,11 @@ import numpy as np
 from astropy.coordinates import Angle, EarthLocation
 from astropy.table import QTable
 from astropy.time import Time
-from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import Array, plain, wrap
 from ..._core.checks import check_kind, chosen
 from ..._core.least_squares import Fit, least_squares, nonlinear_least_squares
-from ..._core.messages import about_rows, look_up, quoted, refuse, warn
+from ..._core.messages import look_up, quoted, refuse
 from ..._core.public import public
 from ..._observing.bodies import Choice
 from ..._observing.clock_correction import (
@@ -32,8 +31,8 @@ from ...conventions._sites import one_site
 from ...conventions.dates._clocks import SPEEDS
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
-from ._axis import LARGEST_ERROR_S, NEVER_CROSSES, Axis, factors, one_error, turn_of
-from ._sky import BELOW_HORIZON, SIMULTANEOUS, disagree_at_one_time, is_below_horizon
+from ._axis import LARGEST_ERROR_S, NEVER_CROSSES, Axis, factors, one_error
+from ._sky import check_transits
 
 _ERRORS = ("collimation", "azimuth", "level")
 _FORMULAS = dict.fromkeys(["rigorous", "struve"])
@@ -46,23 +45,11 @@ def _no_time() -> Any:
 
 
 def _transits(table: InputTable) -> tuple[Time, Array]:
-    """Give the clock's readings, and the hour angle of the meridian for each."""
+    """Return the clock's readings, and the hour angle of the meridian for each."""
     if "limb" in table:
         # A limb of the Sun passes over a minute from the centre.
         words(table, "limb", {"centre": 0, "center": 0, "": 0})
     return table.times(local=True), culminations(table, 0.0)
-
-
-def _check_sky(
-    location: EarthLocation, time: Time, dec: Array, meridian: Array
-) -> None:
-    """Warn of transits that cannot have been seen."""
-    side, seconds = np.cos(meridian), (time.jd1 - time.jd1[0] + time.jd2) * 86400
-    together = disagree_at_one_time(seconds, turn_of(dec, side), np.arange(len(dec)))
-    hidden = is_below_horizon(location.lat.rad, dec, side)
-    for rows, why in ((hidden, BELOW_HORIZON), (together, SIMULTANEOUS)):
-        if rows.any():
-            warn(about_rows(rows, why), AstropyUserWarning)
 
 
 @public("instruments")
@@ -186,7 +173,7 @@ class TransitInstrument:
         return QTable(self._factors(radians, side))
 
     def _early(self, dec: Array, meridian: Array, numbers: dict[str, float]) -> Array:
-        """Give the hour angle that a star on the wire has yet to go."""
+        """Return the hour angle that a star on the wire has yet to go."""
         side = np.cos(meridian)
         x, y, z = (numbers[name] * RAD_PER_S for name in _ERRORS)
         if self.formulas == "struve":
@@ -257,7 +244,7 @@ class TransitInstrument:
             "the target was far from the meridian; check the star, its culmination "
             "and the clock",
         )
-        _check_sky(self.location, time, seen_dec, meridian)
+        check_transits(self.location.lat.rad, time, seen_dec, meridian)
         apparent = sights.shifted(seconds, offset, 0.0)
         mean = HistoricMean(equinox=equinox, reduction=sights.reduction)
         columns = {
@@ -388,7 +375,7 @@ def fit_transits(
         "the time is over half an hour out of step with the other rows; check the "
         "star, its culmination and the kind of clock",
     )
-    _check_sky(instrument.location, time, dec, meridian)
+    check_transits(instrument.location.lat.rad, time, dec, meridian)
 
     def late(**guess: float) -> Array:
         trial = numbers | guess

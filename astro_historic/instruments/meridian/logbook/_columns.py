@@ -46,7 +46,7 @@ NAME_COLUMNS = (
     "stella",
 )
 _ANONYMOUS = "", "anon", "anon.", "anonyma", "anonyme", "anonymous", "*", "?"
-# Headings of figures that bear on a place, with what is read in their stead.
+# Headings of values that bear on a place, with what is read in their stead.
 _UNREAD = {
     r"clock_(error|corr|slow|fast)(_s)?": "'clock_correction', added to the clock",
     r"index_(error|correction)|(zenith|equator|nadir|horizon)_point": "'polar_point'",
@@ -67,7 +67,7 @@ def body_and_limb(names: Array) -> tuple[Array, Array]:
 
 
 def star_names(table: InputTable) -> Array:
-    """Give what each row observed, as text."""
+    """Return what each row observed, as text."""
     for name in NAME_COLUMNS:
         if name in table:
             return table.text(name)
@@ -99,7 +99,7 @@ def hip_numbers(table: InputTable, name: str = "hip") -> Array:
 
 
 def _filled_down(given: Array, groups: Array) -> Array:
-    """Give for each row the nearest of its group above it that is given, else below.
+    """Return for each row the nearest of its group above it that is given, else below.
 
     A row whose group has none gets itself.
     """
@@ -150,7 +150,7 @@ class Logbook(InputTable):
         return [name for name in self.table.colnames if pattern.fullmatch(name.lower())]
 
     def _times(self) -> tuple[Time, Array]:
-        """Give a time for every row, and tell which rows have one of their own."""
+        """Return a time for every row, and tell which rows have one of their own."""
         names = [n for n in self.wire_names if isinstance(self.table[n], Time)]
         if "time" in self or not names:
             if "date" in self and "time" not in self:
@@ -214,7 +214,7 @@ class Logbook(InputTable):
         return 2 * self.night + (self.face < 0)
 
     def circle_name(self, reads: str | None) -> str | None:
-        """Give the name of the column of the circle's readings, if there is one."""
+        """Return the name of the column of the circle's readings, if there is one."""
         if "circle" in self and not self._circle_is_side:
             return "circle"
         if reads is None or reads in self:
@@ -250,12 +250,12 @@ class Logbook(InputTable):
         return InputTable(columns).weather(purpose, blanks=blanks)
 
     def angles(self, name: str, bare: u.UnitBase = u.deg) -> Array:
-        """Give a column of angles, which may be text, in radians."""
+        """Return a column of angles, which may be text, in radians."""
         is_text = name in self and self.table[name].dtype.kind in "US"
         return self.numbers(name, u.rad, bare=bare if is_text else None)
 
     def seconds(self, name: str, unit: u.UnitBase) -> Array:
-        """Give figures that may be bare seconds; NaN if the column is absent."""
+        """Return values that may be bare seconds; NaN if the column is absent."""
         column = self.table.columns.get(name)
         if unit == u.arcsec and column.dtype.kind in "US":
             return self.angles(name, unit) * erfa.DR2AS
@@ -263,9 +263,9 @@ class Logbook(InputTable):
         return self.numbers(name, u.one if is_bare else unit)
 
     def entries(self, values: Array, groups: Array | None = None) -> Array:
-        """Give for each row the row of the figure that holds for it, or itself.
+        """Return for each row the row of the value that holds for it, or itself.
 
-        A figure holds until the next of its group, and the first from the start.
+        A value holds until the next of its group, and the first from the start.
         Without groups it holds through later nights, but no earlier than its own.
         """
         given = np.isfinite(values)
@@ -276,10 +276,10 @@ class Logbook(InputTable):
         latest = np.maximum.accumulate(np.where(given[order], np.arange(len(self)), 0))
         carried = np.empty_like(order)
         carried[order] = order[latest]
-        # The rows above a night's first figure keep that of an earlier night.
+        # The rows above a night's first value keep that of an earlier night.
         is_early = ~given[source] | (source > np.arange(len(self)))
         return np.where(is_early & given[carried], carried, source)
 
     def held(self, values: Array, groups: Array | None = None) -> Array:
-        """Fill the empty cells of a column with the figures that hold for them."""
+        """Fill the empty cells of a column with the values that hold for them."""
         return values[self.entries(values, groups)]

@@ -33,27 +33,27 @@ _DEGREE = np.pi / 180
 
 
 def read_microscopes(log: Logbook, pointer: Array | None, division: float) -> RowMeans:
-    """Give the whole readings, from the degrees and minutes and each microscope."""
-    figures = np.column_stack([log.seconds(n, u.arcsec) for n in log.microscope_names])
-    largest, space = np.nanmax(abs(figures), initial=0), division / ARCSEC
+    """Return the whole readings, from the degrees and minutes and each microscope."""
+    values = np.column_stack([log.seconds(n, u.arcsec) for n in log.microscope_names])
+    largest, space = np.nanmax(abs(values), initial=0), division / ARCSEC
     period = 60.0 if largest < 120 else space
     if largest > 3600:
         # Whole readings differ by the microscopes' places round the circle.
         apart = median_angle(
-            (figures - figures[:, :1]).ravel() * ARCSEC,
-            np.indices(figures.shape)[1].ravel(),
+            (values - values[:, :1]).ravel() * ARCSEC,
+            np.indices(values.shape)[1].ravel(),
         )
-        apart = np.nan_to_num(apart.reshape(figures.shape)) / ARCSEC
-        figures = (figures - space * np.round(apart / space)) % 1296000
+        apart = np.nan_to_num(apart.reshape(values.shape)) / ARCSEC
+        values = (values - space * np.round(apart / space)) % 1296000
     # The minutes are those of the first microscope, unless that one is an outlier.
-    centre = brought_near(medoid(figures, period), first_given(figures), period)
-    figures = brought_near(figures, centre[:, np.newaxis], period)
+    centre = brought_near(medoid(values, period), first_given(values), period)
+    values = brought_near(values, centre[:, np.newaxis], period)
     # Each stands a little off its place, which would show where one is left out.
-    offsets = figures - quiet_median(figures)[:, np.newaxis]
-    if len(figures) >= _FEWEST_FOR_OFFSETS:
+    offsets = values - quiet_median(values)[:, np.newaxis]
+    if len(values) >= _FEWEST_FOR_OFFSETS:
         usual = np.nan_to_num(quiet_median(offsets, axis=0))
-        figures = figures - (usual - usual[np.isfinite(figures).any(axis=0)].mean())
-    mean = row_means(figures, _LEAST_OUTLIER_ARCSEC)
+        values = values - (usual - usual[np.isfinite(values).any(axis=0)].mean())
+    mean = row_means(values, _LEAST_OUTLIER_ARCSEC)
     seconds = mean.value
     if pointer is None:
         if largest < 3600:
@@ -72,7 +72,7 @@ def read_microscopes(log: Logbook, pointer: Array | None, division: float) -> Ro
 
 
 def run_of(reading: Array, pointer: Array | None, division: float) -> Array:
-    """Give the part of a space that the microscopes measured."""
+    """Return the part of a space that the microscopes measured."""
     line = np.floor((reading if pointer is None else pointer) / division + 1e-9)
     run = reading / division - line
     return np.where(abs(run - 0.5) < 0.75, run, run % 1)
@@ -91,7 +91,7 @@ class Graduation(NamedTuple):
     is_folded: Array
 
     def turn(self, nominal: Array, index: Array | float) -> Array:
-        """Give the turn of the telescope."""
+        """Return the turn of the telescope."""
         return wrap(
             self.pivot + self.sense * (nominal - self.pivot) - self.sign * index
         )
@@ -111,17 +111,17 @@ class Dial:
         self._is_signed = reads in ("declination", "zenith_distance")
 
     def nominal(self, reading: Array) -> Array:
-        """Give the turn that a reading stands for."""
+        """Return the turn that a reading stands for."""
         return self.sense * (reading - self._start)
 
     def reading(self, turn: Array, index: Array | float, backward: Array) -> Array:
-        """Give the reading at a turn."""
+        """Return the reading at a turn."""
         nominal = np.where(backward, 2 * self.zenith - turn, turn) + index
         reading = wrap(self._start + self.sense * nominal)
         return reading if self._is_signed else reading % (2 * np.pi)
 
     def polar_point(self, index: Array, backward: Array) -> Array:
-        """Give the reading at the pole, from -180° to 180°."""
+        """Return the reading at the pole, from -180° to 180°."""
         return wrap(self.reading(np.array(self._pole), index, backward))
 
     def index(self, polar_point: Array | float, backward: Array) -> Array:
@@ -177,7 +177,7 @@ class Dial:
 def _dispersion(
     way: Graduation, log: Logbook, nominal: Array, expected: Array, rows: Array
 ) -> tuple[float, float]:
-    """Give the scatter and the size of the index errors under a way of counting."""
+    """Return the scatter and the size of the index errors under a way of counting."""
     each = np.where(rows, way.sign * wrap(way.turn(nominal, 0.0) - expected), np.nan)
     if not (given := np.isfinite(each)).any():
         return 0.0, 0.0

@@ -21,7 +21,7 @@ class RowMeans(NamedTuple):
 
 
 def quiet_median(values: Array, axis: int | None = 1) -> Array:
-    """Give the median of what is not NaN; NaN, in silence, where nothing is."""
+    """Return the median of what is not NaN; NaN, in silence, where nothing is."""
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         return np.nanmedian(values, axis=axis)
 
@@ -32,7 +32,7 @@ def brought_near(values: Array, near: Any, period: float) -> Array:
 
 
 def medoid(values: Array, period: float) -> Array:
-    """Give the figure of each row that is nearest to its others, periods aside."""
+    """Return the value of each row that is nearest to its others, periods aside."""
     sums = [
         np.nansum(abs(brought_near(values - one[:, np.newaxis], 0, period)), axis=1)
         for one in values.T
@@ -42,7 +42,7 @@ def medoid(values: Array, period: float) -> Array:
 
 
 def first_given(values: Array) -> Array:
-    """Give the first figure of each row."""
+    """Return the first value of each row."""
     return values[np.arange(len(values)), np.isfinite(values).argmax(axis=1)]
 
 
@@ -63,6 +63,6 @@ def row_means(values: Array, least_outlier: float, scale: Any = 1.0) -> RowMeans
 
 
 def lack_seconds(seconds: Array) -> bool:
-    """Tell whether several figures are all whole minutes, as no measures are."""
+    """Tell whether several values are all whole minutes, as no measures are."""
     given = seconds[np.isfinite(seconds)]
     return len(given) > 2 and bool((abs(brought_near(given, 0, 60)) < 0.01).all())

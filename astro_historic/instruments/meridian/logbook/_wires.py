@@ -28,7 +28,7 @@ _WIDEST_S = 600
 
 
 def intervals_of(wires: u.Quantity) -> Array:
-    """Give the seconds from each wire to the middle one, however they were signed."""
+    """Return the seconds from each wire to the middle one, however they were signed."""
     seconds = in_seconds(wires, "wires")
     if seconds.ndim != 1 or not seconds.size or not (abs(seconds) < _WIDEST_S).all():
         raise ValueError("wires must be a list of intervals, each under ten minutes")
@@ -46,7 +46,7 @@ def intervals_of(wires: u.Quantity) -> Array:
 def seconds_to_middle(
     intervals: Array, axis: Axis, face: Array, dec: Array, side: Array, speed: Array
 ) -> Array:
-    """Give the seconds from each wire to the middle one, a row for each transit.
+    """Return the seconds from each wire to the middle one, a row for each transit.
 
     ``speed`` is that of the hour angle, in radians a second.
     """
@@ -137,7 +137,7 @@ class Wires:
     def mean(
         self, axis: Axis, face: Array, dec: Array, side: Array, speed: Array
     ) -> RowMeans:
-        """Give the seconds from ``time`` to the transit of the middle wire."""
+        """Return the seconds from ``time`` to the transit of the middle wire."""
         backward = face * side < 0
         wait = seconds_to_middle(self.intervals, axis, face, dec, side, speed)
         waits = [wait]
@@ -166,11 +166,11 @@ class Wires:
 
     def _by_time(self, wait: Array, reduced: Array) -> Array:
         """Give the transit to half a minute, by the wire to which ``time`` belongs."""
-        figures = reduced if self.lack_seconds else wait + 0 * reduced
+        values = reduced if self.lack_seconds else wait + 0 * reduced
         if self._minute != "middle":
             sign = 1 if self._minute == "first" else -1
             order = np.argsort(-sign * wait, axis=1)
-            return first_given(np.take_along_axis(figures, order, axis=1))
+            return first_given(np.take_along_axis(values, order, axis=1))
         if not self.lack_seconds:
             return np.zeros(len(wait))
         runs_on = ((self._after > 61) | (self._after < -1)).any(axis=1)

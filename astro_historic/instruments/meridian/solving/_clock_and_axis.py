@@ -167,7 +167,7 @@ class ClockAndAxis:
         return np.select(cases, ["given", series, "assumed"], "night")
 
     def error(self, name: str) -> u.Quantity:
-        """Give the standard error of an unknown; NaN where it was not found."""
+        """Return the standard error of an unknown; NaN where it was not found."""
         assert self.solution is not None
         unit = u.s / u.day if name == "clock_rate" else u.s
         return self.solution.errors[name] / _ARCSEC_PER_S * unit

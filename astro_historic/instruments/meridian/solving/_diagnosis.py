@@ -39,7 +39,7 @@ class Problem(NamedTuple):
 
 
 def nan_except(rows: Array, values: Any) -> Array:
-    """Give NaN but in some rows."""
+    """Return NaN but in some rows."""
     return np.where(rows, values, np.nan)
 
 
@@ -210,7 +210,7 @@ class Diagnosis:
             is_wide,
             "known stars scatter",
             f"the known stars scatter by over {_WIDE_ARCSEC} arcsec on "
-            f"{self._nights(is_wide)}; check their names and frame, and the figures "
+            f"{self._nights(is_wide)}; check their names and frame, and the values "
             "that were given",
         )
         found = [np.isfinite(self.clock.errors[name]) for name in AXIS_ERRORS]
@@ -280,7 +280,7 @@ class Diagnosis:
         return f"the night{'s' * (len(names) > 1)} {listed}"
 
     def unconstrained(self) -> dict[str, Array]:
-        """Give the rows for which each unknown was taken as 0."""
+        """Return the rows for which each unknown was taken as 0."""
         return {
             name: rows & self.has_ra for name, rows in self.clock.unconstrained.items()
         }

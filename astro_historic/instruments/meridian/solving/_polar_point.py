@@ -23,12 +23,12 @@ SOURCES = "stars", "culminations", "nadir"
 
 
 def division_error(circle: "MeridianCircle", reading: Array) -> Array:
-    """Give what is added to a reading for the error of its division."""
+    """Return what is added to a reading for the error of its division."""
     return PositionCircle(division_errors=circle.division_errors)._division(reading)
 
 
 def flexure(circle: "MeridianCircle", turn: Array) -> Array:
-    """Give what the bending of the telescope adds to its turn."""
+    """Return what the bending of the telescope adds to its turn."""
     zenith = np.pi / 2 - circle.location.lat.rad
     return np.nan_to_num(circle._numbers()["flexure"]) * np.sin(turn - zenith)
 
@@ -93,7 +93,7 @@ class CircleReadings:
         return np.where(self.has_reading, point, np.nan)
 
     def turn(self) -> tuple[Array, Array]:
-        """Give the turn of the line of sight, and the part of it that is flexure."""
+        """Return the turn of the line of sight, and the part of it that is flexure."""
         turn = self.graduation.turn(self.nominal, self.index)
         bent = flexure(self._circle, turn)
         return turn + bent, bent
@@ -107,7 +107,7 @@ class CircleReadings:
         return groups, has_both[groups.of_row] & (weights > 0)
 
     def between(self, groups: Groups, paired: Array, dec: Array, side: Array) -> Array:
-        """Give how far the middle of a star's culminations is from the pole.
+        """Return how far the middle of a star's culminations is from the pole.
 
         It is one equation, which stands in the first row of the star.
         """
@@ -161,7 +161,7 @@ class CircleReadings:
             kind=self.source == "nadir",
         )
         found = self.solution.values["polar_point"] * ARCSEC
-        # A night whose stars disagree keeps its rough figure, lest they come and go.
+        # A night whose stars disagree keeps its rough value, lest they come and go.
         found = np.where(self.solution.inconsistent, self.index, found)
         self.index = np.where(self._sought, found, self.index)
 

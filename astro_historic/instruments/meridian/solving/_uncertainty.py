@@ -177,8 +177,8 @@ def _offset_of_nadir(offsets: Array) -> float:
         return 0.0
     middle = float(np.median(offsets))
     spread = STANDARD_OVER_MEDIAN * np.median(abs(offsets - middle))
-    spread = SumOfSquares((len(offsets) - 1) * spread**2, len(offsets) - 1).unit_error
-    error = spread * np.sqrt(np.pi / 2 / len(offsets))
+    unit = SumOfSquares((len(offsets) - 1) * spread**2, len(offsets) - 1).unit_error
+    error = unit * np.sqrt(np.pi / 2 / len(offsets))
     return middle if abs(middle) > 3 * error else 0.0
 
 

@@ -15,6 +15,7 @@ from astropy.time import Time
 from ...._core.arrays import ARCSEC, Array, wrap
 from ...._core.messages import PartialReductionWarning, quoted, warn
 from ...._core.vectors import angles_of, direction_of, scaled
+from ...._core.wording import option
 from ...._observing.altitudes import Refractions, to_centre, zenith_distance_of
 from ...._observing.clock_correction import RAD_PER_S, Timepiece
 from ...._observing.targets import in_tt, later
@@ -153,13 +154,13 @@ class Working:
             )
 
     def _first_instants(self) -> Array:
-        """Give the seconds from each row's time to where its transit is sought."""
+        """Return the seconds from each row's time to where its transit is sought."""
         if not self._is_dated:
             return np.zeros(len(self.log))
         if not self._starts_day and self.sky.is_body.any():
             raise ValueError(
-                "a date alone leaves the day of a body's transit in doubt, unless it "
-                "is read for this site with clock='mean'"
+                "a date alone does not tell the day of a body's transit, unless it "
+                "is read for this site with " + option("clock", "mean")
             )
         # A day that begins at noon has the Sun's transit at its beginning.
         is_noon = abs(self.log.days - np.round(self.log.days)) < 0.25
@@ -259,7 +260,7 @@ class Working:
         )
 
     def circle_misses(self) -> Array:
-        """Give by how much too far the telescope seems to have been turned."""
+        """Return by how much too far the telescope seems to have been turned."""
         expected = turn_of(self.computed.dec, self.expected_side)
         miss = wrap(turn_of(self.dec, self.side) - expected)
         if self._paired.any():
@@ -332,7 +333,7 @@ class Working:
         return distance[rows] * u.au
 
     def apparent(self, rows: Array) -> HistoricApparent:
-        """Give the apparent places of some rows, as those of stars."""
+        """Return the apparent places of some rows, as those of stars."""
         parts = (np.nan_to_num(x[rows]) * u.rad for x in (self.hour_angle, self.dec))
         when = {"obstime": self.instants[rows], "reduction": self.reduction}
         seen = HistoricHADec(
