@@ -80,7 +80,7 @@ class Timepiece:
         return wrap(true - self.face) / RAD_PER_S
 
     def gained(self, gain: Any) -> Array:
-        """Return what the clock has gained since its epoch, at ``gain`` seconds a day."""
+        """Return the clock's gain since its epoch, at ``gain`` seconds a day."""
         # The rate is for a day of true time, and the days are those of the dial.
         return self._days * gain / (1 + gain / erfa.DAYSEC)
 
