@@ -133,10 +133,10 @@ def _split_side(shape: str) -> tuple[str, str]:
     return (word.lower(), rest) if word.lower() in _SIDES else ("", shape)
 
 
-def written_sign(shape: str) -> int:
+def written_sign(text: str) -> int:
     """Give 1 or -1 for a figure with a sign or a hemisphere, and 0 without."""
     try:
-        side, rest = _split_side(simplify(shape))
+        side, rest = _split_side(re.sub("[1-9]", "0", simplify(text)))
     except TranscriptionError:
         return 0
     return _SIDES[side][0] if side else {"+": 1, "-": -1, "": 0}[split_sign(rest)[0]]
@@ -159,8 +159,6 @@ def _ranks(marks: list[str], first: int) -> list[int]:
 def _is_time(marks: list[str], unit: u.UnitBase | None, in_arc: bool) -> bool:
     """Tell whether the figure counts in hours."""
     first = marks[0]
-    if in_arc and first in _HOURS:
-        raise TranscriptionError("this angle is not counted in hours")
     if in_arc and first in ("m", "s"):
         return False
     if first in _HOURS or first in ("m", "s"):

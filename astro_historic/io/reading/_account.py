@@ -15,21 +15,11 @@ from ._sheet import UNUSED, Column, Field, Sheet
 from .meaning._markers import is_unsigned
 from .meaning._vocabulary import family
 
-_WORDS = {
-    "ra": "right ascension",
-    "dec": "declination",
-    "npd": "north polar distance",
-    "spd": "south polar distance",
-    "ha": "hour angle",
-    "lon": "longitude",
-    "lat": "latitude",
-    "d": "offset in",
-    "star": "star's",
-    "attached": "attached thermometer",
-    "deg": "degrees",
-    "min": "minutes",
-    "sec": "seconds",
-}
+_KEYS = "heading", "column", "meaning", "evidence", "typed", "understood"
+_WORDS = {"ra": "right ascension", "dec": "declination", "ha": "hour angle"}
+_WORDS |= {"npd": "north polar distance", "spd": "south polar distance"}
+_WORDS |= {"lon": "longitude", "lat": "latitude", "d": "offset in", "star": "star's"}
+_WORDS |= {"deg": "degrees", "min": "minutes", "sec": "seconds"}
 
 
 def meaning(field: Field, role: str = "") -> str:
@@ -38,16 +28,14 @@ def meaning(field: Field, role: str = "") -> str:
     if heading.kind == "half":
         return "half of the day"
     whole = " ".join(_WORDS.get(word, word) for word in heading.name.split("_"))
-    role = (
-        "hours"
-        if role == "deg" and (heading.name == "time" or field.unit == u.hourangle)
-        else role
-    )
+    if role == "deg" and (heading.name == "time" or field.unit == u.hourangle):
+        role = "hours"
     if role and heading.kind != "barometer":
         return f"{_WORDS.get(role, role)} of the {whole}"
     said = [heading.status, heading.origin, heading.place, heading.note]
     said += ["south" * (heading.side == "S"), "star minus body" * (field.sense < 0)]
-    return ", ".join(filter(None, [whole, *said])) if heading.kind else ""
+    remarks = ", ".join(filter(None, said))
+    return whole + f" ({remarks})" * bool(remarks) if heading.kind else ""
 
 
 def guesses(fields: list[Field]) -> Iterator[str]:
@@ -79,12 +67,11 @@ def _understood(cells: Any, row: int, in_hours: bool = False) -> str:
         return f"{time_text(cell)} {cell.scale.upper()}"
     if isinstance(cell, Angle):
         return str(cell.to_string(u.hourangle if in_hours else u.deg, precision=3))
-    return (
-        f"{cell:.10g}" if isinstance(cell, u.Quantity) else " ".join(str(cell).split())
-    )
+    text = f"{cell:.10g}" if isinstance(cell, u.Quantity) else str(cell)
+    return " ".join(text.split())
 
 
-def _entry(column: Column, field: Field, table: QTable) -> dict[str, str]:
+def _entry(column: Column, field: Field, table: QTable) -> tuple[str, ...]:
     name = field.stored_name or field.name
     name = name if name in table.colnames and not field.heading.kind else family(name)
     if field.heading.kind in ("time", "half") and name != "time":  # part of each time
@@ -92,14 +79,9 @@ def _entry(column: Column, field: Field, table: QTable) -> dict[str, str]:
     said, (row, typed) = meaning(field, column.role), column.first
     evidence = "cells" if column.guess else "heading" if said else ""
     cells = table.columns.get(name, [])
-    return {
-        "heading": column.title,
-        "column": name,
-        "meaning": said,
-        "evidence": "option" if column.given else evidence,
-        "typed": str(typed).strip(),
-        "understood": _understood(cells, row, field.heading.may_be_time),
-    }
+    understood = _understood(cells, row, field.heading.may_be_time)
+    evidence = "option" if column.given else evidence
+    return column.title, name, said, evidence, str(typed).strip(), understood
 
 
 def account(sheet: Sheet, table: QTable, held: list[str]) -> list[dict[str, str]]:
@@ -109,8 +91,5 @@ def account(sheet: Sheet, table: QTable, held: list[str]) -> list[dict[str, str]
     read = {name for f in sheet.found for name in (f.name, f.stored_name)}
     for name in [name for name in held if name not in read]:
         first = _understood(table[name], 0)
-        entries.append(
-            {"heading": name, "column": name, "meaning": "", "evidence": ""}
-            | {"typed": first, "understood": first}
-        )
-    return entries
+        entries.append((name, name, "", "", first, first))
+    return [dict(zip(_KEYS, entry, strict=True)) for entry in entries]

@@ -1,6 +1,5 @@
 """From the columns of a sheet to a table."""
 
-import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -13,19 +12,9 @@ from ..._core.arrays import mask_of, plain
 from ..._core.messages import look_up, quoted
 from ..._core.wording import in_python, option
 from ...conventions._figures import TranscriptionError
-from ...conventions.angles._text import QUADRANT
 from ...conventions.weather._barometer import barometer
-from ._cells import (
-    fill_down,
-    fill_leading,
-    filled_rows,
-    resolve_dashes,
-    shapes_of,
-    shortened_rows,
-    take_marks,
-    unsigned_rows,
-)
-from ._columns import GAUGES, IN_DEGREES, Converter, given_unit, text_column
+from ._cells import fill_down, fill_leading, filled_rows, resolve_dashes, take_marks
+from ._columns import GAUGES, Converter, given_unit, text_column
 from ._headings import Heading, column_name, read_heading
 from ._joining import join_parts
 from ._options import Options
@@ -33,40 +22,15 @@ from ._places import add_precision, describe_places, place_columns
 from ._sheet import Field, Sheet
 from ._times import check_dates, read_times
 from .formats._packed import unpack
+from .meaning._omissions import check_angles
 from .meaning._own_names import own_fields
-from .meaning._run_together import doubt_of_one_number, picture_of, spell_pointed
+from .meaning._run_together import picture_of, spell_pointed
 from .meaning._time_plan import plan_times
 from .meaning._vocabulary import family
 
 Problems = dict[tuple[int, str], str]
 
 _MEANINGS = dict.fromkeys(["ditto", "missing"])
-_SIGNED = re.compile(r"(\w+_)?dec|lat|d_ra")
-_PRIMED = re.compile("^[^°hms]*'")
-_SHORTENED = (
-    "{!r} has fewer parts than the value above, and is read as it stands; if its "
-    "first digits are left out, give "
-)
-_UNSIGNED = (
-    "{!r} has no sign under a negative value, and is read as positive; if a sign "
-    "holds until the next, give "
-)
-_NO_HOUR = re.compile(r"^[0.,]+ ?[ms']", re.IGNORECASE)
-_HOURLESS = (
-    "{!r} has no hour, and is read with 0h; write the hour in each cell or, if it is "
-    "that of the row above, give "
-)
-_MIXED = (
-    "{!r} mixes degrees and hours, and this cell is read as it is marked; if its mark "
-    "is a misprint, correct it"
-)
-_PRIMES = (
-    "the primes of {!r} are read as arc; if they are minutes and seconds of time, give "
-)
-_NO_QUADRANT = (
-    "{!r} has no quadrant where others have, and is counted from the north; write "
-    "nf, sf, sp or np if it counts from the parallel"
-)
 
 
 def _by_column(
@@ -106,43 +70,6 @@ def _set_unit(field: Field, unit: Any, sheet: Sheet) -> None:
         field.unit = {"h": u.hourangle, "d": u.deg}.get(letter, field.unit or u.one)
 
 
-def _in_the_other_unit(field: Field, cells: list[str]) -> list[int]:
-    """Find the few degrees among hours that could be hours too, or the reverse."""
-    in_degrees = field.rows_like(IN_DEGREES)
-    in_hours = field.rows_like("(?i)^0+ ?h" if field.unit != u.hourangle else "0")
-    rows = min(map(np.flatnonzero, (in_degrees, in_hours & ~in_degrees)), key=len)
-    if not len(rows) and field.unit == u.deg:
-        rows = np.flatnonzero(in_hours) if 2 * in_hours.sum() <= len(cells) else rows
-    is_small = all(re.match(r"\W*0*(1?\d|2[0-3])\D", cells[row]) for row in rows)
-    return rows.tolist() if is_small else []
-
-
-def _check_angles(field: Field, cells: list[str], leading: bool, sheet: Sheet) -> None:
-    """Look for figures, signs and quadrants that the printer may have left out."""
-    name, (shapes, index), title = field.name, field.shapes, field.title
-    repeat = option("leading", [name])
-    rows_like, short = field.rows_like, []
-    is_whole = field.heading.bare_is_degrees or re.fullmatch(r"(?!d_)(\w+_)?ra", name)
-    if is_whole and not leading and len(field.parts) == 1:
-        short = shortened_rows(shapes, index)
-        sheet.doubts[_SHORTENED.format(title) + repeat] = short
-    if is_whole and field.heading.may_be_time:
-        rows = np.flatnonzero(rows_like(_NO_HOUR)).tolist()
-        sheet.doubts[_HOURLESS.format(title) + repeat] = sorted({*rows} - {*short})
-        sheet.doubts[_MIXED.format(title)] = _in_the_other_unit(field, cells)
-    if _SIGNED.fullmatch(name) and field.heading.side != "S":
-        rows = unsigned_rows(field, cells, shapes, index)
-        for row in rows if leading else ():
-            cells[row] = f"-{cells[row]}"
-        sheet.doubts[_UNSIGNED.format(title) + repeat] = [] if leading else rows
-    if name == "d_ra" and field.unit is None:
-        doubt = _PRIMES.format(title) + option("column_units", {name: "min"})
-        sheet.doubts[doubt] = np.flatnonzero(rows_like(_PRIMED)).tolist()
-    if "angle" in name and (has_quadrant := rows_like(QUADRANT)).any():
-        without = np.intersect1d(filled_rows(cells), np.flatnonzero(~has_quadrant))
-        sheet.doubts[_NO_QUADRANT.format(title)] = without.tolist()
-
-
 def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str, Any]:
     """Give each column's cells as they would be if written in full."""
     fields, dash = sheet.fields, options.dash or {}
@@ -171,18 +98,11 @@ def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str
         if name in leading and (is_label or name == "date"):
             fill_down(field, cells)
         if kind == "angle":
-            field.shapes = shapes_of(cells)
-        if kind == "angle" and not is_packed:
-            _check_angles(field, cells, name in leading, sheet)
-            sheet.cautions += doubt_of_one_number(field, cells)
+            check_angles(field, cells, name in leading, sheet)
         texts[name] = cells
         passes = family(name) not in ("ra", "dec") and kind not in ("time", "timing")
-        if (
-            options.typed is not None
-            and passes
-            and len(field.columns) == 1
-            and not is_packed
-        ):
+        is_changed = field.columns[1:] or is_packed
+        if options.typed is not None and passes and not is_changed:
             options.typed[name] = list(cells)
             if options.typed_units is not None:
                 options.typed_units[name] = str(units.get(name, field.heading.unit))
@@ -197,9 +117,8 @@ def _impossible_weather(table: QTable, fields: Collection[str]) -> dict[Any, str
         if gauge and isinstance(column, u.Quantity) and column.ndim == 1:
             unit = gauge.unit(column.unit)
             numbers = plain(column, column.unit, name)
-            bad = gauge.impossible(numbers, unit) & (
-                (numbers != 0) | (name != "pressure")
-            )
+            is_air = (numbers != 0) | (name != "pressure")
+            bad = gauge.impossible(numbers, unit) & is_air
             places = [(row, name) for row in np.flatnonzero(bad).tolist()]
             problems |= zip(places, gauge.advice(numbers[bad], unit), strict=True)
             column[bad] = np.nan
@@ -292,9 +211,8 @@ def assemble(
             empty = np.flatnonzero(mask_of(table[name]))
         problems |= {(row, name): "empty" for row in empty.tolist()}
     aside: Problems = {}
-    has_main = any(field.heading.kind for field in fields.values()) or len(
-        table.columns
-    ) > len(fields)
+    has_main = len(table.columns) > len(fields)
+    has_main |= any(field.heading.kind for field in fields.values())
     for name, field in fields.items():
         is_side = has_main and not field.heading.kind and name not in required
         found = aside if is_side else problems

@@ -17,7 +17,8 @@ from ._sheet import Field
 from .meaning._looks import DITTOS, NOT_AVAILABLE, NUMBER
 
 _DASHES = {dash * count for dash in DASHES for count in (1, 2, 3)}
-_DITTO_OR_MISSING = option("dash", "ditto") + " or " + option("dash", "missing")
+_DITTO_OR_MISSING = "may mean the same as above or no value; give "
+_DITTO_OR_MISSING += option("dash", "ditto") + " or " + option("dash", "missing")
 _BLANKS = NOT_AVAILABLE | {""}
 _LEADING_DITTO = re.compile(r"""[〃„] ?|(?:"|''|,,|[Dd]o\.|[»”“″]) """)
 _PARTIAL_DITTO = re.compile(f"\n(?:{_LEADING_DITTO.pattern})")
@@ -111,11 +112,8 @@ def _after_dittos(field: Field, cell: str, above: str) -> str | None:
 def _resolve(
     field: Field, cells: list[str], meaning: str | None, is_read: bool
 ) -> None:
-    marks = (
-        DITTOS | _DASHES
-        if meaning or (is_read and cells is not field.signs)
-        else DITTOS
-    )
+    has_dashes = meaning or (is_read and cells is not field.signs)
+    marks = DITTOS | _DASHES if has_dashes else DITTOS
     lines = "\n" + "\n".join(cells)
     has_parts = is_read and ("〃" in lines or bool(_PARTIAL_DITTO.search(lines)))
     stripped = map(str.strip, cells) if "\n " in lines else cells
@@ -125,10 +123,7 @@ def _resolve(
         if cell in marks:
             cells[row] = ""
             if cell in _DASHES and meaning is None:
-                field.problems[row] = (
-                    f"'{cell}' may mean the same as above or no value; give "
-                    + _DITTO_OR_MISSING
-                )
+                field.problems[row] = f"'{cell}' " + _DITTO_OR_MISSING
             if cell in _DASHES and meaning != "ditto":
                 continue
             whole = cells[row - 1] if row else ""
@@ -159,10 +154,8 @@ def _with_whole_part(cell: str, above: str) -> str | None:
     """Complete decimals, as 4476 under 43,4285."""
     if re.fullmatch(r"\W?\d+[.,]\d*", cell):
         return cell
-    full, short = (
-        re.fullmatch(r"(.+[.,])(\d+)", above),
-        re.fullmatch(r"([.,]?)(\d+)", cell),
-    )
+    full = re.fullmatch(r"(.+[.,])(\d+)", above)
+    short = re.fullmatch(r"([.,]?)(\d+)", cell)
     if full and short and (short[1] or len(short[2]) == len(full[2])):
         return full[1] + short[2]
     return None
@@ -207,9 +200,8 @@ def shortened_rows(shapes: list[str], index: Array) -> list[int]:
     if all(is_whole or count in (0, most) for count, _, is_whole in forms):
         return []
     rows, above = [], (0, 0)
-    for row, (count, decimals, is_whole) in enumerate(
-        map(forms.__getitem__, index.tolist())
-    ):
+    for row, form in enumerate(index.tolist()):
+        count, decimals, is_whole = forms[form]
         # A mean may have one decimal more.
         is_alike = decimals == above[1] or decimals - 1 == above[1] > 0
         if 0 < count < above[0] and is_alike and not is_whole:
@@ -224,13 +216,12 @@ def _degrees(text: str) -> int:
     return int(found[1]) if found else -9
 
 
-def unsigned_rows(
-    field: Field, texts: list[str], shapes: list[str], index: Array
-) -> list[int]:
+def unsigned_rows(field: Field, texts: list[str]) -> list[int]:
     """Find the figures under a minus that may owe their lack of one to the printer.
 
     A page may have a sign only where it changes, or only at the top.
     """
+    shapes, index = field.shapes
     signs = np.array([written_sign(s) if "0" in s else 2 for s in shapes], int)[index]
     rows = np.flatnonzero(signs != 2)
     signs = signs[rows]
@@ -262,9 +253,8 @@ def fill_leading(field: Field, texts: list[str]) -> list[str]:
             is_bare = re.fullmatch(r"[.,]?\d+", text)
             whole = (_with_whole_part if single and is_bare else complete)(text, above)
             if whole is None:
-                field.problems[row] = (
-                    f"{excerpt(text)} does not continue {excerpt(above)} above it"
-                )
+                why = f"does not continue {excerpt(above)} above it"
+                field.problems[row] = f"{excerpt(text)} {why}"
             else:
                 if whole != text:
                     field.repeated.add(row)

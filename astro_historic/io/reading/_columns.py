@@ -26,13 +26,7 @@ from ...conventions._figures import (
     spell_fraction,
 )
 from ...conventions.angles._text import angle_unit, as_angle, read_angles, written_sign
-from ...conventions.weather._barometer import (
-    BAROMETER,
-    THERMOMETER,
-    Gauge,
-    scale_standards,
-    to_hpa,
-)
+from ...conventions.weather import _barometer as weather
 from ._cells import blank, filled_rows, has_any, shapes_of
 from ._headings import Heading, unit_for
 from ._numbers import decimal_signs, read_numbers, without_exponent
@@ -41,7 +35,7 @@ from .meaning._looks import NUMBER, SAMPLE, are_sexagesimal, mostly, sample
 
 Reader = Callable[[list[str]], tuple[Array, dict[int, str]]]
 
-GAUGES = {"barometer": BAROMETER, "thermometer": THERMOMETER}
+GAUGES = {"barometer": weather.BAROMETER, "thermometer": weather.THERMOMETER}
 _SIDES = {
     word: side
     for side, words in {
@@ -56,9 +50,7 @@ _INTEGER = re.compile(r"[-+]?0{1,18}")
 # The last is a zone and a number, as in BD +23 541, and no thousands.
 _IDENTIFIER = re.compile(r"0{19,}|0+[eE]0+|\W?\s?0+(?:[\s']0+)+")
 _PADDED = re.compile(r"\n0\d+\n")
-_COUNTS = re.compile(
-    r"(^|_)(weights?|wt|gew(icht)?|poids|count|n?obs(ervations)?)(_|$)"
-)
+_COUNTS = re.compile(r"(^|_)(weights?|wt|gew\w*|poids|count|n?obs(ervations)?)(_|$)")
 _SIGNED_ZERO = re.compile(r"\n(?:-0|\+0\d)")
 _EAST_OR_WEST = re.compile(r"(?<![a-z])(?:e|w|[eo]st|east|west)\b", re.IGNORECASE)
 _HALF_A_QUADRANT = re.compile(r"[ °'](?:[nsew]|north|south|east|west)\.?$", re.I)
@@ -122,11 +114,8 @@ def _apply(reader: Reader, field: Field, texts: list[str]) -> Array:
     if not problems:
         return values
     rows = rows.tolist()
-    advice = (
-        "put it in the heading, or give "
-        + option("column_units", {field.name: ...})
-        + f" with {_choices(field)}"
-    )
+    given = option("column_units", {field.name: ...})
+    advice = "put it in the heading, or give " + given + f" with {_choices(field)}"
     bare = [rows[item] for item, why in problems.items() if why == "no unit"]
     if bare and len(problems) == len(rows):
         raise TranscriptionError(
@@ -152,9 +141,7 @@ def _unit_of_bare(field: Field, texts: list[str]) -> u.UnitBase | None:
         rivals = int(field.rows_like(IN_DEGREES).sum())
         return u.hourangle if rivals <= (len(texts) > 3) else None
     # Neither hours nor minutes reach 60.
-    is_large = (
-        len(cells) > 1 and mostly(_OVER_59.match, cells) and are_sexagesimal(cells)
-    )
+    is_large = cells[1:] and mostly(_OVER_59.match, cells) and are_sexagesimal(cells)
     return u.deg if is_large and not field.name.startswith("d_") else None
 
 
@@ -163,12 +150,8 @@ def _read_degrees(
 ) -> tuple[Array, dict[int, str]]:
     is_microscope = field.name.startswith("mic")
     in_arc = counts_in_time(field.name) is False or field.name in _OF_A_PAIR
-    read = partial(
-        read_angles,
-        carry=carry or is_microscope,
-        quadrants="angle" in field.name,
-        in_arc=in_arc,
-    )
+    form = {"carry": carry or is_microscope, "quadrants": "angle" in field.name}
+    read = partial(read_angles, in_arc=in_arc, **form)
     degrees, problems = read(texts, unit)
 
     def again(rows: list[int], unit: u.UnitBase) -> None:
@@ -181,9 +164,8 @@ def _read_degrees(
         again([row for row in problems if _PRIMED.match(simplify(texts[row]))], u.deg)
     # The last number of a microscope is always the seconds.
     for larger in (u.arcmin, u.deg) if is_microscope else ():
-        again(
-            [row for row, why in problems.items() if why == "too many numbers"], larger
-        )
+        long = [row for row, why in problems.items() if why == "too many numbers"]
+        again(long, larger)
     return degrees, problems
 
 
@@ -198,10 +180,8 @@ def _to_the_south(field: Field, texts: list[str], degrees: Array) -> Array:
     is_north = np.array([written_sign(shape) > 0 for shape in shapes], bool)[index]
     has_minus, is_filled = field.rows_like("^-"), field.rows_like("0")
     is_usual = 2 * has_minus.sum() > is_filled.sum()
-    why = (
-        "the heading says south, and its sign is not that of the other cells; sign all"
-    )
-    why += " the cells or none, and then give " + field.renamed(f"{field.name} north")
+    why = "its sign conflicts with the heading; write the sign of every cell, and give "
+    why += field.renamed(f"{field.name} north")
     _refuse(field, texts, is_north | (is_filled & (has_minus != is_usual)), why)
     return -abs(degrees)
 
@@ -217,22 +197,14 @@ def last_digits(field: Field, texts: list[str]) -> tuple[Array, bool]:
 
 
 def _check_range(field: Field, texts: list[str], degrees: Array) -> None:
-    name = (
-        field.name.removeprefix("star_")
-        .removeprefix("reference_")
-        .removeprefix("target_")
-    )
+    name = re.sub("^(star|reference|target)_", "", field.name)
     if name in ("dec", "lat", "altitude"):
         why = "over 90 degrees"
         if name == "dec" and not (degrees < 0).any() and not (degrees > 180).any():
             polar = field.name.removesuffix("dec")
-            why += (
-                "; for a polar distance give "
-                + field.renamed(f"{polar}npd")
-                + " (north) or "
-                + field.renamed(f"{polar}spd")
-                + " (south)"
-            )
+            why += "; for a polar distance give " + field.renamed(f"{polar}npd")
+            why += " (north) or " + field.renamed(f"{polar}spd") + " (south)"
+        _refuse(field, texts, field.rows_like("(?i)^.?0+ ?h"), "this is not in hours")
         _refuse(field, texts, abs(degrees) > 90, why)
     elif name == "ra":
         _refuse(field, texts, degrees < 0, "a right ascension is not negative")
@@ -246,14 +218,10 @@ def _offer_carrying(field: Field, texts: list[str], unit: Any) -> None:
     rows = [row for row, why in field.problems.items() if why.endswith("over 59")]
     if rows and not field.picture.endswith("+"):
         left = _read_degrees(field, unit, True, [texts[row] for row in rows])[1]
-        advice = "; if that is no misprint, carry the excess with " + option(
-            "packed", {field.name: f"{field.picture}+"}
-        )
-        field.problems |= {
-            row: field.problems[row] + advice
-            for n, row in enumerate(rows)
-            if n not in left
-        }
+        advice = "; if that is no misprint, carry the excess with "
+        advice += option("packed", {field.name: f"{field.picture}+"})
+        for row in np.delete(rows, list(left)).tolist():
+            field.problems[row] += advice
 
 
 def _angles(field: Field, texts: list[str], carry: bool) -> Any:
@@ -281,9 +249,8 @@ def _angles(field: Field, texts: list[str], carry: bool) -> Any:
 
 
 def _has_arc_marks(texts: list[str]) -> bool:
-    return any(map(_ANGLE_MARK.search, sample(texts)[:1])) or mostly(
-        _ANGLE_MARK.search, texts
-    )
+    is_first = any(map(_ANGLE_MARK.search, sample(texts)[:1]))
+    return is_first or mostly(_ANGLE_MARK.search, texts)
 
 
 def _sides(field: Field, texts: list[str]) -> Column:
@@ -294,13 +261,15 @@ def _sides(field: Field, texts: list[str]) -> Column:
     return text_column(list(map(meant.__getitem__, texts)))
 
 
-def _weather(gauge: Gauge, field: Field, texts: list[str]) -> tuple[Array, Array]:
+def _weather(
+    gauge: weather.Gauge, field: Field, texts: list[str]
+) -> tuple[Array, Array]:
     """Give mm or °C, and for a barometer the °C at which its scale is true."""
     standards = np.full(len(texts), np.nan)
 
     def reader(filled: list[str]) -> tuple[Array, dict[int, str]]:
         figures = gauge.read(_in_full(filled), field.unit)
-        standards[filled_rows(texts)] = scale_standards(figures)
+        standards[filled_rows(texts)] = weather.scale_standards(figures)
         # The frames take a pressure of 0 for no air.
         no_air = (figures.values == 0) & (field.name == "pressure")
         figures.values[no_air] = np.nan
@@ -346,11 +315,8 @@ class Converter:
         if not filled or self._numbers(filled[:20])[1]:
             return text_column(texts)
         shapes, lines = shapes_of(filled)[0], "\n".join(["", *filled, ""])
-        if (
-            any(map(_IDENTIFIER.fullmatch, shapes))
-            or "R" in lines
-            or (_PADDED.search(lines) and not is_count)
-        ):
+        is_padded = _PADDED.search(lines) and not is_count
+        if is_padded or "R" in lines or any(map(_IDENTIFIER.fullmatch, shapes)):
             return text_column(texts)
         if all(map(_INTEGER.fullmatch, shapes)) and not _SIGNED_ZERO.search(lines):
             whole, missing = np.zeros(len(texts), int), np.ones(len(texts), bool)
@@ -384,6 +350,5 @@ class Converter:
         heights = self._heights.get("pressure") or self._heights.get("barometer")
         if heights is None:
             return None
-        return _with_unit(
-            to_hpa(*heights, 0.0 if attached is None else attached), u.hPa
-        )
+        celsius = 0.0 if attached is None else attached
+        return _with_unit(weather.to_hpa(*heights, celsius), u.hPa)

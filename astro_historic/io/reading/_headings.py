@@ -23,17 +23,8 @@ _NAMES = {
 
 # Minutes and seconds are of arc or of time, as the degrees or hours before them.
 MINUTE, SECOND, SIGN = "minute", "second", "sign"
-_MEANINGS = {
-    "deg": u.deg,
-    "h": u.hourangle,
-    "min": MINUTE,
-    "sec": SECOND,
-    "arcmin": u.arcmin,
-    "arcsec": u.arcsec,
-    "mas": u.mas,
-    "rad": u.rad,
-    "sign": SIGN,
-}
+_MEANINGS = {"h": u.hourangle, "min": MINUTE, "sec": SECOND, "sign": SIGN}
+_MEANINGS |= {name: u.Unit(name) for name in ("deg", "arcmin", "arcsec", "mas", "rad")}
 _NOT_ALONE = {"time", "zeit", "temps", "ms", "mm", "arc", "grade", "ore", "std", "ns"}
 _ANGLE_WORDS = (
     {word: _MEANINGS[part] for word, part in PARTS.items() if word not in _NOT_ALONE}
@@ -41,9 +32,8 @@ _ANGLE_WORDS = (
     | dict.fromkeys(["+", "-", "+/-", "+-", "n/s"], SIGN)
     | {"'''": u.arcmin, "arcminarcsec": u.arcmin, "m s": MINUTE}
 )
-_RANKS = {SIGN: -1, u.deg: 0, u.hourangle: 0, MINUTE: 1, u.arcmin: 1, SECOND: 2} | {
-    u.arcsec: 2
-}
+_RANKS = {SIGN: -1, u.deg: 0, u.hourangle: 0}
+_RANKS |= {MINUTE: 1, u.arcmin: 1, SECOND: 2, u.arcsec: 2}
 _REVOLUTIONS = {"r", "rev", "revs", "revolution", "revolutions", "turns", "cycle"}
 BRACKETED = re.compile(r"(.*?) ?[(\[](.*)[)\]]")
 _BEFORE_UNIT = re.compile(r" in (?=\w)|[ _/,]+|(?<=[\w.])(?=[°'])")

@@ -44,9 +44,8 @@ def _first_sign(field: Field, signs: list[str]) -> int:
         return int(said[1])
     numbers = [int(cell) for cell in signs if cell.strip().isdecimal()]
     if numbers and numbers.count(0) == numbers.count(12):
-        first, second = (
-            option("rename", {column.key: f"lon sign from {n}"}) for n in "01"
-        )
+        names = "lon sign from 0", "lon sign from 1"
+        first, second = (option("rename", {column.key: name}) for name in names)
         raise TranscriptionError(
             f"the signs of the zodiac in {column.label} may count from 0 or from 1; "
             + ("give " + first + " if Aries is 0, or " + second + " if it is 1")
@@ -73,20 +72,17 @@ def _plain_signs(field: Field, signs: list[str]) -> list[str]:
         for row, cell in enumerate(signs):
             if meant[cell] is None:
                 field.problems[row] = f"{excerpt(cell)}: write the sign as + or -"
-    return list(
-        map({cell: sign or "" for cell, sign in meant.items()}.__getitem__, signs)
-    )
+    known = {cell: sign or "" for cell, sign in meant.items()}
+    return list(map(known.__getitem__, signs))
 
 
 def _signed(figure: str, sign: str) -> str:
     is_own = figure[:1] in "+-" or figure.rstrip(".")[-1:].isalpha()
     if not figure or not sign or (is_own and written_sign(figure) == _SIGNS.get(sign)):
         return figure
-    return (
-        f"{figure} {sign}"
-        if sign[0].isalpha()
-        else sign + "+" * (figure[0] == "-") + figure
-    )
+    if sign[0].isalpha():
+        return f"{figure} {sign}"
+    return sign + "+" * (figure[0] == "-") + figure
 
 
 def _join_row(field: Field, row: int, parts: list[str], sign: str) -> str:

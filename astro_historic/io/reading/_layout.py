@@ -2,19 +2,11 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 from ..._core.wording import in_python, list_rows, option
 from ...conventions._figures import TranscriptionError, simplify
 from ._account import guesses
-from ._headings import (
-    Heading,
-    is_known,
-    is_unit,
-    read_heading,
-    read_qualified,
-    unit_for,
-)
+from ._headings import is_known, is_unit, read_qualified, unit_for
 from ._options import Options
 from ._sheet import Column, Sheet
 from .formats._body import TITLE_ROWS, Block, Row, split_body
@@ -23,12 +15,12 @@ from .meaning._leftovers import look_over
 from .meaning._logbooks import name_log
 from .meaning._looks import FIGURE
 from .meaning._markers import use_markers
-from .meaning._naming import first_readings
+from .meaning._naming import first_reading, first_readings
 from .meaning._own_names import only_used
 from .meaning._parts import join_columns, name_fields
 from .meaning._settling import settle_names
-from .meaning._time_notes import meaning_of
-from .meaning._vocabulary import OTHER, is_explained
+from .meaning._time_notes import meaning_of, with_other_words
+from .meaning._vocabulary import OTHER, Heading, is_explained
 
 _SUMMARY = re.compile(
     r"\n(?=[AaIiMmSsTt])((?i:means?|average|avg|mittel(?:werth?)?|im mittel|moyenne"
@@ -43,6 +35,10 @@ def _filled(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
 
+def _may_span(title: str) -> bool:
+    return first_reading(title).has_parts or bool(with_other_words(title))
+
+
 def _find_header(rows: list[Row]) -> int:
     """Take the wide row of words with the most known names, else the first."""
     top = [cells for _, cells in rows[:TITLE_ROWS]]
@@ -51,23 +47,15 @@ def _find_header(rows: list[Row]) -> int:
     for index, cells in enumerate(top):
         figures = sum(bool(FIGURE.match(cell)) for cell in cells)
         known = sum(map(is_known, cells))
-        # The heading of an angle may span the columns that have none.
-        spans = _filled(cells) > 1 and any(
-            not after and read_heading(cell).kind == "angle"
-            for cell, after in pairwise(cells)
-        )
+        # The heading of an angle or a time may span the columns that have none.
+        spans = _filled(cells) > 1 and "" in cells and any(map(_may_span, cells))
         wide = 2 * _filled(cells) + spans > widest
         if best is not None and wide and 2 * figures >= _filled(cells) and known < 2:
             break
         is_words = (wide and 2 * figures < _filled(cells)) or known > 1
         # One known word in a row as wide as the header is data.
-        if is_words and (
-            best is None
-            or (
-                known > most
-                and (known > 1 or _filled(top[best]) < max(2, _filled(cells)))
-            )
-        ):
+        is_wider = best is None or _filled(top[best]) < max(2, _filled(cells))
+        if is_words and known > most and (known > 1 or is_wider):
             best, most = index, known
     if best is None or any(
         len(cells) >= len(top[best])
@@ -75,13 +63,9 @@ def _find_header(rows: list[Row]) -> int:
         for cells in top[:best]
     ):
         raise TranscriptionError(
-            "no header with the columns' names is found above the figures; add one, "
-            "or give "
-            + option("header")
-            + " (its row), "
-            + option("delimiter")
-            + " or, for fixed width, "
-            + option("ranges")
+            "no header with the columns' names is found above the data; add one, or "
+            + ("give " + option("header") + " (its row), " + option("delimiter"))
+            + (" or, for fixed width, " + option("ranges"))
         )
     return best
 
@@ -117,8 +101,9 @@ def _is_units_row(columns: list[Column], cells: list[str]) -> bool:
     )
 
 
-def _with_unit(title: str, heading: Heading, unit: str) -> Heading:
+def _with_unit(column: Column, unit: str) -> Heading:
     """Add what the row of units says, which must not contradict the heading."""
+    title, heading = column.title, column.heading
     new = heading._replace(unit=unit)
     if not simplify(unit).strip("-"):
         return heading
@@ -150,11 +135,8 @@ def _without_means(columns: list[Column], sheet: Sheet) -> None:
         found = [row for row, cell in enumerate(column.cells) if cell in labels]
         is_label = column.heading.kind == "time" or is_explained(column.title, OTHER)
         if found and found[0] and 2 * len(found) <= len(column.cells):
-            means.update(
-                row
-                for row in found
-                if is_label or not any(c.cells[row] for c in columns[:n])
-            )
+            before = [] if is_label else columns[:n]
+            means.update(row for row in found if not any(c.cells[row] for c in before))
     if not (rows := sorted(means)):
         return
     place = list_rows([sheet.numbers[row] for row in rows])
@@ -183,9 +165,8 @@ def _understand(
     settle_names(columns, options)
     fields = join_columns(columns)
     name_log(fields, options.is_literal)
-    sheet.fields = name_fields(
-        use_markers(fields, options.is_literal), options.is_literal
-    )
+    fields = use_markers(fields, options.is_literal)
+    sheet.fields = name_fields(fields, options.is_literal)
     if not options.is_literal:
         sheet.cautions += look_over(list(sheet.fields.values()), sheet.comments)
     if options.used is not None:
@@ -205,9 +186,8 @@ def named_sheet(
 ) -> Sheet:
     """Make the fields of columns whose headings are given."""
     options = _for_titles(names, options)
-    return _understand(
-        first_readings(names, options), columns, Sheet({}, numbers), options
-    )
+    headed = first_readings(names, options)
+    return _understand(headed, columns, Sheet({}, numbers), options)
 
 
 def _drop_rule(body: list[Row]) -> None:
@@ -246,14 +226,11 @@ def headed_sheet(rows: list[Row], options: Options, rest: Block | None = None) -
         more = range(len(columns) + 1, len(units) + 1)
         columns += [Column("", Heading(""), f"column {n}", place=n) for n in more]
         for column, unit in zip(columns, units, strict=False):
-            column.heading = _with_unit(
-                column.title, column.heading, unit.strip("()[]")
-            )
+            column.heading = _with_unit(column, unit.strip("()[]"))
         _drop_rule(body)
     # A row may stop short of notes, but a missing figure would shift the others.
-    figures = [
-        bool(c.heading.unit or (c.heading.is_sure and c.heading.kind)) for c in columns
-    ]
+    headings = (column.heading for column in columns)
+    figures = [bool(h.unit or (h.is_sure and h.kind)) for h in headings]
     least = max((place for place, has in enumerate(figures, 1) if has), default=0)
     numbers, cells, remarks, broken = split_body(
         body, rest, len(columns), least, repeats

@@ -51,9 +51,8 @@ def _read(text: str, decimals: set[str], declared: bool) -> float | str:
     if doubtful and doubtful[1] not in decimals:
         if declared:
             return float(text.replace(doubtful[1], ""))
-        return f"'{doubtful[1]}' may mark decimals or thousands; give " + option(
-            "decimal"
-        )
+        advice = "give " + option("decimal")
+        return f"'{doubtful[1]}' may mark decimals or thousands; " + advice
     number = float(text.replace(",", "."))
     return number if abs(number) < np.inf else "too large a number"
 
@@ -68,9 +67,8 @@ def read_numbers(
     """
     whole = "\n".join(texts)
     for sign in decimals:  # the usual column, all at once
-        if whole.isascii() and not whole.encode().translate(
-            None, f"0123456789+-\n{sign}".encode()
-        ):
+        allowed = f"0123456789+-\n{sign}".encode()
+        if whole.isascii() and not whole.encode().translate(None, allowed):
             plain = texts if sign == "." else [text.replace(",", ".") for text in texts]
             with suppress(ValueError):
                 if max(map(len, texts), default=0) <= LONGEST:

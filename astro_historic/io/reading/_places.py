@@ -94,9 +94,6 @@ def describe_places(fields: Mapping[str, Field], meta: dict[str, Any]) -> None:
             meta[f"{key}_equinox"] = float(year)
         if kind := _agreed(found, "place"):
             meta[f"{key}_place"] = kind
-    for key in ("origin", "whose"):
-        said = (
-            getattr(field.heading, key)
-            for field in place + pair("d_ra", "d_dec") * (key == "origin")
-        )
-        meta |= {f"heading_{key}": text for text in said if text}
+    for key, found in (("origin", place + pair("d_ra", "d_dec")), ("whose", place)):
+        if said := next(filter(None, (getattr(f.heading, key) for f in found)), ""):
+            meta[f"heading_{key}"] = said

@@ -79,33 +79,33 @@ def read_table(
 ) -> QTable:
     r"""Read a table as it was typed from a printed page or a logbook.
 
-    The content tells the format, from CSV and xlsx to FITS and VOTable. Angles, times,
-    weather and instruments' readings are known by their headings, and empty cells are
-    masked. Another column is used if its cells and position plainly make it part of
-    one of these, named in a warning if they may, and else passed through.
+    The format, from CSV and xlsx to FITS and VOTable, is detected. Angles, times and
+    the weather are recognised by their headings, and empty cells are masked. A column
+    that is used on the evidence of its cells alone draws a warning.
     ``QTable.read(source, format="historic")`` does the same.
 
     Parameters
     ----------
     source : path-like, file-like or list
-        "-" is the standard input, and a list holds fixed-width files that go line
-        for line. At most 256 MiB, 1000 columns and 30 million cells.
+        The file, "-" for the standard input, or a list of fixed-width files whose
+        lines correspond. The limits are 256 MiB, 1000 columns and 30 million cells.
     column_units : dict, optional
-        The unit of a column's bare figures, such as ``{"ra": "hours"}``. It goes
-        before a unit in the heading.
+        The unit of a column's bare numbers, such as ``{"ra": "hours"}``. It overrides
+        a unit in the heading.
     rename : dict, optional
-        New names for headings, such as ``{"Entfernung": "distance"}``. The other
-        options use the new names. A name may say more, as "dec sign" and "ra min" do.
+        New names for headings, such as ``{"Entfernung": "distance"}``, which the other
+        options then use. A name may be that of a part, such as "dec sign" or "ra min".
+        The name "unused" passes a column through without interpreting it.
     dash : {"ditto", "missing"} or dict, optional
-        What a dash alone in a cell means, everywhere or by column.
+        What a dash alone in a cell means, in all columns or in each.
     leading : list of str, optional
-        Columns in which leading figures or a sign are left out if they are those above.
+        The columns in which leading digits or signs are those of the row above.
     ranges : dict, optional
-        For fixed width: each column's first and last character, counted from 1;
-        with several files also the file's number, as in ``(7, 15, 2)``.
+        The first and last character of each fixed-width column, counted from 1. With
+        several files, add the file's number, as in ``(7, 15, 2)``.
     packed : dict, optional
-        Pictures of figures without separators, such as "hhmmss.ss", "±ddmmss.s"
-        or "n.nnn". The point is implied.
+        Pictures of values without separators, such as "hhmmss.ss" or "n.nnn". A plus
+        at the end, or alone, accepts minutes and seconds of 60 or more.
     where : dict, optional
         Keep only the rows with this text in a column, as in ``{"record": "01"}``.
     catalogue : str, optional
@@ -113,37 +113,40 @@ def read_table(
     readme : path-like or file-like, optional
         The CDS ReadMe that describes the file, if it is not beside it.
     required : list of str, optional
-        Columns in which an empty cell is a bad cell, and any bad cell costs its row.
+        The columns in which an empty or unreadable cell makes its row a bad one.
     skip_bad : bool, optional
-        Leave out the rows with bad cells, warn, and list the cells in
-        ``meta["bad_cells"]``, each with its row, column and problem.
+        Leave out the bad rows with a warning, and list them in ``meta["bad_cells"]``.
     header : int, optional
-        The row of the headings, from 1. With ``ranges``, the last row to pass over.
+        The row of the headings, from 1. With ``ranges``, it is the last row to skip.
     sheet : str, optional
-        The sheet of a workbook that has several.
+        The sheet or table to read, in a file that has several.
     encoding, delimiter, decimal : str, optional
-        For a file that leaves them in doubt.
+        The encoding, delimiter and decimal sign, where the file leaves them in doubt.
     **time_options
-        For `historic_time`. A column of times needs ``day`` and ``site``,
+        The options of `historic_time`. A column of times needs ``day`` and ``site``,
         unless its heading gives them, as "Time (UT)" does.
 
     Returns
     -------
     `~astropy.table.QTable`
-        With its names in lower case. A column such as "NPD" or "PA" gives ``dec`` or
-        ``position_angle``, and stays under its own name too. Its
-        ``meta`` has any title in "comments", the headings that made the place in
-        "places", and the year of a heading such as "RA 1855" in "heading_equinox".
+        The table, with its names in lower case. ``meta["reading"]`` says what each
+        heading was taken for, and shows its first cell as typed and as understood.
+        Any title is in "comments", the headings of the position are in "places", and
+        the year of a heading such as "RA 1855" is in "heading_equinox".
 
     Warns
     -----
     TranscriptionWarning
-        Where a column is left over or a figure may be incomplete.
+        If a column's meaning is guessed or in doubt, or a value may be incomplete.
 
     Raises
     ------
     TranscriptionError
-        With all the bad cells, or with the option that an ambiguous file needs.
+        If any cell is bad, or the file is ambiguous without a further option.
+
+    See Also
+    --------
+    write_table, parse_angle, historic_time
 
     Examples
     --------
@@ -234,15 +237,10 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
         table.meta["masked_cells"] = _listed(masked)
         titles = {field.name: field.title for field in cells.found}
         columns = quoted(dict.fromkeys(titles[column] for _, column in masked))
-        warn(
-            f"{len(masked):,} of the cells in {columns} cannot be read and are masked; "
-            "their rows are kept"
-            + in_python(", and meta['masked_cells'] lists them")
-            + (
-                "\n" + _report(name, dict(islice(masked.items(), _MASKED_SHOWN)), cells)
-            ),
-            TranscriptionWarning,
-        )
+        text = f"{len(masked):,} of the cells in {columns} cannot be read and are "
+        text += "masked; their rows are kept" + in_python(" (see meta['masked_cells'])")
+        shown = dict(islice(masked.items(), _MASKED_SHOWN))
+        warn(text + "\n" + _report(name, shown, cells), TranscriptionWarning)
     if not found:
         return table, numbers
     text = f"{len(bad)} of {len(table)} rows are left out; see meta['bad_cells']\n"

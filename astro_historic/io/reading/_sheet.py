@@ -43,9 +43,15 @@ class Column:
         return part_rank(self.heading, self.heading.unit) if self.heading.unit else 0
 
     @property
+    def is_free(self) -> bool:
+        """Tell a column of which neither its heading nor the user says what it is."""
+        return not (self.heading.kind or self.given)
+
+    @property
     def label(self) -> str:
         """Its name in a message."""
-        return repr(self.key) + " (no heading)" * (not self.title)
+        title = f" ({self.title or 'no heading'})" * (self.key != self.title)
+        return repr(self.key) + title
 
 
 @dataclass(eq=False)
@@ -84,7 +90,7 @@ class Field:
 
     @property
     def is_free(self) -> bool:
-        """Tell a column of which neither its heading nor the user says what it is."""
+        """Tell a field that has no meaning, by its heading, its cells or the user."""
         return not self.heading.kind and not self.is_named
 
     @property
@@ -108,9 +114,8 @@ class Field:
         for column in self.columns if self.name.startswith("d_") else ():
             words = words_of(column.title) if column.role == "sign" else []
             if said := next(filter(SUBJECTS.get, words), None):  # "Star N. or S."
-                return SUBJECTS[said] * (
-                    -1 if {"of", "vom"} & {*words[: words.index(said)]} else 1
-                )
+                is_object = {"of", "vom"} & {*words[: words.index(said)]}
+                return -SUBJECTS[said] if is_object else SUBJECTS[said]
         return self.heading.sense
 
     def rows_like(self, pattern: str | re.Pattern[str]) -> Array:

@@ -91,13 +91,10 @@ def _with_hour(field: Field, cells: list[str], first: list[str]) -> list[str]:
         if len(full) < 3 or re.search("[hH]|[ap]\\.? ?m", cells[row]):
             continue
         hour = int(full[0]) + round((int(full[1]) - int(own[0])) / 60)
-        is_hour = int(own[0]) - int(full[0]) in (0, 1) and not re.search(
-            "[.,ms']", cells[row]
-        )
-        if len(own) == 1 or is_hour:
-            field.problems[row] = (
-                f"{excerpt(cells[row])}: write its hour and minute too"
-            )
+        is_bare = not re.search("[.,ms']", cells[row])
+        if len(own) == 1 or (is_bare and int(own[0]) - int(full[0]) in (0, 1)):
+            why = "write its hour and minute too"
+            field.problems[row] = f"{excerpt(cells[row])}: {why}"
             cells[row] = ""
         else:
             cells[row] = f"{hour % 24} {cells[row]}"
@@ -180,9 +177,8 @@ class _Row:
 
     def days_passed(self, time: Time, is_later: bool) -> Array:
         """Give 1 where the date has changed since the row's first time, or -1."""
-        days = np.nan_to_num(
-            (np.ceil if is_later else np.round)(self.jd - time.unmasked.jd)
-        )
+        whole = np.ceil if is_later else np.round
+        days = np.nan_to_num(whole(self.jd - time.unmasked.jd))
         return np.where(time.mask, 0, days).astype(int)
 
 
@@ -201,9 +197,8 @@ def _clock_times(
         records["day"][row.day > 0] = row.day[row.day > 0]
         causes[~mask & (row.day == 0)] = "the row has no date"
     if records["halved"].any():
-        unmarked = (
-            ~records["halved"] & records["timed"] & (records["fraction"] < 13 / 24)
-        )
+        on_a_dial = records["timed"] & (records["fraction"] < 13 / 24)
+        unmarked = on_a_dial & ~records["halved"]
         sheet.doubts.setdefault(_NO_HALF, []).extend(np.flatnonzero(unmarked).tolist())
     time = _instants(field, plan.reader, shown, records, causes, mask)
     # The second of two equal altitudes may be over twelve hours after the first.

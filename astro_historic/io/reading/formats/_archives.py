@@ -66,9 +66,8 @@ def _descriptions(readme: str) -> dict[str, list[str]]:
         rules = [place for place, line in enumerate(lines) if _RULE.match(line)]
         if len(rules) > 2:
             section = ["Byte-by-byte Description", *lines[rules[0] : rules[2] + 1]]
-            described |= dict.fromkeys(
-                re.findall(r"[^,\s]+", found[1]) or [""], section
-            )
+            names = re.findall(r"[^,\s]+", found[1]) or [""]
+            described |= dict.fromkeys(names, section)
     return described
 
 
@@ -140,9 +139,7 @@ def _vizier(text: str, sheet: str | None) -> tuple[list[str], Block] | None:
             name = line[6:].strip() if line.startswith("#Name:") else name
         elif line.strip():
             if is_new:
-                rows = tables.setdefault(
-                    name if name not in tables else str(number), []
-                )
+                rows = tables.setdefault(str(number) if name in tables else name, [])
             rows.append((number, line))
             is_new = False
     if sheet not in tables and len(tables) > 1:

@@ -59,10 +59,8 @@ def _records(lines: list[str], start: int) -> Iterator[tuple[int, str]]:
 def ecsv_table(text: str) -> tuple[QTable, list[int], list[str]]:
     """Give the table, the file's number for each row, and any caution."""
     lines = text.split("\n")
-    start = next(
-        (i for i, line in enumerate(lines) if line.strip()[:1] not in ("", "#")),
-        len(lines),
-    )
+    filled = (i for i, line in enumerate(lines) if line.strip()[:1] not in ("", "#"))
+    start = next(filled, len(lines))
     header = [line.strip()[1:] for line in lines[:start] if line.strip()[1:]]
     if len(header) > 1:
         indent = min(len(line) - len(line.lstrip()) for line in header)
@@ -135,11 +133,8 @@ def fits_table(content: bytes, sheet: str | None) -> QTable | tuple[list[str], B
         }
         if sheet is None and len(tables) > 1:
             sheet = next(iter(tables))
-            warn(
-                f"the first of the tables {quoted(tables)} is read; see "
-                + option("sheet"),
-                AstropyUserWarning,
-            )
+            text = f"the first of the tables {quoted(tables)} is read; see "
+            warn(text + option("sheet"), AstropyUserWarning)
         hdu = _one_of(tables, sheet and sheet.upper())
         described = _checked_yaml(hdu.header)
         if hdu.size > len(content):
@@ -191,19 +186,13 @@ def votable(text: str, sheet: str | None) -> QTable:
 
 def _points_elsewhere(node: Any) -> bool:
     """Find an array of ASDF whose source is an address, and not a block's number."""
-    if isinstance(node, yaml.MappingNode):
-        return any(
-            (
-                key.value == "source"
-                and not value.tag.endswith(":int")
-                and "ndarray" in node.tag
-            )
-            or _points_elsewhere(value)
-            for key, value in node.value
-        )
-    return isinstance(node, yaml.SequenceNode) and any(
-        map(_points_elsewhere, node.value)
-    )
+    if isinstance(node, yaml.SequenceNode):
+        return any(map(_points_elsewhere, node.value))
+    for key, value in node.value if isinstance(node, yaml.MappingNode) else ():
+        is_source = key.value == "source" and "ndarray" in node.tag
+        if (is_source and not value.tag.endswith(":int")) or _points_elsewhere(value):
+            return True
+    return False
 
 
 def _check_asdf(content: bytes) -> None:
@@ -236,6 +225,5 @@ def asdf_table(content: bytes, sheet: str | None) -> QTable:
                 if "failed to convert" in str(warning.message):
                     raise ValueError(warning.message)
             tables = {k: v for k, v in file.tree.items() if isinstance(v, Table)}
-            return QTable(
-                _one_of(tables, sheet or ("data" if "data" in tables else None))
-            )
+            sheet = sheet or ("data" if "data" in tables else None)
+            return QTable(_one_of(tables, sheet))

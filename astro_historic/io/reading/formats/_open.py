@@ -67,6 +67,8 @@ def _head(content: bytes | str) -> str:
 
 def _text(content: bytes | str, options: Options) -> str:
     head = _head(content)
+    if is_ades_xml(head):
+        return decode(content, options.encoding)
     for start, what in _FOREIGN:
         if start.match(head):
             raise TranscriptionError(f"this format is not read: {what}")
@@ -82,10 +84,8 @@ def _chosen(columns: Mapping[str, Any], options: Options) -> list[bool]:
     for name, wanted in options.where.items():
         cells = renamed.get(name, named.get(column_name(name)))
         if cells is None:
-            raise TranscriptionError(
-                in_python("where: ")
-                + f"no column {name!r}; the table has {quoted(named)}"
-            )
+            text = f"no column {name!r}; the table has {quoted(named)}"
+            raise TranscriptionError(in_python("where: ") + text)
         cells = cells if isinstance(cells, list) else map(as_typed, cells.tolist())
         tests.append([cell.strip() == str(wanted).strip() for cell in cells])
     chosen = list(map(all, zip(*tests, strict=True)))
@@ -178,11 +178,7 @@ def open_sheet(source: Any, options: Options) -> tuple[Sheet, QTable, str | None
         declared = _DECLARED.match(head)
         text = decode(content, options.encoding or (declared[1] if declared else None))
         return _typed(votable(text, sheet), None, options)
-    text = (
-        _text(content, options)
-        if not is_ades_xml(head)
-        else decode(content, options.encoding)
-    )
+    text = _text(content, options)
     del content
     if text.lstrip().startswith("# %ECSV"):
         table, numbers, cautions = ecsv_table(text)
@@ -196,11 +192,8 @@ def open_sheet(source: Any, options: Options) -> tuple[Sheet, QTable, str | None
             numbers, faults = (list(compress(x, chosen)) for x in (numbers, faults))
             table = table[chosen]
         broken = {row: why for row, why in enumerate(faults) if why}
-        return (
-            Sheet({}, numbers, broken=broken, reading=table.meta.get("reading")),
-            table,
-            None,
-        )
+        reading = table.meta.get("reading")
+        return Sheet({}, numbers, broken=broken, reading=reading), table, None
     if not options.ranges and (
         found := archive_block(text, path, sheet)
         or with_readme(text, path, options.readme, sheet)

@@ -44,9 +44,8 @@ def _read_picture(text: str) -> tuple[_Picture, str]:
         )
     sign, century, *parts, decimals, plus = found.groups("")
     widths = [len(parts[0]), *(len(part) for part in parts[1:] if part)]
-    return _Picture(text, sign, century, widths, len(decimals), bool(plus)), parts[0][
-        :1
-    ]
+    form = _Picture(text, sign, century, widths, len(decimals), bool(plus))
+    return form, parts[0][:1]
 
 
 def _recipe(shape: str, picture: _Picture, is_placed: bool) -> list[int | str]:
@@ -137,23 +136,17 @@ def _cross_the_century(field: Field, form: _Picture, sheet: Sheet) -> None:
     low = [row for row, cell in enumerate(cells) if "0" < cell[:4] <= last]
     high = [row for row, cell in enumerate(cells) if cell[:4] > last]
     # One misprint does not move the others. No old catalogue reaches the year 2000.
-    is_back = not form.carries and (
-        form.century > "18" or len(high) == 1 < len(low) - 1
-    )
+    is_lone = len(high) == 1 < len(low) - 1
+    is_back = not form.carries and (form.century > "18" or is_lone)
+    first = int(form.century) - is_back
     for row in high if is_back else low:
-        cells[row] = Stored(
-            f"{int(form.century) + (-1 if is_back else 1)}{cells[row][2:]}"
-        )
-    if not form.carries:
-        first = int(form.century) - is_back
-        sheet.doubts[
-            f"the years of {field.title!r} seem to cross {first + 1}00, and are read "
-            "so; to confirm this, or to name the earlier century, give "
-            + option(
-                "packed",
-                {field.name: form.text.replace(form.century, str(first), 1) + "+"},
-            )
-        ] = high if is_back else low
+        cells[row] = Stored(f"{first + (not is_back)}{cells[row][2:]}")
+    picture = form.text.replace(form.century, str(first), 1) + "+"
+    doubt = (
+        f"the years of {field.title!r} seem to cross {first + 1}00, and are read so; "
+        "to confirm this, or to name another first century, give "
+    ) + option("packed", {field.name: picture})
+    sheet.doubts[doubt] = [] if form.carries else high if is_back else low
 
 
 def unpack(field: Field, sheet: Sheet) -> str:

@@ -25,11 +25,8 @@ _SAMPLE = 1000
 
 
 def _is_plain(column: Any) -> bool:
-    return (
-        isinstance(column, Column | u.Quantity)
-        and column.ndim == 1
-        and column.dtype.kind in "biufUSOT"
-    )
+    is_array = isinstance(column, Column | u.Quantity)
+    return is_array and column.ndim == 1 and column.dtype.kind in "biufUSOT"
 
 
 def _cells(column: Any) -> list[str]:
@@ -56,9 +53,8 @@ def _readable(table: QTable) -> list[str]:
     """List the plain columns, but not one that differs from another only in case."""
     names: dict[str, str] = {}
     for name in filter(lambda name: _is_plain(table[name]), table.colnames):
-        names.setdefault(
-            name if is_known(name) or "-" in name else column_name(name), name
-        )
+        key = name if is_known(name) or "-" in name else column_name(name)
+        names.setdefault(key, name)
     return list(names.values())
 
 
@@ -104,12 +100,8 @@ def _sheet(
     """Give the sheet, the field that a column begins, and the columns that stay."""
     headings = {name: heading(name, table[name].unit) for name in cells}
     rename = {headings.get(old, old): new for old, new in options.rename.items()}
-    sheet = named_sheet(
-        list(headings.values()),
-        list(cells.values()),
-        list(numbers),
-        replace(options, rename=rename),
-    )
+    titles, own_options = list(headings.values()), replace(options, rename=rename)
+    sheet = named_sheet(titles, list(cells.values()), list(numbers), own_options)
     begun = {id(field.parts[0]): field for field in sheet.fields.values()}
     fields = {name: begun[id(own)] for name, own in cells.items() if id(own) in begun}
     kept = {
@@ -146,13 +138,10 @@ def typed_sheet(
         new = column_name(rename.get(name, name))
         if name in kept:
             field = sheet.fields.pop(fields[name].name)
+            is_bare_quantity = column.unit and not isinstance(column, Angle)
             if _is_unused(_subject(field), options):
                 new = rename.get(name, name)
-            elif (
-                field.heading.kind == "angle"
-                and column.unit
-                and not isinstance(column, Angle)
-            ):
+            elif field.heading.kind == "angle" and is_bare_quantity:
                 table[name] = masked_like(Angle(get_data_and_mask(column)[0]), column)
         elif name in fields:
             field, unit = fields[name], column.unit

@@ -9,17 +9,9 @@ import astropy.units as u
 
 from ...._core.text import by_word
 from ....conventions._figures import LONGEST, simplify
-from ....conventions.angles._text import NORTH, QUADRANT, SOUTH
-from ._vocabulary import (
-    KNOWN,
-    LIKELY,
-    POLAR,
-    SIGN_WORDS,
-    Heading,
-    fold,
-    phrases,
-    words_of,
-)
+from ....conventions.angles._text import NORTH, QUADRANT, SOUTH, WEST
+from . import _vocabulary as known
+from ._vocabulary import KNOWN, POLAR, Heading, fold, phrases, words_of
 
 # The words for a part or a unit, each under the one that stands for them all.
 PARTS = by_word(
@@ -32,21 +24,17 @@ PARTS = by_word(
         "mmss primi": "min",
         "s ss sec secs second seconds sek sekunde sekunden secunden seconde secondes "
         "secondi seg segundo segundos secunda seconden сек": "sec",
-        "' arcmin arcmins arcminute arcminutes amin": "arcmin",
-        "'' 〃 arcsec arcsecs arcsecond arcseconds asec": "arcsec",
+        "' arcmin arcmins arcminute arcminutes amin arcm bogenmin": "arcmin",
+        "'' 〃 arcsec arcsecs arcsecond arcseconds asec arcs bogensek": "arcsec",
         "mas": "mas",
         "rad radian radians": "rad",
-        " ".join(SIGN_WORDS): "sign",
+        " ".join(known.SIGN_WORDS): "sign",
     }
 )
-SOUTHERN = (
-    f"{SOUTH} zuider zuidelijke sul sydlig syd suedl suedliche южное южн mer negative "
-    "minus"
-)
-_NAMED = {name: f"{name} {others}" for name, (kind, others) in KNOWN.items() if others}
+SOUTHERN = "zuider zuidelijke sul sydlig syd suedl suedliche южное южн mer negative"
 _ANGLES = "ra", "dec", "npd", "spd", "ha", "zenith_distance", "position_angle"
-_STAR = "star stern sterns etoile stella estrella *"
-_BODY = "comet komet comete cometa planet planete pianeta planeta object obj body"
+_STAR = "star stern sterns ster etoile stella estrella vergleichstern vergleichsstern *"
+_BODY = "comet komet comete cometa komeet planet planete pianeta object obj body"
 SUBJECTS = by_word({_STAR: -1, _BODY: 1})
 _WORDS: dict[str, tuple[str, str]] = (
     by_word(
@@ -60,15 +48,13 @@ _WORDS: dict[str, tuple[str, str]] = (
             "corrforparallax freedfromparallax": ("origin", "geocentric"),
             "topocentric topoc topozentrisch": ("origin", "topocentric"),
             "observed obs obsd beob beobachtet beobachtete observee observata oss "
-            "osservata observada": ("status", "observed"),
+            "osservata observada measured gemessen": ("status", "observed"),
             "computed calculated calc calculee calcolata calculada berechnet ber tab "
             "berechnete rechnung tabular tables ephemeris eph ephem predicted hel "
             "heliocentric helioc galactic pole point": ("status", "other"),
             "mean mittl mittlere moyenne moy media": ("place", "mean"),
-            "apparent app appt apparente apparens scheinb scheinbare": (
-                "place",
-                "apparent",
-            ),
+            "apparent app appt apparente apparens": ("place", "apparent"),
+            "scheinb scheinbare": ("place", "apparent"),
             f"{_STAR} comparison comparisonstar compstar": ("role", "star"),
             "reference ref": ("role", "reference"),
             "target": ("role", "target"),
@@ -76,12 +62,12 @@ _WORDS: dict[str, tuple[str, str]] = (
             "icrs": ("note", "2000"),
             "gr": ("part", "deg"),
             fold(NORTH): ("side", "N"),
-            fold(SOUTHERN): ("side", "S"),
+            fold(f"{SOUTH} {SOUTHERN} minus"): ("side", "S"),
         }
     )
     | {word: ("part", part) for word, part in PARTS.items()}
-    | by_word({words: ("likely", name) for name, words in LIKELY.items()})
-    | by_word({_NAMED[name].replace("_", ""): ("name", name) for name in _ANGLES})
+    | by_word({words: ("likely", name) for name, words in known.LIKELY.items()})
+    | by_word({f"{n.replace('_', '')} {KNOWN[n][1]}": ("name", n) for n in _ANGLES})
     | {"a": ("others", "a"), "b": ("filler", ""), "hourangle": ("name", "ha")}
     | by_word({"hourcircle stundenkreis": ("others", "hour circle")})
 )
@@ -92,12 +78,10 @@ _YEAR = re.compile(
 )
 _CDS = re.compile(r"_?(RA|DE|[NS]PD|(?i:ra|dec|de(?!c)))([dc][sm])(?![a-z])")
 # The labels of the CDS, of which a first RAd is no radian, and DEs no French article.
-_GLUED: dict[str, Any] = {
+_GLUED = {
     r"δ([ns]pd)": r"δ \1",
     r"(?:ra[ _(]+d|^_?rad)": "ra deg",
-    r"(dec?|[ns]pd)[ _]*a(m|s)$": lambda m: (
-        f"{m[1]} arc{'min' if m[2] == 'm' else 'sec'}"
-    ),
+    r"(dec?|[ns]pd)[ _(]*a([ms])\)?$": r"\1 arc\2",
     r"de[ _(]*s(?! [a-z]{4})": "dec s",
     r"(?!(?:des|rad)(?![a-z]))"
     r"(ra|de|dec|[ns]pd)(h|hr|d|m|s|deg|min|sec|rad|sign|sgn)[bj]?": r"\1 \2",
@@ -114,35 +98,34 @@ _SOUTH = re.compile(
 _SIGN_LABEL = re.compile(r"(?<=[a-z.]) ?[(\[]?([-+]|\+ ?/? ?-)[)\]]? ?$", re.IGNORECASE)
 _SCALED = re.compile(r" ?\((?:(\d[\d.e-]*) ?|([dc])(?=s\)))(s|min|arcsec|arcmin)\)$")
 _PLACES = "ra", "dec", *POLAR
-_ENDS = SUBJECTS | {"s": -1, "c": 1, "k": 1, "p": 1}
-_DIFFERENCES = [
-    re.compile(rf"(?P<first>{a})(?P<between>{gap})(?P<link>{link})(?P<last>{b})", re.I)
-    for a, gap, link, b in (
-        (r"\w+|\*", "", " ?- ?| (?:minus|less|weniger|moins|menos?|to) ", r"\w+|\*"),
-        (
-            r"\b(?:[ck]omet|planet|star|stern)",
-            ".*?",
-            " (?:from|of|vo[mn]) (?:the )?",
-            r"\w+",
-        ),
-    )
-]
+_ENDS = SUBJECTS | by_word({"s ref reference comp comparison vergl": -1})
+_ENDS |= by_word({"c k target": 1})
+_LINK = re.compile(r" ?- ?| (minus|less|weniger|moins|menos?|to|from|of|vo[mn]) ", re.I)
 # How the signs of the zodiac are numbered: "from 1", or "(1-12)".
-FIRST_SIGN = re.compile(
-    r"\(?(?:from |(?=[01] ?[-–] ?1[12]))([01])(?: ?[-–] ?1[12])?\)?"
-)
+FIRST_SIGN = re.compile(r"\(?(?:from |(?=[01][-–]1[12]))([01])(?:[-–]1[12])?\)?")
+
+
+def _end(words: list[str], next_to_link: list[str], is_open: bool) -> tuple[int, list]:
+    """Tell whether one side of a difference is the star or the body, and by what."""
+    said = [w for w in words if w in _ENDS and (w[1:] or w in ("*", *next_to_link))]
+    # Opposite a star, a word that is not known is the name of the body.
+    name = [w for w in next_to_link if is_open and w.isalpha() and w not in _WORDS]
+    return (_ENDS[said[0]], said) if said else (len(name), name)
 
 
 def take_sense(text: str) -> tuple[int, str]:
     """Take out "comet - star" for 1, or "star - comet" for -1; else return 0."""
     text = re.sub("[⚹✶★☆∗✱]", "*", simplify(text.replace("☄", " comet ")))
-    for found in filter(None, (form.search(text) for form in _DIFFERENCES)):
-        first, last = fold(found["first"]), fold(found["last"])
-        # Opposite a star, a word that is not known is the name of the body.
-        a, b = (_ENDS.get(word, 0 if word in _WORDS else 1) for word in (first, last))
-        if a * b < 0 and (found["link"] != "-" or {first, last} <= set(_ENDS)):
-            rest = f"{text[: found.start()]} {found['between']} {text[found.end() :]}"
-            return b if found["link"].strip() == "to" else a, rest
+    for link in _LINK.finditer(spaced := text.replace("_", " ")):
+        left, right = words_of(spaced[: link.start()]), words_of(spaced[link.end() :])
+        is_open = "*" in text or (link[0] != "-" and link[1] in (None, "minus"))
+        first, taken = _end(left, left[-1:], is_open)
+        last, more = _end(right, right[:1], is_open)
+        if first * last < 0:
+            rest = left + right
+            for word in taken + more:
+                rest.remove(word)
+            return last if link[1] == "to" else first, " ".join(rest)
     return 0, text
 
 
@@ -173,9 +156,7 @@ def _apart(word: str) -> list[str]:
     for cut in range(2, len(word) - 1) if word not in _WORDS else ():
         pair = word[:cut], word[cut:]
         kinds = [_WORDS.get(half, ("",))[0] for half in pair]
-        if kinds == ["name", "part"] or (
-            kinds == ["side", "name"] and len(pair[1]) > 3
-        ):
+        if kinds == ["name", "part"] or (kinds == ["side", "name"] and pair[1][3:]):
             return list(pair)
     return [word]
 
@@ -191,12 +172,8 @@ def _sort_words(text: str) -> dict[str, list[str]]:
     names = [i for i, (_, said) in enumerate(told) if said and said[0] == "name"]
     # The French "de" names nothing beside another name.
     last = max((i for i in names if told[i][0] != "de"), default=max(names, default=-1))
-    if (
-        names
-        and not is_label
-        and told[last][0] == "de"
-        and any(not said for _, said in told)
-    ):
+    is_french = not is_label and any(said is None for _, said in told)
+    if is_french and names and told[last][0] == "de":
         return {}
     for place, (word, said) in enumerate(told):
         if place < last and word in ("d", "delta", "δ"):
@@ -258,9 +235,8 @@ def read_coordinate(text: str) -> Heading | None:
     parts, sides = found.get("part", []), set(found.get("side", ()))
     if len(sides) > 1 or sign:
         parts = ["sign", *parts]
-        sides = (
-            {"S"} if sign and sign[1] == "-" and not (year or "+" in text) else set()
-        )
+        is_minus = sign and sign[1] == "-" and not (year or "+" in text)
+        sides = {"S"} if is_minus else set()
     unit = parts[0] if parts else ""
     if unit in ("min", "sec") and len(parts) > 1 and parts[1] != unit:
         # "min of arc", and "DEm (arcmin)"
@@ -272,6 +248,8 @@ def read_coordinate(text: str) -> Heading | None:
         others.append("star")  # from the star, or of the star?
     if sides and not name.endswith(("dec", "lat")):
         others, sides = [*others, *sides], set()
+    if name == "d_ra" and len(others) == 1 and others[0] in WEST.split():
+        others, sides = [], {"S"}  # which makes it negative
     said = {key: found.get(key, [""])[0] for key in ("origin", "status", "whose")}
     return Heading(
         name,

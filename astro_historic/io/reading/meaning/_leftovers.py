@@ -8,30 +8,12 @@ from ...._core.messages import quoted
 from ...._core.wording import option
 from .._headings import part_rank
 from .._sheet import Field
+from . import _looks as looks
+from . import _vocabulary as known
 from ._coordinates import read_coordinate
-from ._looks import (
-    NUMBER,
-    are_figures,
-    are_marked,
-    are_sexagesimal,
-    are_times,
-    decimals_of,
-    mostly,
-    sample,
-    whole_numbers,
-)
+from ._looks import NUMBER, are_marked, are_sexagesimal, mostly, sample, whole_numbers
 from ._markers import doubts_of_markers
-from ._vocabulary import (
-    DERIVED,
-    OF_NAMES,
-    OF_NUMBERS,
-    OTHER,
-    PLACES,
-    VAGUE,
-    family,
-    is_explained,
-    words_of,
-)
+from ._vocabulary import OF_NUMBERS, family, is_explained, words_of
 
 _FAINTEST = 15  # smaller numbers beside a position may well be magnitudes
 _TENTHS = re.compile("tenth|zehntel|decim|dixi|hundred|frac")
@@ -44,9 +26,8 @@ def _unused(names: dict[Field, str], what: str) -> str:
     labels = ", ".join(item.chief.label for item in names)
     verb = "are" if len(names) > 1 else "is"
     given = {item.chief.key: name for item, name in names.items() if name}
-    return f"{labels} may {what}, but {verb} not used; if so, give " + option(
-        "rename", given
-    )
+    advice = "if so, give " + option("rename", given)
+    return f"{labels} may {what}, but {verb} not used; " + advice
 
 
 def _sixtieths(item: Field) -> list[float]:
@@ -57,7 +38,7 @@ def _sixtieths(item: Field) -> list[float]:
     found = filter(None, map(_SIXTIETH.fullmatch, sample(cells)))
     numbers = [float(number[1].replace(",", ".")) for number in found]
     is_count = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))
-    is_signed = min(decimals_of(cells), default=0) < 0
+    is_signed = min(looks.decimals_of(cells), default=0) < 0
     return [] if is_count or is_signed or max(numbers) > 60 else numbers
 
 
@@ -68,10 +49,14 @@ def _next_rank(item: Field) -> int | None:
     return first + len(item.parts) - 1 + count if count else None
 
 
-def _next_parts(
-    item: Field, rank: int, later: list[Field], is_coarse: bool
-) -> dict[Field, int]:
+def _next_parts(item: Field, rank: int, fields: list[Field]) -> dict[Field, int]:
     """Find the columns that may continue a value, each with its rank."""
+    # Right ascensions in whole minutes do not go with declinations in seconds.
+    is_coarse = family(item.name) == "dec" and any(
+        f.name == "ra" and not _sixtieths(after) and (_next_rank(f) or 3) <= rank
+        for f, after in pairwise(fields)
+    )
+    later = fields[fields.index(item) + 1 :]
     later = list(takewhile(lambda other: not other.heading.kind, later))
     is_open = [not (f.unit or is_explained(f.title, OF_NUMBERS)) for f in later]
     run = list(takewhile(lambda f: is_open[later.index(f)] and _sixtieths(f), later))
@@ -79,16 +64,17 @@ def _next_parts(
     if run := run[: 3 - rank if run and whole_numbers(run[0].parts[0]) == 1 else 1]:
         is_large = run[1:] or max(_sixtieths(run[0])) > _FAINTEST
         is_likely = (is_large or are_marked(run[0].parts[0])) and not is_coarse
-        if is_likely or run[0].is_nameless:
+        said = run[0].chief.passed_over  # as in "Dec_d, Dec_xm"
+        is_own = said and said.name == item.name and said.others and not said.is_derived
+        fits = whole_numbers(run[0].parts[0]) + rank <= 3
+        if fits and (is_likely or is_own or run[0].is_nameless):
             found = {other: rank + step for step, other in enumerate(run)}
-    for step, other in enumerate(
-        later
-    ):  # "Min" or "Dec. minutes", but "m" or "Sec. var."
+    for step, other in enumerate(later):  # "Min" or "Dec. sec.", but not "Sec. var."
         words = [w for w in words_of(other.title) if w not in words_of(item.title)]
         for word in words if len(words) == 1 or not step else ():
             is_clear = word != "m" and (is_open[step] or len(word) > 3)
-            if is_clear and (said := part_rank(item.heading, word) or 0) >= rank:
-                found |= {other: said} if _sixtieths(other) else {}
+            if is_clear and (own := part_rank(item.heading, word) or 0) >= rank:
+                found |= {other: own} if _sixtieths(other) else {}
     return found
 
 
@@ -109,56 +95,41 @@ def _is_zone_of(zone: Field, dec: Field) -> bool:
 def _lost_parts(item: Field, fields: list[Field]) -> Iterator[str]:
     """Name the numbers that may be the first or the last part of a value."""
     rank, later = _next_rank(item), fields[fields.index(item) + 1 :]
-    if rank and rank < 3:
-        # Right ascensions in whole minutes do not go with declinations in seconds.
-        ra = next(
-            (
-                f
-                for f, after in pairwise(fields)
-                if f.name == "ra" and not _sixtieths(after)
-            ),
-            None,
-        )
-        is_coarse = ra and family(item.name) == "dec" and (_next_rank(ra) or 3) <= rank
-        if found := _next_parts(item, rank, later, bool(is_coarse)):
-            names = {
-                f: f"{item.name} {('min', 'sec')[n - 1]}" for f, n in found.items()
-            }
-            yield _unused(names, f"continue the value of {item.title!r}")
-    elif rank and later and _sixtieths(after := later[0]):
+    if rank and rank < 3 and (found := _next_parts(item, rank, fields)):
+        names = {f: f"{item.name} {('min', 'sec')[n - 1]}" for f, n in found.items()}
+        yield _unused(names, f"continue the value of {item.title!r}")
+    elif rank and rank > 2 and later and _sixtieths(after := later[0]):
         is_tenths = after.is_nameless or _TENTHS.match(after.name)
         if is_tenths and whole_numbers(after.parts[0]) == 1:
             advice = "write them after a point in the seconds"
             yield after.doubt(f"hold the decimals of {item.title!r}", advice)
     zone = next((f for f in fields if f.is_free and _is_zone_of(f, item)), None)
-    largest = max(map(abs, decimals_of(item.parts[0])), default=60)
-    is_small = (part_rank(item.heading, item.heading.unit) or 0) > 0 and (
-        item.parts[1:] or largest < 60
-    )
+    largest = max(map(abs, looks.decimals_of(item.parts[0])), default=60)
+    first = part_rank(item.heading, item.heading.unit) or 0
+    is_small = first > 0 and (item.parts[1:] or largest < 60)
     if zone and (is_small or not (item.columns[1:] or item.is_named)):
         given = {zone.title: "dec deg"} | ({} if is_small else {item.title: "dec min"})
         advice = "give " + option("rename", given)
         yield zone.doubt(f"hold the degrees of {item.title!r}", advice)
     elif is_small and family(item.name) in ("ra", "dec"):
         part, word = ("hour", "h") if item.name == "ra" else ("degrees", "deg")
-        yield (
-            f"{item.title!r} has no {part}, and is read with 0; if another column has "
-            "that part, give "
-            + option("rename", {"its heading": f"{item.name} {word}"})
-        )
+        advice = option("rename", {"its heading": f"{item.name} {word}"})
+        yield f"{item.title!r} has no {part}; if another column has, give " + advice
 
 
 def _may_be_a_position(item: Field, names: set[str]) -> bool:
     """Tell a heading that names a coordinate, over values that could be positions."""
     said, cells = item.chief.passed_over, item.parts[0]
-    if not said or not PLACES.fullmatch(said.name) or not are_figures(cells):
+    if (
+        not said
+        or not known.PLACES.fullmatch(said.name)
+        or not looks.are_figures(cells)
+    ):
         return False
     is_clear = are_sexagesimal(cells) or (said.name[:2] == "d_" and are_marked(cells))
     if said.is_derived:
-        return is_clear and family(said.name) not in names
-    is_count = (
-        (said.others or said.status) and not said.unit and mostly(str.isdigit, cells)
-    )
+        return is_clear and names.isdisjoint({family(said.name), "ra", "d_ra"})
+    is_count = (said.others or said.status) and mostly(str.isdigit, cells)
     return is_clear or ((read_coordinate(item.title) or said).is_sure and not is_count)
 
 
@@ -166,18 +137,16 @@ def _unnamed_positions(free: list[Field], names: set[str]) -> Iterator[str]:
     """Name the columns that look like positions, though no heading says so."""
     missing = [name for name in ("ra", "dec") if name not in names]
     is_timed = bool(names & {"date", "day", "time"}) and len(missing) > 1
-    ordinary = (OTHER, VAGUE, OF_NUMBERS) if missing[1:] else (OF_NAMES,)
-    free = [item for item in free if not is_explained(item.title, DERIVED, *ordinary)]
-    ranks = [part_rank(item.heading, item.title) for item in free]
-    angles = [
-        item
-        for n, item in enumerate(free)
-        if ranks[n : n + 2] == [0, 1]
-        or (
-            are_sexagesimal(item.parts[0])
-            and not (is_timed and are_times(item.parts[0]))
-        )
+    ordinary = (
+        (known.OTHER, known.VAGUE, OF_NUMBERS) if missing[1:] else (known.OF_NAMES,)
+    )
+    free = [
+        item for item in free if not is_explained(item.title, known.DERIVED, *ordinary)
     ]
+    ranks = [part_rank(item.heading, item.title) for item in free]
+    starts = [f for n, f in enumerate(free) if ranks[n : n + 2] == [0, 1]]
+    free = [f for f in free if not (is_timed and looks.are_times(f.parts[0]))]
+    angles = [f for f in free if f in starts or are_sexagesimal(f.parts[0])]
     # A log or an almanac has other angles and times, and may lack a coordinate.
     is_log = names & {"lon", "lat", "circle", "d_ra", "d_dec"}
     if len(angles) >= len(missing) > 0 and not is_log:
@@ -193,10 +162,8 @@ def _other_sets(fields: list[Field]) -> Iterator[str]:
         said = item.chief.passed_over
         if said and _may_be_a_position(item, set(used)):
             # One heading renames all the parts that are headed like it.
-            is_new = family(said.name) not in found.values() or (
-                said.others and said.unit
-            )
-            found[item] = family(said.name) * bool(is_new)
+            name, is_part = family(said.name), said.others and said.unit
+            found[item] = name if is_part or name not in found.values() else ""
         elif said and said.name == "time" and "time" not in used:
             clocks[item] = "" if clocks else "time"
     rivals = [used[name] for name in dict.fromkeys(found.values()) if name in used]
@@ -205,9 +172,8 @@ def _other_sets(fields: list[Field]) -> Iterator[str]:
     if not found:
         yield from _unnamed_positions(free, set(used))
     elif not any(rival.is_named for rival in rivals):
-        second = (
-            f"be a second set of positions beside {quoted(f.title for f in rivals)}"
-        )
+        beside = quoted(rival.title for rival in rivals)
+        second = f"be a second set of positions beside {beside}"
         yield _unused(found, second if rivals else "be positions")
 
 

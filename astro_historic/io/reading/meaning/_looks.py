@@ -49,11 +49,11 @@ def sample(cells: list[str]) -> list[str]:
     return [simplify(cell[:LONGEST]) for cell in islice(said, SAMPLE)]
 
 
-def mostly(test: Callable[[str], Any], cells: list[str]) -> bool:
+def mostly(test: Callable[[str], Any], cells: list[str], spare: int = 0) -> bool:
     """Tell whether a test holds for two in three of a column's first cells."""
     counts = Counter(sample(cells)[:200])
     passed = sum(count for cell, count in counts.items() if test(cell))
-    return passed > 0 and 3 * passed >= 2 * counts.total()
+    return passed > 0 and 3 * passed + spare >= 2 * counts.total()
 
 
 @lru_cache(maxsize=1024)
@@ -81,7 +81,7 @@ def are_signs(cells: list[str], read: Callable[[str], str] = sign_of) -> bool:
 
 def are_figures(cells: list[str]) -> bool:
     """Tell a column whose cells begin with a number."""
-    return mostly(FIGURE.match, cells)
+    return mostly(FIGURE.match, cells, spare=1)  # One of two cells may be illegible.
 
 
 def are_marked(cells: list[str]) -> bool:

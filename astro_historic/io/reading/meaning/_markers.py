@@ -33,7 +33,9 @@ _OWNERS = {
     "+-": re.compile(r"(\w+_)?dec|lat|d_\w+|ha|index_error|pole_[xy]|temperature"),
 }
 _NEVER_SIGNED = re.compile(r".?mag.*|n[or]?|ra")
-_SMALL_WORDS = re.compile("or|of|the|and|was|is|carried|oder|vom|ou?|de|l")
+_SMALL_WORDS = re.compile(
+    "or|of|the|and|was|is|carried|oder|vom|ou?|de|l[ae]?|geht|ist"
+)
 _SOUTHERN = re.compile(
     r"\b(south(ern)?|s[üu]d(l\w*)?|austral(es?|is)?)\b|\b(zon[ea]|decl?\.?) [-−–] ?\d",
     re.IGNORECASE,
@@ -48,19 +50,25 @@ _HALVES = {"ampm", "pmam", "amorpm", "ap", "meridiem", "tageszeit"}
 
 
 def _is_other(item: Field) -> bool:
-    return is_explained(f"{item.title} {item.name}", OTHER) and not item.is_nameless
+    """Tell a heading that means something else; but "Star" may be over "follows"."""
+    is_spelt = mostly(lambda cell: cell[3:] and direction_of(cell), item.parts[0])
+    if item.is_nameless or (is_spelt and item.name in SUBJECTS):
+        return False
+    return is_explained(f"{item.title} {item.name}", OTHER)
 
 
 def _says_sign(item: Field) -> bool:
     """Tell a heading such as "Sign", "+/-" or "Comet preceded or followed"."""
     title = FIRST_SIGN.sub("", item.columns[0].title)
     if (found := read_coordinate(title)) and found.name in ("dec", "d_dec", "d_ra"):
-        return mostly(direction_of, item.parts[0]) and not found.is_derived
+        is_plain = found.unit == "sign" or not (found.others or _are_weak(item))
+        return is_plain and mostly(direction_of, item.parts[0]) and not found.is_derived
     words = [w for w in words_of(title) if not _SMALL_WORDS.fullmatch(w)]
     if not (words := [word for word in words if word not in SUBJECTS]):
         return "+" in title
-    is_pair = set(map(direction_of, words)) in ({"N", "S"}, {"E", "W"})
-    return "".join(words) in SIGN_WORDS or (is_pair and words != ["a", "b"])
+    if (pair := set(map(direction_of, words))) == {"E", "W"}:
+        return mostly(lambda cell: direction_of(cell) in pair, item.parts[0])
+    return "".join(words) in SIGN_WORDS or (pair == {"N", "S"} and words != ["a", "b"])
 
 
 def is_unsigned(item: Field) -> bool:
@@ -92,24 +100,21 @@ def _owner_of_signs(
 ) -> Field | None:
     """Return the value that a column of signs or directions belongs to."""
     is_said, cells = _says_sign(item), item.parts[0]
-    if not is_said and (_is_other(item) or is_explained(item.title, OF_NUMBERS)):
+    is_number = is_explained(item.title, OF_NUMBERS) and item.name not in SUBJECTS
+    if not is_said and (_is_other(item) or is_number):
         return None
     if after and after.name == "lon" and after.heading.kind:  # signs of the zodiac
-        numbers, firsts = (
-            looks.decimals_of(cells),
-            map(NUMBER.search, sample(after.parts[0])),
-        )
-        is_counted = numbers and all(n in range(13) for n in numbers[:20])
-        in_sign = all(int(first[0]) < 30 for first in filter(None, firsts))
-        if mostly(looks.sign_of_zodiac, cells) or (
-            numbers if is_said else is_counted and in_sign
-        ):
+        firsts = filter(None, map(NUMBER.search, sample(after.parts[0])))
+        is_counted = mostly(re.compile(r"0?\d|1[0-2]").fullmatch, cells)
+        is_counted &= is_said or all(int(first[0]) < 30 for first in firsts)
+        if is_counted or mostly(looks.sign_of_zodiac, cells):
             return after
     marks = Counter(map(direction_of, sample(cells)))
     pair = max(_OWNERS, key=lambda pair: marks[pair[0]] + marks[pair[1]])
     if not marks[pair[0]] + marks[pair[1]]:
         pair = "+-" if is_said and not any(cells) else ""
-    is_clear = pair and marks[pair[1]] and mostly(direction_of, cells)
+    matters = marks[pair[1:]] or item.name in SUBJECTS  # as pluses alone do not
+    is_clear = matters and mostly(direction_of, cells)
     if not pair or not (is_said or (is_clear and not _are_weak(item))):
         return None
 
@@ -118,8 +123,8 @@ def _owner_of_signs(
             return False
         if is_explained(item.title, VAGUE) and not (is_said or other.name[:2] == "d_"):
             return False
-        is_its = is_said and other is (after if pair == "+-" else other)
-        return other.signs is None and (is_its or _complete(item, other))
+        is_its = other is after if pair == "+-" else other.name[:2] != "d_"
+        return other.signs is None and ((is_said and is_its) or _complete(item, other))
 
     # A plus or a minus stands before its value, and a direction after it.
     near = filter(None, (after, before) if pair == "+-" else (before, after))
@@ -158,17 +163,13 @@ def use_markers(fields: list[Field], is_literal: bool) -> list[Field]:
     """Return the fields that are left after marking the others."""
     left = list(fields)
     is_timed = any(f.heading.kind == "timing" or f.name == "time" for f in fields)
-    for before, item, after in zip(
-        [None, *fields], fields, [*fields[1:], None], strict=False
-    ):
+    for place, item in enumerate(fields):
+        before, _, after = [None, *fields, None][place : place + 3]
         column = item.columns[0]
         if "".join(words_of(column.given or item.title)) in _HALVES:
             item.heading = Heading(item.name, taken_as="half")
-        if (
-            not item.is_free
-            or item.columns[1:]
-            or (is_literal and not _says_sign(item))
-        ):
+        is_fixed = item.columns[1:] or (is_literal and not _says_sign(item))
+        if is_fixed or not item.is_free:
             continue
         angles = [f for f in fields if f.name in _ANGLES and f.heading.kind]
         if is_timed and mostly(half_of_day, item.parts[0]) and not _is_other(item):
@@ -191,26 +192,25 @@ def use_markers(fields: list[Field], is_literal: bool) -> list[Field]:
 def _may_be_signs(item: Field, owner: Field, near: list[str]) -> bool:
     """Tell whether an unused column could make an unsigned value negative."""
     cells, words = set(sample(item.parts[0])), words_of(item.title)
-    if _says_sign(item):
+    if _says_sign(item) and {"E", "W"}.isdisjoint(map(direction_of, cells)):
         return bool(cells) and not mostly(looks.sign_of_zodiac, item.parts[0])
-    if _is_other(item):
+    if _is_other(item) and not _says_sign(item):
         return False
-    is_free, is_beside = (
-        not is_explained(item.title, VAGUE, OF_NUMBERS),
-        owner.name in near,
-    )
+    is_free = not is_explained(item.title, VAGUE, OF_NUMBERS)
+    is_beside, is_offset = owner.name in near, owner.name.startswith("d_")
     negative = {"-", {"d_ra": "W", "ha": "E"}.get(owner.name, "S")}
     if negative & set(map(direction_of, cells)) and mostly(direction_of, item.parts[0]):
         return not _are_weak(item) or (is_beside and is_free)
-    is_offset = owner.name.startswith("d_")
+    said = (word for cell in cells for word in words_of(cell) if word[3:])
+    if is_offset and negative & set(map(direction_of, said)):
+        return True  # a remark, such as "comet south"
     if not 0 < len(cells) <= 2 + 2 * is_offset or not is_free:
         return False
     if any(len(w) > 1 and (sign_of(w) in ("S", "-") or w == "neg") for w in words):
         return True  # a flag, such as is_south
     has_north = any(len(cell) < 4 and sign_of(cell) == "N" for cell in cells - {"B"})
-    is_like = near[::2] == ["ra", "dec"] or (
-        is_beside and (item.is_nameless or is_offset)
-    )
+    is_like = is_beside and (item.is_nameless or is_offset)
+    is_like |= near[::2] == ["ra", "dec"]
     is_odd = not all(map(sign_of, cells)) and not are_figures(item.parts[0])
     return is_odd and cells.isdisjoint("YyJj") and (has_north or is_like)
 
@@ -243,29 +243,25 @@ def _doubt_of_signs(item: Field, fields: list[Field]) -> Iterator[str]:
     yield item.doubt(f"{what} of {owner.title!r}", advice)
 
 
-def _doubt_of_quadrants(
-    angle: Field, near: list[Field], free: list[Field]
-) -> Iterator[str]:
+def _doubt_of_quadrants(angle: Field, fields: list[Field]) -> Iterator[str]:
     """Name a column that may say from where a small position angle counts."""
     firsts = filter(None, map(NUMBER.search, sample(angle.parts[0])))
-    for item in free if max((int(n[0]) for n in firsts), default=91) <= 90 else ():
+    for item in fields if max((int(n[0]) for n in firsts), default=91) <= 90 else ():
         is_said = is_explained(item.title, _OF_QUADRANTS) and any(item.parts[0])
-        is_like = item in near and mostly(_LIKE_A_QUADRANT.fullmatch, item.parts[0])
-        if is_said or (is_like and not _is_other(item)):
+        is_near = abs(fields.index(item) - fields.index(angle)) == 1
+        is_like = is_near and mostly(_LIKE_A_QUADRANT.fullmatch, item.parts[0])
+        if item.is_free and (is_said or (is_like and not _is_other(item))):
             advice = "write nf, sf, sp or np in its cells"
             yield item.doubt(f"hold the quadrants of {angle.title!r}", advice)
 
 
 def doubts_of_markers(fields: list[Field], comments: list[str]) -> Iterator[str]:
     """Name what may change a sign, and is not used: a column, a title, a label."""
-    free = [item for item in fields if item.is_free]
-    for item in free:
-        yield from _doubt_of_signs(item, fields)
-    for place, item in enumerate(fields):
-        if item.name in _ANGLES and item.heading.kind and not item.signs:
-            yield from _doubt_of_quadrants(
-                item, fields[max(place - 1, 0) : place + 2], free
-            )
+    for item in fields:
+        if item.is_free:
+            yield from _doubt_of_signs(item, fields)
+        elif item.name in _ANGLES and item.heading.kind and not item.signs:
+            yield from _doubt_of_quadrants(item, fields)
         if not item.heading.kind or item.is_named:
             continue
         if item.name == "dec" and is_unsigned(item):

@@ -17,11 +17,12 @@ from ._vocabulary import PLACES, POLAR, Heading, family, words_of
 def set_aside(column: Column) -> None:
     """Let a column pass through under its own heading."""
     own = read_heading(column.title)
+    said = read_coordinate(column.title) or read_qualified(column.title)
     if own.name in POLAR and own.unit:
         own = own._replace(name=f"other_{own.name}")
     elif own.kind:
         own = Heading("_".join(words_of(column.title)))
-    elif not own.unit and not getattr(read_qualified(column.title), "unit", ""):
+    elif not own.unit and not getattr(said, "unit", ""):
         own = own._replace(unit=column.heading.unit)  # from the row of units
     column.passed_over, column.heading = column.heading, own._replace(taken_as="")
 
@@ -42,11 +43,10 @@ def first_reading(title: str, is_literal: bool = False) -> Heading:
         others = found.others if heading.unit and not unit_for(heading) else ()
         found = found._replace(is_sure=True, decimals=0)
         return found._replace(name=name, unit=heading.unit, others=others)
-    is_clear = (found.is_sure or found.name[:2] == "d_") and PLACES.fullmatch(
-        found.name
-    )
-    is_open = is_clear and not (heading.kind or is_literal)
-    return found._replace(is_sure=False) if is_open else heading
+    is_clear = found.is_sure or found.name.startswith("d_")
+    if heading.kind or is_literal or not (is_clear and PLACES.fullmatch(found.name)):
+        return heading
+    return found._replace(is_sure=False)
 
 
 def _carried_over(column: Column, wanted: Heading) -> Heading:
@@ -85,21 +85,14 @@ def first_readings(titles: list[str], options: Options) -> list[Column]:
     columns = []
     for place, title in enumerate(titles, 1):
         key = title if title and titles.count(title) == 1 else f"column {place}"
-        columns.append(
-            Column(title, first_reading(title, options.is_literal), key, place=place)
-        )
+        heading = first_reading(title, options.is_literal)
+        columns.append(Column(title, heading, key, place=place))
     for old, new in options.rename.items():
         name, sure = column_name(old), [c for c in columns if c.heading.is_sure]
-        found = (
-            [c for c in columns if simplify(c.title) == simplify(old)]
-            or [
-                c
-                for c in columns
-                if read_heading(c.title).name == name
-                or (c in sure and c.heading.name == name)
-            ]
-            or [c for c in columns if name == f"column_{c.place}"]
-        )
+        loose = [c for c in columns if read_heading(c.title).name == name]
+        loose += [c for c in sure if c.heading.name == name and c not in loose]
+        found = [c for c in columns if simplify(c.title) == simplify(old)] or loose
+        found = found or [c for c in columns if name == f"column_{c.place}"]
         if not found:
             text = f"no column {old!r} among {quoted(titles)}"
             raise TranscriptionError(in_python("rename: ") + text)

@@ -16,14 +16,8 @@ SIGN = -1
 _TENTHS = 3
 ROLES = "sign", "deg", "min", "sec", "tenths"
 # A heading such as "RA (h m s)" says how many columns it spans.
-_SPELT = [
-    re.compile(
-        r"(?<![a-z])"
-        + r"\W*".join((r"(h+|d+|deg|°)", "(m+|min|')", "(s+|sec|'')")[:n])
-        + "(?![a-r])"
-    )
-    for n in (1, 2, 3)
-]
+_PARTS = r"(?<![a-z])(h+|d+|deg|°)", r"\W*(m+|min|')", r"\W*(s+|sec|'')"
+_SPELT = [re.compile("".join(_PARTS[:n]) + "(?![a-r])") for n in (1, 2, 3)]
 _PRECESSION = re.compile(r"(ann[^_]*_)?pr(e|ä|ae|é)[cz]")
 
 
@@ -95,18 +89,10 @@ def _own_rank(groups: list[_Group], column: Column) -> tuple[_Group, int] | None
     if not heading.has_parts or rank is None:
         return None
     for group in reversed(groups):
-        sides = {group.heading.side, heading.side}
-        if (
-            group.heading.name != heading.name
-            or not group.is_open
-            or sides == {"N", "S"}
-        ):
+        is_its = group.is_open and group.heading.name == heading.name
+        if not is_its or {group.heading.side, heading.side} == {"N", "S"}:
             continue
-        if (
-            rank in group.columns
-            and heading.decimals == 1
-            and rank == max(group.columns)
-        ):
+        if heading.decimals == 1 and rank == max(group.columns):
             return group, _TENTHS
         if rank in group.columns and not heading.unit and group is groups[-1]:
             after = group.next_rank()  # the heading stands over each part
@@ -129,12 +115,10 @@ def _has_s(column: Column) -> bool:
 def _south_or_seconds(column: Column, heading: Heading) -> Heading:
     """Read a lone "Dec (S)" as south, if its figures cannot be seconds."""
     if decimals_of(column.cells):
-        raise TranscriptionError(
-            f"the S of {column.title!r} may be south or seconds; give "
-            + option("rename", {column.title: f"{heading.name} south"})
-            + " or "
-            + option("rename", {column.title: f"{heading.name} (arcsec)"})
-        )
+        names = f"{heading.name} south", f"{heading.name} (arcsec)"
+        south, seconds = (option("rename", {column.key: name}) for name in names)
+        text = f"the S of {column.title!r} may be south or seconds; give "
+        raise TranscriptionError(text + south + " or " + seconds)
     return heading._replace(unit="", side="S")
 
 
@@ -153,9 +137,8 @@ def _add_decimals(columns: dict[int, Column]) -> None:
 def _joint_heading(heading: Heading, columns: dict[int, Column]) -> Heading:
     """Give a figure the unit of its first part, and what any part says of it."""
     (rank, first), *others = columns.items()
-    unit = (
-        first.heading.unit if first.heading.name in ("", heading.name) else first.title
-    )
+    is_own = first.heading.name in ("", heading.name)
+    unit = first.heading.unit if is_own else first.title
     if heading.kind == "barometer" and others:
         unit = "Paris inches"
     heading = heading._replace(side="")  # which may be the minus of "DE-"
@@ -223,12 +206,11 @@ def join_columns(columns: list[Column]) -> list[Field]:
             last.columns[after] = column
         else:
             first = _first_rank(column)
-            groups.append(
-                _Group(column.heading, {first or 0: column}, first is not None)
-            )
+            is_open = first is not None
+            groups.append(_Group(column.heading, {first or 0: column}, is_open))
             # N or S may stand between the degrees and the minutes.
-            if first is not None or column.heading.kind or not are_signs(column.cells):
-                last = groups[-1] if first is not None else None
+            if is_open or column.heading.kind or not are_signs(column.cells):
+                last = groups[-1] if is_open else None
     return list(map(_field, groups))
 
 
@@ -242,10 +224,8 @@ def _merge_hemispheres(first: Field, second: Field) -> bool:
         for f in (first, second)
     ]
     for own, other in zip(first.parts, second.parts, strict=True):
-        own[:] = (
-            a if is_own else b
-            for a, b, is_own in zip(own, other, given[0], strict=True)
-        )
+        rows = zip(other, own, given[0], strict=True)
+        own[:] = (a if is_own else b for b, a, is_own in rows)
     first.signs = [sides[not is_own] for is_own in given[0]]
     for row, both in enumerate(zip(*given, strict=True)):
         if all(both):
@@ -268,9 +248,8 @@ def _tell_apart(fields: list[Field]) -> None:
     for found in owners.values():
         if sorted(family(owner) for _, owner in found) == ["dec", "ra"]:
             for item, owner in found:
-                if _side_name(item.name) == item.name and not re.search(
-                    "_(ra|dec|[ns]pd)$", item.name
-                ):
+                is_said = re.search("_(ra|dec|[ns]pd)$", item.name)
+                if _side_name(item.name) == item.name and not is_said:
                     item.heading = item.heading._replace(name=f"{item.name}_{owner}")
 
 
@@ -295,9 +274,8 @@ def _side_name(name: str) -> str:
 
 def _twice(item: Field, fields: list[Field]) -> str:
     """Say what to do about a name that two columns have."""
-    firsts = [
-        f.title for f in fields if f.is_free and part_rank(f.heading, f.title) == 0
-    ]
+    free = [f for f in fields if f.is_free]
+    firsts = [f.title for f in free if part_rank(f.heading, f.title) == 0]
     if angle_word(item.title) and len(set(firsts)) == 2:
         names = dict(zip(firsts, ["ra", "dec"], strict=False))
         advice = "for a right ascension and a declination in parts, give "
@@ -324,10 +302,8 @@ def name_fields(fields: list[Field], is_literal: bool) -> dict[str, Field]:
                 name = f"other_{name}"
             item.heading = Heading(name or f"col{place}", unit, taken_as="")
         if item.name.endswith("polar_distance") and item.heading.kind:
-            north, south = (
-                item.renamed(item.name.replace("polar_distance", n))
-                for n in ("npd", "spd")
-            )
+            stem = item.name.removesuffix("polar_distance")
+            north, south = item.renamed(f"{stem}npd"), item.renamed(f"{stem}spd")
             raise TranscriptionError(
                 f"{item.title!r} does not say from which pole it counts; give "
                 + (north + " for the north pole, or " + south + " for the south")

@@ -18,7 +18,8 @@ from ._vocabulary import OTHER_NAMES, PLACES, POLAR, Heading, family, words_of
 _REPEATED = re.compile(r"(.+?)[._ ]+\d")
 _MARKED = re.compile(r"\d ?[°'hms]|\d \d")
 _IN_MINUTES = re.compile(r"\d\d?([.,]\d+)? ?(m|'(?!'))")
-_TWO_NUMBERS = re.compile(r"\d\d?([ :]\d\d?)?([.,]\d+)?")
+# An hour, and beside it two numbers of which the first is not that hour again.
+_UNLIKE = re.compile(r"[-+]?0?(\d*)h?\|(?![-+]?0?\1\D)\d\d?[ :]\d\d?([.,]\d+)?")
 _OF_A_STATION = {"station", "site", "place", "observatory", "location"}
 _DATES = {"date", "day"}
 
@@ -31,39 +32,29 @@ def _clear_placeholders(columns: list[Column]) -> None:
             figure = before.heading.name if before.heading.has_parts else ""
         again = _REPEATED.fullmatch(column.title)
         is_again = again and first_reading(again[1]).name == figure
-        if (
-            figure
-            and not column.given
-            and (is_again or NAMELESS.fullmatch(column.title))
-        ):
-            count = looks.are_signs(before.cells) or looks.whole_numbers(
-                before.cells, padded=True
-            )
-            if count == 1 and are_figures(column.cells):
+        is_empty = not column.given and (is_again or NAMELESS.fullmatch(column.title))
+        if figure and is_empty and are_figures(column.cells):
+            count = looks.whole_numbers(before.cells, padded=True)
+            if count == 1 or looks.are_signs(before.cells):
                 column.heading = Heading("")
 
 
 def _is_borne_out(column: Column, columns: list[Column], options: Options) -> bool:
     """Tell whether a heading with other uses is here that of an angle or a time."""
     heading, (name, unit), cells = column.heading, column.heading[:2], column.cells
-    names = {
-        family(other.heading.name)
-        for other in columns
-        if other.heading.is_sure and not other.rank
-    }
+    sure = (c.heading.name for c in columns if c.heading.is_sure and not c.rank)
+    names = set(map(family, sure))
     if name == "time":
         return "day" in options.time
     if column.rank == -1:
-        return looks.are_signs(
-            cells, looks.direction_of if name == "d_ra" else looks.sign_of
-        )
-    if (
-        options.is_literal
-        or heading.is_derived
-        or (any(cells) and not are_figures(cells))
-    ):
+        read = looks.direction_of if name == "d_ra" else looks.sign_of
+        return looks.are_signs(cells, read)
+    has_words = any(cells) and not are_figures(cells)
+    if options.is_literal or heading.is_derived or has_words:
         return False
     if heading.others:  # The cells must be plainly angles, and need no more to be said.
+        if name[:2] != "d_" and any(c.heading.name[:2] == "d_" for c in columns):
+            return False
         is_whole = are_sexagesimal(cells) and heading.bare_is_degrees
         return is_whole or looks.are_marked(cells) or bool(unit and any(cells))
     if name.startswith("d_"):
@@ -85,13 +76,20 @@ def _is_borne_out(column: Column, columns: list[Column], options: Options) -> bo
     return largest <= (90 if name == "altitude" else 360) or bool(unit)
 
 
+def _are_observed(column: Column, columns: list[Column]) -> bool:
+    """Tell positions under "RA obs." from numbers of observations, or initials."""
+    rivals = [c.heading for c in columns if c.heading.status != "other"]
+    is_alone = [family(h.name) for h in rivals].count(family(column.heading.name)) == 1
+    are_angles = are_figures if is_alone else are_sexagesimal
+    return bool(column.heading.unit) or are_angles(column.cells)
+
+
 def _weigh_likely(columns: list[Column], options: Options) -> None:
     """Keep the likely angles that their cells and neighbours bear out."""
     kept: set[str] = set()
     for column in columns:
         heading, (name, unit), cells = column.heading, column.heading[:2], column.cells
-        # "RA obs." may be the number of observations.
-        is_count = heading.status and not unit and mostly(str.isdigit, cells)
+        is_count = heading.status and any(cells) and not _are_observed(column, columns)
         # Minutes need their degrees: "Altitude (m)" is a height.
         is_part = (column.rank or 0) > 0 and not name.startswith("d_")
         if (heading.status == "other" or is_count) and not column.given:
@@ -99,14 +97,11 @@ def _weigh_likely(columns: list[Column], options: Options) -> None:
         elif heading.is_sure:
             if heading.others and not unit_for(heading) and are_sexagesimal(cells):
                 # The word in the brackets of "RA (Bessel)" is no unit.
-                column.heading = heading._replace(
-                    unit=(read_coordinate(column.title) or heading).unit
-                )
+                found = read_coordinate(column.title) or heading
+                column.heading = heading._replace(unit=found.unit)
         elif name in kept if is_part else _is_borne_out(column, columns, options):
             kept.add(name)
-        elif name.startswith("d_") and not (
-            unit or heading.others or heading.sense < 0
-        ):
+        elif name[:2] == "d_" and not (unit or heading.others or heading.sense < 0):
             column.heading = Heading(name)
         else:
             set_aside(column)
@@ -115,8 +110,8 @@ def _weigh_likely(columns: list[Column], options: Options) -> None:
 def _flaws(key: Heading, members: list[Column], named: set[tuple]) -> list[bool]:
     """Rank a set: the user's first, then its partner, then by the plainest heading."""
     chosen = [not any(c.given for c in members), (key.note, key.place) not in named]
-    said = key.others, key.unit, key.note or key.place, key.name != family(key.name)
-    return [*chosen, *map(bool, said), not key.status, bool(key.origin)]
+    said = key.others, key.unit, not key.status, key.note or key.place
+    return [*chosen, *map(bool, said), key.name != family(key.name), bool(key.origin)]
 
 
 def _choose_sets(columns: list[Column], is_dated: bool) -> None:
@@ -125,27 +120,18 @@ def _choose_sets(columns: list[Column], is_dated: bool) -> None:
     key = Heading("")
     for column in columns:
         heading, before = column.heading, key
-        if not heading.kind or not (
-            PLACES.fullmatch(heading.name) or heading.name == "time"
-        ):
+        is_plain = column.rank is not None or unit_for(heading)
+        if not (heading.kind and re.fullmatch(f"{PLACES.pattern}|time", heading.name)):
             continue
-        is_odd = (
-            heading.kind == "angle" and column.rank is None and not unit_for(heading)
-        )
+        odd = "" if is_plain or heading.name == "time" else heading.unit
         # VizieR marks with an underscore the positions that it has computed.
-        odd = heading.unit * is_odd + "_" * column.title.startswith("_")
-        key = (
-            Heading(heading.name, odd, others=heading.others)
-            .with_remarks(heading)
-            ._replace(side="", sense=0)
-        )
+        odd += "_" * column.title.startswith("_")
+        key = Heading(heading.name, odd, others=heading.others).with_remarks(heading)
+        key = key._replace(side="", sense=0)
         key = before if column.rank and key == Heading(before.name) else key
         sets.setdefault(family(key.name), {}).setdefault(key, []).append(column)
-    named = {
-        (c.heading.note, c.heading.place)
-        for c in columns
-        if c.given and family(c.heading.name) in ("ra", "dec")
-    }
+    given = [c.heading for c in columns if c.given]
+    named = {(h.note, h.place) for h in given if family(h.name) in ("ra", "dec")}
     for name, own in sets.items():
         flaws = {key: _flaws(key, members, named) for key, members in own.items()}
         best = [key for key in own if flaws[key] == min(flaws.values())]
@@ -159,26 +145,22 @@ def _choose_sets(columns: list[Column], is_dated: bool) -> None:
 
 def _name_first_part(column: Column, columns: list[Column], is_dated: bool) -> None:
     """Take "Hour" for that of a right ascension which lacks it, and "Deg." likewise."""
-    heading, in_hours = column.heading, column.heading.may_be_time
+    heading = column.heading
     own = [other for other in columns if other.heading.name == heading.name]
-    firsts = [
-        c
-        for c in columns
-        if not (c.heading.kind or c.given)
-        and angle_word(c.title) == (u.hourangle if in_hours else u.deg)
-    ]
+    unit, word = (u.hourangle, "h") if heading.may_be_time else (u.deg, "deg")
+    firsts = [c for c in columns if c.is_free and angle_word(c.title) == unit]
     if not firsts or column is not own[0]:
         return
     first = min(firsts, key=lambda other: abs(other.place + 1 - column.place))
     lacks = mostly(_IN_MINUTES.match, column.cells) or all(c.rank for c in own)
+    pairs = [f"{a}|{b}" for a, b in zip(first.cells, column.cells[:200], strict=False)]
+    is_likely = first.title[2:] and not own[1:] and mostly(_UNLIKE.fullmatch, pairs)
     is_next = first.place + 1 == column.place
-    is_likely = is_next and not own[1:] and mostly(_TWO_NUMBERS.fullmatch, column.cells)
     if (lacks and is_next) or (not is_dated and (lacks or is_likely)):
         first.heading = heading._replace(unit=first.title)
         column.heading = heading if column.rank else heading._replace(unit="min")
         if not lacks:
-            first.guess = f"{heading.name} {'h' if in_hours else 'deg'}"
-            column.guess = f"{heading.name} min"
+            first.guess, column.guess = f"{heading.name} {word}", f"{heading.name} min"
 
 
 def _name_hours(columns: list[Column], free: list[Column], names: set[str]) -> None:
@@ -188,21 +170,17 @@ def _name_hours(columns: list[Column], free: list[Column], names: set[str]) -> N
         is_dated = names & _DATES or word.startswith("date")
         if is_dated and column in free and OTHER_NAMES.get(word) == "time":
             has_minutes = after and part_rank(Heading("time"), after.title) == 1
-            is_ra = word == "h" and (
-                not has_minutes or names & {"ra", "dec"} == {"dec"}
-            )
+            is_ra = not has_minutes or names & {"ra", "dec"} == {"dec"}
             in_parts = has_minutes or part_rank(Heading("time"), word) == 0
-            if (
-                are_figures(column.cells)
-                and not is_ra
-                and (in_parts or not decimals_of(column.cells))
-            ):
+            is_read = in_parts or not decimals_of(column.cells)
+            if is_read and are_figures(column.cells) and not (word == "h" and is_ra):
                 unit = column.heading.unit or "h" * (word[:4] == "hour")
                 column.heading = Heading("time", unit)
                 return
     for column in free if names & _DATES else ():
         said = not column.passed_over and with_other_words(column.title)
-        if said and looks.are_times(column.cells):
+        is_whole = looks.whole_numbers(column.cells) or not decimals_of(column.cells)
+        if said and is_whole and are_figures(column.cells):
             column.heading = Heading("time", note=said[0], others=said[1])
             return
 
@@ -211,14 +189,13 @@ def _name_dates(columns: list[Column], free: list[Column], names: set[str]) -> N
     """Find the date and the time of day under other words, where times are wanted."""
     found = {OTHER_NAMES.get("".join(words_of(c.heading.name))): c for c in free[::-1]}
     parts = {"year", "month", "day"}
-    for name in (parts if parts <= names | set(found) else {"date"}) - names & set(
-        found
-    ):
+    wanted = parts if parts <= names | set(found) else {"date"}
+    for name in (wanted - names) & set(found):
         found[name].heading = found[name].heading._replace(name=name)
         names.add(name)
     for column in free:  # "Nautical date"
-        is_said = "date" in words_of(column.title) and meaning_of(column.title)
-        if is_said and not names & _DATES and not decimals_of(column.cells):
+        is_said = "date" in words_of(column.title) and not decimals_of(column.cells)
+        if is_said and meaning_of(column.title) is not None and not names & _DATES:
             column.heading = Heading("date", note=column.title)
             names.add("date")
     if "time" not in names:
@@ -242,19 +219,13 @@ def settle_names(columns: list[Column], options: Options) -> None:
             column.heading = other
     names = {column.heading.name for column in columns}
     if "day" in options.time or "time" in names:
-        _name_dates(
-            columns, [c for c in columns if not (c.heading.kind or c.given)], names
-        )
+        _name_dates(columns, [column for column in columns if column.is_free], names)
     for column in columns:
         heading, (name, unit, note) = column.heading, column.heading[:3]
-        others = (
-            (unit,)
-            if name == "time" and note and meaning_of(unit) is None
-            else heading.others
-        )
-        is_refused = heading.kind == "angle" and unit and not unit_for(heading)
-        column.heading = heading._replace(
-            others=() if column.given or is_refused else others
-        )
-        if heading.kind and column.heading.others:
-            column.guess = name
+        others = heading.others
+        if name == "time" and note and meaning_of(unit) is None:
+            others = (unit,)  # "Mean time (Stargard)"
+        if column.given or (heading.kind == "angle" and unit and not unit_for(heading)):
+            others = ()  # It is confirmed, or will be refused for its unit.
+        column.heading = heading._replace(others=others)
+        column.guess = name if heading.kind and others else column.guess

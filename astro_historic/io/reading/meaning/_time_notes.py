@@ -149,13 +149,7 @@ def add_meaning(options: dict[str, Any], column: str, note: str) -> None:
         if options.get(name) is None:
             options[name] = stated
         elif contradicts(name, options[name], stated):
-            shown = (
-                option(name, stated)
-                if isinstance(stated, str)
-                else f"{name}={stated:g}"
-            )
-            raise TranscriptionError(
-                f"the {note!r} over the column {column!r} means "
-                + shown
-                + ", but another is given; leave that out"
-            )
+            shown = stated if isinstance(stated, str) else f"{stated:g}"
+            said = option(name, stated) if shown is stated else f"{name}={shown}"
+            text = f"the {note!r} over the column {column!r} means " + said
+            raise TranscriptionError(text + ", but another is given; leave that out")

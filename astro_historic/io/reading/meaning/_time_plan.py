@@ -36,9 +36,7 @@ _HAS_DATE = re.compile(r"(?<![\d.,])\d{4}(?!\d)|\d\.\d\d?\.\d{4}")
 _IN_UT = re.compile(r"\d ?(Z|UTC?|\+00:?00)$")
 _OF_THE_DAY = re.compile(r"(?i)[ap]m|(at )?night|nachts|nuit|notte|noche")
 _OF_A_ZONE = re.compile(r"tz|timezone|utc?|gmt")
-_OF_AN_INSTRUMENT = re.compile(
-    "target_(in|1|tr)|screw_|(hour_)?circle|clock_(corr|err)"
-)
+_OF_A_LOG = re.compile("target_(in|1|tr)|screw_|(hour_)?circle|clock_(corr|err)")
 _OFFSET = re.compile(r"[-+]\d\d?(:\d\d)?")
 _ON_A_DIAL = re.compile(r"(0?\d|1[0-2])(?!\d)")
 # The columns that are of little use without the time of day.
@@ -60,10 +58,9 @@ class Plan:
 
 def has_date(field: Field, dates: Any = ()) -> bool:
     """Tell a column whose cells have their year; beside other ``dates``, most must."""
-    cells = sample(field.parts[0])
-    return (
-        mostly(_HAS_DATE.search, cells) if dates else any(map(_HAS_DATE.search, cells))
-    )
+    if dates:
+        return mostly(_HAS_DATE.search, field.parts[0])
+    return any(map(_HAS_DATE.search, sample(field.parts[0])))
 
 
 def date_fields(named: Mapping[str, Field]) -> list[Field]:
@@ -174,18 +171,11 @@ def lack_of_hours(sheet: Sheet) -> list[str]:
 def _may_be_halves(field: Field, clock: Field, reader: TimeReader) -> bool:
     """Tell a column of one or two marks or words beside hours that never pass 12."""
     cells = {cell.replace(".", "") for cell in sample(field.parts[0])}
-    is_word = all(
-        cell.isalpha() and (field.is_nameless or len(cell) < 3) for cell in cells
-    )
-    return (
-        0 < len(cells) <= 2
-        and (
-            is_word or any(map(_OF_THE_DAY.fullmatch, [*cells, *words_of(field.title)]))
-        )
-        and reader.day != "astronomical"
-        and reader.clock != "sidereal"
-        and all(map(_ON_A_DIAL.match, sample(clock.parts[0])))
-    )
+    is_word = all(c.isalpha() and (field.is_nameless or len(c) < 3) for c in cells)
+    is_said = any(map(_OF_THE_DAY.fullmatch, [*cells, *words_of(field.title)]))
+    is_civil = reader.day != "astronomical" and reader.clock != "sidereal"
+    on_a_dial = all(map(_ON_A_DIAL.match, sample(clock.parts[0])))
+    return 0 < len(cells) <= 2 and (is_word or is_said) and is_civil and on_a_dial
 
 
 def _disagrees(cells: set[str], reader: TimeReader) -> bool:
@@ -203,13 +193,15 @@ def _disagrees(cells: set[str], reader: TimeReader) -> bool:
 
 def unused_remarks(plan: Plan, sheet: Sheet) -> Iterator[str]:
     """Name the left-over columns that may say how the time of each row is counted."""
-    is_log = any(map(_OF_AN_INSTRUMENT.match, sheet.fields))
+    is_log = any(map(_OF_A_LOG.match, sheet.fields))
+    every = list(sheet.fields.values())
     is_zoned = isinstance(plan.reader.site, u.Quantity)
-    for before, field in pairwise([None, *sheet.fields.values()]):
-        if not field or not field.is_free or is_explained(field.title, OTHER):
+    for before, field in pairwise([every[-1], *every]):
+        if not field.is_free or is_explained(field.title, OTHER):
             continue
         if is_log and field.name in ("clock", "kind", "clock_kind"):
             continue  # The instrument applies it.
+        is_zone_like = is_explained(field.title, _OF_A_ZONE) and not is_zoned
         if _disagrees(cells := set(sample(field.parts[0])), plan.reader):
             yield (
                 f"{field.title!r} has {quoted(sorted(cells))}, which is not how the "
@@ -217,17 +209,9 @@ def unused_remarks(plan: Plan, sheet: Sheet) -> Iterator[str]:
                 "their own options, such as "
                 + option("where", {field.name: min(cells)})
             )
-        elif (
-            not is_zoned
-            and is_explained(field.title, _OF_A_ZONE)
-            and mostly(_OFFSET.fullmatch, field.parts[0])
-        ):
+        elif is_zone_like and mostly(_OFFSET.fullmatch, field.parts[0]):
             advice = "say so in their heading, as in 'Time (UT-5)'"
             yield field.doubt("say how the times stand to Greenwich", advice)
-        elif (
-            before
-            and before in plan.clocks
-            and _may_be_halves(field, before, plan.reader)
-        ):
+        elif before in plan.clocks and _may_be_halves(field, before, plan.reader):
             advice = "write a.m. and p.m. in its cells"
             yield field.doubt("say in which half of the day the times are", advice)

@@ -146,8 +146,8 @@ SIGN_WORDS = by_word(
 )
 # With one of these, a heading that names a coordinate is of something derived from it.
 DERIVED = re.compile(
-    r"e|u|q|n|f|r|o|c|oc|pm|mu|μ|sd|rms|wt|pe|ep|no|eb|cos|sin|tan|sec|secular|log|input"
-    r"|doubt|limb|flag|ann(ual|ua|uelle)?|(err|sig|pr(a|ae|e)[cz]|var|mot|mou?v|prop|eigen"
+    r"[euqnNfrocp]|oc|pm|mu|μ|sd|rms|wt|pe|ep|no|eb|cos|sin|tan|sec|secular|log|input"
+    r"|date|doubt|limb|flag|ann(ual|ua|uelle)?|(err|sig|pr(a|ae|e)[cz]|var|mot|mou?v|prop|eigen"
     r"|corr|korr|res|diff|off|epo|weight|unc|rate|fehler|jahrl|red$|refr|aberr|nut"
     r"|parall|count|num|anz|nobs|year|radius|diam|semi|obliq).*"
 )
@@ -156,10 +156,11 @@ OF_NAMES = re.compile(r"name.*|star|stern|obj.*|id|n[or]|num.*|zon[ea]|bd|cd|cpd
 # Headings that explain a column of marks or letters, such as + and - or N and S.
 OTHER = re.compile(
     r"(name|star|stern|etoile|obj|body|target|ref|comp|ident|label|letter|pair|cat|auth"
-    r"|observ(er|at|ad)|beob|osserv|initial|assist|recorder|instr|station|plate|series"
-    r"|typ|class|spec|colou?r|band|qual|grade|kind|night|source|const|wind|weather"
-    r"|limb|rand|bord|culm|kulm|clamp|face|pier|circle|kreis|zenit|cenit|scheitel|verti?[cx]"
-    r"|dupl|doub|dobl|dopp|dubb|mult|binar|variab).*|id|from|to|by|sp|obs|obsr|dup|dbl|var"
+    r"|observ(er|at|ad)|beob|osserv|initial|assist|record|rechner|astronom|instr"
+    r"|station|plate|series|telesc|typ|class|spec|colou?r|band|qual|grade|kind|night"
+    r"|source|const|wind|weather|dupl|doub|dobl|dopp|dubb|mult|binar|variab|limb|rand"
+    r"|bord|culm|kulm|clamp|face|pier|circle|kreis|zenit|cenit|scheitel|verti?[cx]).*"
+    r"|id|from|to|by|who|sp|obs|obsr|dup|dbl|var"
 )
 # Headings that leave open what their column is about.
 VAGUE = re.compile(r"(side|seite|direction|flag|mark|note|rem|bem|anm|comm).*|code")

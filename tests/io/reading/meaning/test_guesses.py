@@ -46,6 +46,7 @@ def follow(message, choice):
         ("RA (h),NPD by Pond|3 38,116 30 0", "by pond", SOUTH),
         ("RA (Bessel),Dec|3h 38m,-26 30", "bessel", SOUTH),
         ("Δα,Δδ (Encke)|-30s,-1' 30''", "encke", OFFSET),
+        ("Δα,Star,Δδ|30s,follows,-1' 30''", "Star", OFFSET),
         ("Δα,Lage,Δδ|30s,vorg.,-1' 30''", "Lage", OFFSET),
         ("Δα,Δδ,Direction|-30s,1' 30'',south", "Direction", OFFSET),
         ("Date,Time,|1850-01-02,9:30,p.m.", "column 3", EVENING),
@@ -132,6 +133,10 @@ def test_an_observer_is_not_the_afternoon(heading):
         "Δα,Δδ,E/W,N/S|30s,1' 30'',W,S",
         "Δα,p/f,Δδ,N or S of comet|30s,p,1' 30'',N",
         "Δα,Δδ,Δα prec. or foll.,Comet N or S of star in Decl.|30s,1' 30'',prec.,S",
+        "Δα,p/f,Δδ|29.999999s,p,-1' 30''",
+        "α* − α☄,d_dec_star_minus_comet|30s,1' 30''",
+        "Δα (ref − target),Δδ (the star less the comet)|30s,1' 30''",
+        "Δα (preceding),Δδ (comet − comp. star)|30s,-1' 30''",
         "Δα,Δδ|30s preceding,1' 30'' S",
         "Δα,Δδ|-0m 30s,-1m 30.0s",
     ],
@@ -159,6 +164,8 @@ def test_a_sense_that_is_stated_elsewhere_is_named(text):
         "RA_h,RA_m,RA_s,Dec_d,Dec_am,Dec_as|3,38,0,-26,30,0",
         "RA calc.,Dec calc.,RA obs.,Dec obs.|1h 1m,1 1 1,3h 38m,-26 30 0",
         "AR (berechnet),AR,Decl. (berechnet),Decl.|1h 1m,3h 38m,1 1 1,-26 30 0",
+        "Observed RA (h),min,Observed Dec,min|3,38,-26,30",
+        "RA (h),Dec,RA p.m.,Sec. var. RA,E/W|3 38,-26 30,0.1,0.2,W",
         "RA,RA obs.,Dec,Dec obs.|3h 38m,4,-26 30 0,5",
         "RA,Dec as printed,Sign carried|149 4 5,6 7 S,S|161 0 0,6 7,S|54 30 0,26 30,S",
         "RA (h),Dec,Heure de passage|3 38,-26 30,9h 30m",
@@ -208,11 +215,13 @@ def test_one_odd_cell_changes_no_other_row(heading, odd):
     ("text", "words"),
     [
         ("RA|5h 6m 51s|5° 23' 50''|5h 46m 31s", "row 3: 'RA' mixes degrees and hours"),
+        ("RA (h),Dec_d,Dec_xm|6,-16,3", "'Dec_xm' may continue"),
+        ("Δα,Δδ,Remarks|-3s,1' 3'',comet south", "'Remarks' may hold the signs"),
         ("RA|6m 51s|23m 50s", "rows 2 and 3: 'RA' has no hour"),
         ("RA h,RA m,Dec d,Dec m,|3,38,23,36,3", r"'column 5' \(no heading\) may"),
     ],
 )
-def test_a_doubtful_position_is_named(text, words):
+def test_a_doubt_is_named(text, words):
     with pytest.warns(TranscriptionWarning, match=words):
         read(text)
 
