@@ -96,6 +96,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     if argv is None:  # the process is ours, and what is imported lasts as long as it
         gc.freeze()
+        gc.set_threshold(100_000)  # or it would search scipy as that is imported
         if isinstance(sys.stdout, TextIOWrapper):  # whose encoding may lack a letter
             sys.stdout.reconfigure(errors="backslashreplace")
     return copy_context().run(_run, sys.argv[1:] if argv is None else argv)

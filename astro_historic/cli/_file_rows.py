@@ -1,10 +1,8 @@
 """Reducing a file's rows, and naming the bad ones as the file numbers them."""
 
 import argparse
-import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,23 +11,9 @@ import numpy as np
 from astropy.table import QTable
 
 from .._core.wording import Message, Rows, message_of, name_rows
-from .._tables.usage import mark_used
 from ._account import note_result
 from ._messages import Progress, list_cells, report
 from ._wording import InputFile, Run, current_run, worded
-
-_ALWAYS_USED = "time|date|star|object|object_input|remarks"
-
-
-@contextmanager
-def warnings_by_row(file: object, numbers: np.ndarray) -> Iterator[None]:
-    """Do nothing, since every warning is given the file's numbers for its rows."""
-    yield
-
-
-def say_unused(log: QTable, used: str) -> None:
-    """Count the columns that match a pattern as used."""
-    mark_used(*filter(re.compile(f"{_ALWAYS_USED}|{used}").fullmatch, log.colnames))
 
 
 def _refusal(error: Exception, count: int) -> tuple[np.ndarray, str] | None:

@@ -3,18 +3,8 @@
 import re
 from typing import Any
 
-from .._tables.positions import (
-    FRAMES,
-    agreed,
-    frame_line,
-    own_frame,
-    places,
-    record_columns,
-    takes,
-)
+from .._tables.positions import frame_line
 from ._output import sexagesimal
-
-__all__ = ["FRAMES", "agreed", "own_frame", "places", "record_columns", "takes"]
 
 _LINE = re.compile(r"(\w+)(?: ([BJ]?\d[-\d.: ]*\d))? ?(.*)")
 _IN_WORDS = {

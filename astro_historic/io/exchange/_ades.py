@@ -7,7 +7,7 @@ import numpy as np
 from astropy.table import QTable
 
 from ...conventions._figures import TranscriptionError
-from ._from_fields import BLOCK, HEADERS, Records, table_of
+from ._from_fields import BLOCK, HEADERS, Records
 from ._to_fields import fields_of
 
 _VERSION = re.compile(r"\s*#\s*version\s*=\s*20\d\d\s*$", re.MULTILINE)
@@ -80,8 +80,3 @@ def psv_records(text: str) -> Records:
             named = f"the headings before it name {len(headings)}"
             records.add(number, {}, f"has {len(cells)} fields, and {named}")
     return records
-
-
-def read_ades(text: str) -> QTable:
-    """Read the observations."""
-    return table_of(psv_records(text), False).table

@@ -9,7 +9,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.messages import warn
 from ._designations import Designation, packed, unpacked
-from ._from_fields import Records, table_of
+from ._from_fields import Records
 from ._to_fields import IDENTITY, UNKNOWN, fields_of
 
 # Column 15 and column 72, with the names that the IAU's converter gives them in ADES.
@@ -216,8 +216,3 @@ def mpc80_records(text: str) -> Records:
     if radar:
         warn(f"{radar} lines of radar observations are left out", AstropyUserWarning)
     return records
-
-
-def read_mpc80(text: str) -> QTable:
-    """Read the optical observations."""
-    return table_of(mpc80_records(text), False).table
