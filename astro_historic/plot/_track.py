@@ -6,7 +6,7 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
-from .._core.arrays import as_text, mask_of, plain
+from .._core.arrays import as_text, plain
 from ..conventions.dates._timescales import nominal_jd
 from ._style import BLUE, VERMILION, current_axes
 
@@ -24,13 +24,18 @@ def _hours(degrees: float, position: object) -> str:
     return text + f"{seconds:02d}ˢ" * bool(seconds)
 
 
+def _label(ax: "Axes", text: str, x: float, y: float) -> None:
+    ax.annotate(
+        text, (x, y), (7, 5), textcoords="offset points", size="small", parse_math=False
+    )
+
+
 def _label_dates(ax: "Axes", x: np.ndarray, y: np.ndarray, dates: np.ndarray) -> None:
     scaled = (x - x[0]) / (np.ptp(x) or 1) + 1j * (y - y[0]) / (np.ptp(y) or 1)
     free = np.ones(len(x), bool)
     while free.any():
         row = np.argmax(free)
-        at, style = (x[row], y[row]), {"textcoords": "offset points", "size": "small"}
-        ax.annotate(dates[row], at, (7, 5), **style)
+        _label(ax, dates[row], x[row], y[row])
         free &= (abs(scaled - scaled[row]) > _LABELS_APART) & (dates != dates[row])
 
 
@@ -66,7 +71,7 @@ def comet_track(result: QTable, *, ax: "Axes | None" = None) -> "Axes":
     ax, coord = current_axes(ax), result["coord"]
     ra, dec = (plain(angle, u.deg, "coord") for angle in (coord.ra, coord.dec))
     names = as_text(result.columns.get("object", [""] * len(result)))
-    is_lost = np.zeros(len(result), bool) | np.any([mask_of(result["match"])], axis=0)
+    is_lost = as_text(result["match"]) == ""
     order = np.argsort(nominal_jd(result["time"]), kind="stable")
     order = order[np.isfinite(ra + dec)[order]]
     ra[order] = np.unwrap(ra[order], period=360)
@@ -75,11 +80,9 @@ def comet_track(result: QTable, *, ax: "Axes | None" = None) -> "Axes":
         ax.plot(ra[rows], dec[rows], color="0.75", linewidth=0.8)
         dates = result["time"][rows].to_value("iso", "date")
         _label_dates(ax, ra[rows], dec[rows], np.asarray(dates))
-    for rows, colour, face in (
-        (order[is_lost[order]], VERMILION, "none"),
-        (order[~is_lost[order]], BLUE, BLUE),
-    ):
-        ax.plot(ra[rows], dec[rows], "o", ms=4, color=colour, mfc=face)
+    found, lost = order[~is_lost[order]], order[is_lost[order]]
+    ax.plot(ra[found], dec[found], "o", ms=4, color=BLUE)
+    ax.plot(ra[lost], dec[lost], "o", ms=8, color=VERMILION, mfc="none")
     ax.margins(0.2, 0.08)
     steps = np.array([1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400]) / 240
     step = steps[np.searchsorted(steps[:-1], np.ptp(ax.get_xlim()) / 7)]
@@ -129,8 +132,7 @@ def comparison_star_residuals(result: QTable, *, ax: "Axes | None" = None) -> "A
     ax.plot(east[rows], north[rows], "o", ms=4, color=BLUE)
     labels = as_text(result.columns.get("star", result["match"]))
     for row in rows if len(rows) <= _MOST_NAMED else ():
-        at, style = (east[row], north[row]), {"size": "small", "parse_math": False}
-        ax.annotate(labels[row], at, (4, 3), textcoords="offset points", **style)
+        _label(ax, labels[row], east[row], north[row])
     limit = 1.2 * np.max(abs(np.append(east[rows], north[rows])), initial=1.0)
     ax.set(xlim=(limit, -limit), ylim=(-limit, limit), aspect="equal")
     ax.set_xlabel("residual in right ascension × cos δ (arcsec)")

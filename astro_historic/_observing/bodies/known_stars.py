@@ -68,7 +68,7 @@ def times_of(log: InputTable) -> Time | None:
     if name and not isinstance(columns[name], Time):
         with suppress(ValueError):
             times.insert(0, log.obstime)
-    time = next(iter(times), None)
+    time: Any = next(iter(times), None)
     # Aberration changes little in the minutes of one observation.
     for other in times[1:]:
         time = np.where(time.mask, other, time) if time.masked else time

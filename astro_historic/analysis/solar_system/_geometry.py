@@ -1,6 +1,6 @@
 """A body's offsets from its star, and how they are added to it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import erfa
 import numpy as np
@@ -47,6 +47,11 @@ class Offsets(NamedTuple):
             return Offsets(east * self.first, north * self.second)
         angle = np.arctan2(east * np.sin(self.second), north * np.cos(self.second))
         return self._replace(second=angle)
+
+    def where(self, rows: Any, otherwise: Any) -> "Offsets":
+        """Return the offsets of some rows, and another value for the rest."""
+        first, second = np.where(rows, self[:2], otherwise)
+        return Offsets(first, second, self.is_polar)
 
     def check(self, star_dec: Array) -> None:
         """Refuse differences that no micrometer can have measured."""

@@ -102,7 +102,7 @@ def implied_stars(
     is_whole = is_placed & np.isfinite(offsets.first + offsets.second)
     # Any other row implies no star, and keeps what is printed of its position.
     body = erfa.s2c(*(filled_in(jd, bodies, part)[0] for part in angles))
-    kept = Offsets(*np.where(is_whole, offsets[:2], 0.0), offsets.is_polar)
+    kept = offsets.where(is_whole, 0.0)
     others = (kept.times(*signs).taken_off(body) for signs in REVERSALS.values())
     readings = [
         KnownStars(coord_in(frame, *erfa.c2s(star)), names, labels)
@@ -111,7 +111,7 @@ def implied_stars(
     found = StarSearch(readings, table.obstime, *search)
     odds, distances = found.evidence()
     if _whose_position(table, odds, distances, angles, how) == _STARS:
-        offsets = Offsets(*np.where(is_placed, offsets[:2], np.nan), offsets.is_polar)
+        offsets = offsets.where(is_placed, np.nan)
         return offsets, readings[_STARS], found.stars(_STARS, is_placed)
     _check_signs(distances)
     if (bare := ~is_whole & np.isfinite(angles).any(axis=0)).any():
@@ -120,6 +120,5 @@ def implied_stars(
             "coordinates, so the body's printed position is kept",
             PartialReductionWarning,
         )
-    blank = 0 * (angles.sum(axis=0) if kept.is_polar else angles)
-    offsets = Offsets(*(np.array(kept[:2]) + blank), kept.is_polar)
+    offsets = kept.where(is_placed if kept.is_polar else np.isfinite(angles), np.nan)
     return offsets, readings[_BODYS], found.stars(_BODYS, is_whole)

@@ -81,7 +81,8 @@ class Observed(NamedTuple):
 
     def rows(self, rows: Array) -> "Observed":
         """Return some of the rows."""
-        return Observed(*(part[rows] if np.size(part) > 1 else part for part in self))
+        parts: list[Any] = list(self)
+        return self._make(part[rows] if np.size(part) > 1 else part for part in parts)
 
 
 def _is_meridians(table: InputTable) -> bool:

@@ -134,8 +134,8 @@ def _with_one_coordinate(
     ``nudged`` is the body with the estimate of that coordinate off by 1σ.
     """
     angles = np.where(lacking, np.nan, erfa.c2s(body))
-    effects = [abs(dot(nudged - body, e)) for e in east_and_north(*erfa.c2s(body))]
-    effects = np.where(lacking, np.nan, effects)
+    shifts = [abs(dot(nudged - body, e)) for e in east_and_north(*erfa.c2s(body))]
+    effects = np.where(lacking, np.nan, shifts)
     for name, effect in zip(("error_ra", "error_dec"), effects, strict=True):
         if name in errors:
             errors[name] = np.hypot(errors[name], effect)
@@ -173,8 +173,8 @@ def _check_sky(
     names, time = np.char.lower(table.text("object")), table.obstime
     # Without a name, an instrument's targets may be stars, and different ones.
     is_body = (names != "") | (not is_instruments_result(table))
-    of_date = erfa.c2s(rotated(axes.sky.true_of_date, body))
-    check_visibility(*of_date, time, location, is_body & ~np.isin(names, BODIES))
+    ra, dec = erfa.c2s(rotated(axes.sky.true_of_date, body))
+    check_visibility(ra, dec, time, location, is_body & ~np.isin(names, BODIES))
 
     def reversals() -> dict[str, Array]:
         return {

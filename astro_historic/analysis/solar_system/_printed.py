@@ -6,7 +6,6 @@ import astropy.units as u
 import erfa
 import numpy as np
 from astropy.coordinates import SkyCoord
-from astropy.table import QTable
 
 from ..._core.arrays import ARCSEC, Array, as_text, wrap
 from ..._core.checks import check_kind
@@ -54,7 +53,8 @@ def _offsets(table: InputTable) -> Offsets | None:
     names = set(table.table.colnames)
     # A wire micrometer measures along the arc, and only derives the differences.
     if set(_POLAR) <= names and ("d_ra" not in names or "angle_midpoint" in names):
-        return Offsets(*(table.numbers(name, u.rad) for name in _POLAR), True)
+        separation, angle = (table.numbers(name, u.rad) for name in _POLAR)
+        return Offsets(separation, angle, is_polar=True)
     has_position = _body_prefix(table) is not None or "coord" in names
     if has_position and not {*_DIFFERENCES, "d_ra_cos_dec"} & names:
         return None
@@ -69,9 +69,9 @@ def _body_prefix(table: InputTable) -> str | None:
     return star_prefix(table, ("target_", ""))
 
 
-def is_instruments_result(table: InputTable | QTable) -> bool:
+def is_instruments_result(table: InputTable) -> bool:
     """Tell whether a heliometer or a micrometer has reduced a table."""
-    return "mean_position_angle" in getattr(table, "table", table).colnames
+    return "mean_position_angle" in table
 
 
 def _reduced_to(table: InputTable) -> HistoricMean | None:

@@ -172,9 +172,8 @@ def _check_sky(observed: Observed, residuals: Array, ephemeris: Ephemeris) -> No
         of_date = HistoricApparent(obstime=observed.time, reduction="modern")
         names = np.broadcast_to(observed.names, len(sizes))
         seen = erfa.c2s(seen_place(names, of_date, ephemeris).direction)
-        check_visibility(
-            *np.where(is_far, seen, np.nan), observed.time, observed.location
-        )
+        ra, dec = np.where(is_far, seen, np.nan)
+        check_visibility(ra, dec, observed.time, observed.location)
         longitude = np.median(observed.location.lon.rad)
     if is_far.sum() <= np.isfinite(sizes).sum() / 3:
         return
