@@ -28,14 +28,14 @@ def _not_negative(errors: Array, name: str) -> Array:
 
 
 def _filled(stated: Array | None, found: Any) -> Array:
-    """Give the stated errors, and those found from repeats where there are none."""
+    """Return the stated errors, and those found from repeats where there are none."""
     if stated is None:
         return found
     return stated if found is None else np.where(np.isnan(stated), found, stated)
 
 
 def _variance(squares: Array, freedom: Array) -> Array:
-    """Give the variance of one reading in each set of repeats."""
+    """Return the variance of one reading in each set of repeats."""
     if not freedom.any():
         return np.full(freedom.shape, np.nan)
     pooled = squares.sum() / freedom.sum()
@@ -98,7 +98,7 @@ class Setting:
 
 
 def error_of_halves(settings: Sequence[Any]) -> Array | None:
-    """Give the error of half a sum or difference of settings, if it is known."""
+    """Return the error of half a sum or difference of settings, if it is known."""
     errors = [setting.error for setting in settings if setting.error is not None]
     if not errors:
         return None
@@ -107,7 +107,7 @@ def error_of_halves(settings: Sequence[Any]) -> Array | None:
 
 
 def _scatter_of_rows(result: QTable, keys: list[str], weights: Any) -> list[Array]:
-    """Give each row's errors of separation and angle, from the rows like it."""
+    """Return each row's errors of separation and angle, from the rows like it."""
     table = InputTable(result)
     table.require(keys, "telling which rows are repeats")
     groups = Groups({key: labels(table, key) for key in keys}, np.ones(len(table)))

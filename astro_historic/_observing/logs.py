@@ -5,11 +5,12 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import EarthLocation, SkyCoord
+from astropy.coordinates import BaseCoordinateFrame, EarthLocation, SkyCoord
 from astropy.table import QTable, Table
 
 from .._core.messages import PartialReductionWarning, warn
 from .._core.wording import name_rows
+from .._stars.arguments import as_stars
 from .._stars.motion import has_motion
 from .._tables.input_table import InputTable
 from ..frames._classes import HistoricApparent, HistoricMean
@@ -41,19 +42,23 @@ def comparison_star(
     frame: HistoricMean,
     labels: Sequence[str] = LABELS,
 ) -> Any:
-    """Return the star of each row, if it is to be taken from a list or from the log."""
-    if isinstance(star, Table | Mapping | None):
-        how = Printing(
-            star_frame, reduction=frame.reduction, usual_equinox=frame.equinox
+    """Return the star of each row, from a list, from the log, by name or as given.
+
+    In a log without times, a star that is known only by name is put at the equinox.
+    """
+    if not isinstance(star, SkyCoord | BaseCoordinateFrame):
+        how = Printing(star_frame, None, frame.reduction, usual_equinox=frame.equinox)
+        is_list = isinstance(star, Table | Mapping | None)
+        star = (
+            known_stars(log, star, how, label_columns=labels).coord
+            if is_list
+            else as_stars(star, "the reference")
         )
-        star = known_stars(log, star, how, label_columns=labels).coord
         if times_of(log) is None and has_motion(star) and star.obstime is not None:
             return apply_proper_motion(star, frame.equinox)
-    if (
-        isinstance(getattr(star, "frame", star), HistoricApparent)
-        and star.obstime is None
-    ):
-        return SkyCoord(SkyCoord(star).frame.replicate(obstime=times_of(log)))
+    star = star if isinstance(star, SkyCoord) else SkyCoord(star)
+    if isinstance(star.frame, HistoricApparent) and star.obstime is None:
+        return SkyCoord(star.frame.replicate(obstime=times_of(log)))
     return star
 
 

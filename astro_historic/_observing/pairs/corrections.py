@@ -85,7 +85,7 @@ class PairCorrections:
         return PairStage(self.reduction, readings.time, self._location, **weather)
 
     def rows(self, block: Block) -> "PairCorrections":
-        """Give the sky for a block of the rows, once `observed` is there if needed."""
+        """Get the sky for a block of the rows, once `observed` is there if needed."""
         part = copy(self)
         part.mean = self.mean.rows(block)
         if "observed" in vars(self):
@@ -95,13 +95,11 @@ class PairCorrections:
     def mean_place(
         self, star: Any, name: str, *, dated: bool, needed: Any = True
     ) -> Array:
-        """Give a star's mean place at each row's time; if ``dated``, with parallax.
+        """Return a star's mean place at each row's time; if ``dated``, with parallax.
 
-        Without times, or without an epoch, the star stays, but one that is given by
-        name goes to the equinox. It may be masked in the rows where it is not
-        ``needed``.
+        Without times, or without an epoch, the star stays. It may be masked in the
+        rows where it is not ``needed``.
         """
-        is_named = isinstance(star, str)
         star = as_stars(star, name)
         rows = len(self._readings)
         if star.shape not in ((), (1,), (rows,)):
@@ -109,8 +107,7 @@ class PairCorrections:
                 f"{name} must be one star or one for each of the {rows} rows, "
                 f"but has the shape {star.shape}"
             )
-        is_timed = "time" in self._readings
-        moves = has_motion(star) and (is_timed or is_named)
+        moves = has_motion(star) and "time" in self._readings
         if moves and star.obstime is None:
             moves = False
             warn(
@@ -119,9 +116,7 @@ class PairCorrections:
                 ProperMotionWarning,
             )
         if moves:
-            place = moved(
-                star, self._readings.time if is_timed else self._equinox
-            ).place
+            place = moved(star, self._readings.time).place
         else:
             place, motion, *_ = unpack(star.frame.transform_to(ICRS()).data)
             if not dated:
@@ -132,7 +127,7 @@ class PairCorrections:
             if name == "the reference" and np.any(is_near):
                 self.observed.distance = np.broadcast_to(place.distance, rows)
         direction = np.broadcast_to(self.mean.from_icrs(place).direction, (rows, 3))
-        refuse(needed & np.isnan(direction[:, 0]), f"{name} has no place")
+        refuse(needed & np.isnan(direction[:, 0]), f"{name} has no position")
         return direction
 
     def _axes(self, step: str) -> tuple[Array, Array]:
@@ -142,7 +137,7 @@ class PairCorrections:
         return stage.mean_of_date, stage.true_of_date
 
     def rotation(self, step: str) -> Array:
-        """Give the matrix of "precession" or "nutation"."""
+        """Return the matrix of "precession" or "nutation"."""
         start, end = self._axes(step)
         return end @ erfa.tr(start)
 
@@ -165,7 +160,7 @@ class PairCorrections:
         return rotated(start, unrotated(end, direction))
 
     def climb(self, mean: Array, top: str | None) -> dict[str, Array]:
-        """Give a star's place at each step, up to and including ``top``."""
+        """Return a star's place at each step, up to and including ``top``."""
         places = {"mean": mean}
         for step in STEPS[::-1] if top else ():
             places[step] = mean = self._do(step, mean)

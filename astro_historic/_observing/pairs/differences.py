@@ -22,7 +22,7 @@ from .geometry import Pair, pair_at, pair_with
 
 
 class PolarOffset(NamedTuple):
-    """A target's place from a reference, as a distance and a direction."""
+    """A target's position from a reference, as a distance and a direction."""
 
     separation: Angle
     position_angle: Angle
@@ -46,19 +46,24 @@ def to_differences(
 
     Parameters
     ----------
-    reference : `~astropy.coordinates.SkyCoord`
-        The known star, in the frame that the angle refers to.
+    reference : `~astropy.coordinates.SkyCoord` or str
+        The known star, in the frame that the angle refers to. A name stands for the
+        star's modern position in the ICRS.
     separation : `~astropy.units.Quantity` ['angle']
         The distance of the target.
     position_angle, mean_position_angle : `~astropy.units.Quantity` ['angle']
-        One of the two: the angle at the reference, or the mean of the angles
+        Give either the angle at the reference, or the mean of the angles
         at both stars, which is what Bessel prints. That is refused for a pair that
         reaches past the pole, where it is ambiguous.
 
     Returns
     -------
     d_ra, d_dec : `~astropy.coordinates.Angle`
-        Target minus reference. ``d_ra`` is not multiplied by cos δ.
+        The target minus the reference. ``d_ra`` is not multiplied by cos δ.
+
+    See Also
+    --------
+    from_differences : The inverse.
 
     Examples
     --------
@@ -100,12 +105,23 @@ def from_differences(
 ) -> PolarOffset:
     """Turn differences of the coordinates into a separation and both angles.
 
-    This inverts `to_differences`, and its parameters mean the same.
+    Parameters
+    ----------
+    reference : `~astropy.coordinates.SkyCoord` or str
+        The known star, in the frame of the differences. A name stands for the star's
+        modern position in the ICRS.
+    d_ra, d_dec : `~astropy.units.Quantity` ['angle']
+        The target minus the reference. ``d_ra`` is not multiplied by cos δ.
 
     Returns
     -------
     separation, position_angle, mean_position_angle : `~astropy.coordinates.Angle`
-        As a named tuple.
+        A named tuple of the distance, the angle at the reference, and the mean of the
+        angles at both stars.
+
+    See Also
+    --------
+    to_differences : The inverse.
 
     Examples
     --------

@@ -14,7 +14,7 @@ _LEAST_ZENITH_DISTANCE_RAD = 0.1
 
 
 def micrometer_coefficient(model: Refraction, zeta: Array, air: Air) -> Array:
-    """Give ϰ of III §2, which table III lists, at a true zenith distance."""
+    """Return ϰ of III §2, which table III lists, at a true zenith distance."""
     zeta = np.maximum(zeta, _LEAST_ZENITH_DISTANCE_RAD)
     z = model._apparent(zeta, air)
     b = 1 + model._slope(z, air)
@@ -43,7 +43,7 @@ def _aberration(sky: PairCorrections, pair: Pair) -> tuple[Array, Array]:
 
 
 def _turn(rotation: Array, middle: Array) -> Array:
-    """Give the correction for a small rotation: n t sin α sec δ, and its like."""
+    """Return the correction for a small rotation: n t sin α sec δ, and its like."""
     # Halfway back, as Bessel asks for a long span of precession.
     ra, dec = erfa.c2s(middle + erfa.trxp(rotation, middle))
     axis = erfa.rm2v(rotation)
@@ -51,7 +51,7 @@ def _turn(rotation: Array, middle: Array) -> Array:
 
 
 def _bessel(sky: PairCorrections, step: str, pair: Pair) -> tuple[Array, Array]:
-    """Give one step's corrections to the separation and the mean position angle."""
+    """Return one step's corrections to the separation and the mean position angle."""
     if step == "refraction":
         return _refraction(sky, pair)
     if step == "aberration":

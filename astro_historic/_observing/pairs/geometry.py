@@ -23,7 +23,7 @@ _MOST_ITERATIONS = 60
 
 
 def bearing(place: Array, heading: Array) -> Array:
-    """Give the position angle, at a unit vector, of any vector's part along the sky."""
+    """Get the position angle, at a unit vector, of any vector's part along the sky."""
     (x, y, z), (dx, dy, dz) = components(place), components(heading)
     return angle_of(x * dy - y * dx, (x * x + y * y) * dz - z * (x * dx + y * dy))
 
@@ -73,12 +73,12 @@ class Pair:
 
 
 def half_sum(first: Array, second: Array) -> Array:
-    """Give the mean of two angles, the short way round."""
+    """Return the mean of two angles, the short way round."""
     return first + wrap(second - first) / 2
 
 
 def _compass(reference: Array, separation: Array) -> Callable[[Array], Pair]:
-    """Give the function from a position angle at the reference to the pair."""
+    """Return the function from a position angle at the reference to the pair."""
     x, y, z = components(reference)
     x = x + 1e-150  # on the pole itself, north is along longitude 180°
     across = np.sqrt(x * x + y * y)

@@ -32,7 +32,7 @@ _PARTS = ("screw", "scale", "circle", "mounting")
 
 
 def _numbered(fit: Fit, stem: str) -> dict[float, u.Quantity]:
-    """Give the values that are named by a stem and a number."""
+    """Return the values that are named by a stem and a number."""
     return {
         float(name.removeprefix(stem)): value
         for name, value in fit.values.items()
@@ -41,13 +41,13 @@ def _numbered(fit: Fit, stem: str) -> dict[float, u.Quantity]:
 
 
 def _series(fit: Fit, stem: str) -> dict[float, tuple[u.Quantity, u.Quantity]]:
-    """Give the coefficients of the cosine and the sine of each order."""
+    """Return the coefficients of the cosine and the sine of each order."""
     sines = _numbered(fit, f"{stem}_sin_")
     return {n: (c, sines[n]) for n, c in _numbered(fit, f"{stem}_cos_").items()}
 
 
 def _changes(part: Any, fit: Fit) -> dict[str, Any]:
-    """Give the fields of a part that a fit determines."""
+    """Return the fields of a part that a fit determines."""
     changes = {f.name: fit[f.name] for f in fields(part) if f.name in fit.values}
     for name in _PARTS:
         own = getattr(part, name, None)
@@ -75,7 +75,7 @@ def _changes(part: Any, fit: Fit) -> dict[str, Any]:
 
 
 def apply_calibration(instrument: Part, *fits: Fit) -> Part:
-    """Give a copy of an instrument, or of one of its parts, with fitted values in it.
+    """Return a copy of an instrument, or of one of its parts, with fitted values in it.
 
     Parameters
     ----------
@@ -87,6 +87,11 @@ def apply_calibration(instrument: Part, *fits: Fit) -> Part:
         Results of the ``fit_...`` functions. A fitted value replaces the old one, even
         a dated one, and a later fit overrides an earlier one. The unknowns of a single
         series, such as ``collimation_<label>``, are passed over.
+
+    Returns
+    -------
+    object
+        The copy, of the same class as ``instrument``.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from ..._core.arrays import ARCMIN, plain, wrap
 from ..._core.checks import check_kind
 from ..._core.least_squares import Fit, least_squares, without_noise
 from ..._core.messages import refuse
+from ..._core.wording import name_rows
 from ..._observing.pairs.geometry import half_sum
 from ..._tables.input_table import InputTable, place_of, weights_of, words
 from ..._tables.output_table import with_working
@@ -93,8 +94,9 @@ def fit_index_error(
     first, excess = wrap(2 * angle[row]) / 2, wrap(2 * (angle - angle[row])) / 2
     refuse(
         used & (np.abs(excess) > np.radians(2)),
-        f"the index error is over 2° from that of row {row}; "
-        "is the motion named rightly?",
+        "the index error is over 2° from that of "
+        + name_rows(np.arange(len(table)) == row)
+        + "; is the motion named rightly?",
     )
     observed = -(first + excess) / ARCMIN
     fit = least_squares(coefficients, observed, weights, unit=u.arcmin)

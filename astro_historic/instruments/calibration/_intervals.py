@@ -22,7 +22,7 @@ _OVERHANG = 0.01
 
 
 def _waves(stem: str, orders: Any, start: Array, end: Array) -> dict:
-    """Give the coefficients of a Fourier series in the error of ``end - start``."""
+    """Return the coefficients of a Fourier series in the error of ``end - start``."""
     orders = list(orders) if np.iterable(orders) else [orders]
     if any(not isinstance(n, int | np.integer) or n < 1 for n in orders):
         raise ValueError(f"orders must be whole numbers from 1 up, not {orders}")
@@ -38,7 +38,7 @@ def _name(node: float) -> str:
 
 
 def _progressive(nodes: Array, readings: Array, used: Array, *, at_nodes: bool) -> dict:
-    """Give the coefficient of the correction at each inner node."""
+    """Return the coefficient of the correction at each inner node."""
     if nodes.ndim != 1 or nodes.size < 3 or not np.all(np.diff(nodes) > 0):
         raise ValueError("nodes must be at least three readings, in increasing order")
     beyond = np.abs(readings - np.clip(readings, nodes[0], nodes[-1]))

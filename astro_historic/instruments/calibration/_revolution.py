@@ -11,6 +11,7 @@ from ..._core.arrays import Array, one_number
 from ..._core.checks import check_kind, one_a_row
 from ..._core.least_squares import Fit, least_squares, nonlinear_least_squares
 from ..._core.messages import refuse
+from ..._core.wording import option
 from ..._tables.input_table import InputTable, groups, weights_of, within
 from ..._tables.output_table import with_working
 from ..._tables.provenance import recorded
@@ -73,7 +74,9 @@ def fit_heat_coefficient(
 
     refuse(
         used & (np.abs(residuals(0.0, **start)) > 0.1 + 0.01 * distance),
-        "the distance is far from the rest of its group; is it another pair (see by=)?",
+        "the distance is far from the rest of its group; is it another pair (see "
+        + option("by")
+        + ")?",
     )
     # The model is linear in each unknown, so that long steps are exact.
     fit = nonlinear_least_squares(
@@ -149,7 +152,7 @@ def fit_revolution(
         if applied is None:
             raise ValueError(
                 "the column 'distance' holds half-reduced figures; say which "
-                "corrections are already in them with applied=[...]"
+                "corrections are already in them with " + option("applied")
             )
     known = one_a_row(separation, u.arcsec, "separation", len(table))
     refuse(known < 0, "a separation cannot be negative")

@@ -27,13 +27,13 @@ _PASSES = 6
 
 
 def _along(first: Array, last: Array, stars: Array) -> Array:
-    """Give the arcs from ``first`` to the stars' feet on the circle to ``last``."""
+    """Return the arcs from ``first`` to the stars' feet on the circle to ``last``."""
     onward = erfa.pn(erfa.pxp(erfa.pxp(first, last), first))[1]
     return np.arctan2(erfa.pdp(stars, onward), erfa.pdp(stars, first))
 
 
 def _walk(first: Array, arcs: Array, angles: Array) -> Array:
-    """Give the stars of a chain, each of which follows from the one before."""
+    """Return the stars of a chain, each of which follows from the one before."""
     stars = [first]
     for arc, angle in zip(arcs, angles, strict=True):
         stars.append(pair_with(stars[-1], arc, angle).target)
@@ -58,7 +58,7 @@ def _at_date(stars: dict[int, SkyCoord], table: InputTable, are_named: bool) -> 
 @recorded("Bessel 1841")
 def fit_chain(
     measures: QTable,
-    reference: Mapping[int, SkyCoord],
+    reference: Mapping[int, SkyCoord | str],
     *,
     distance_error: u.Quantity,
     place_error: u.Quantity,
@@ -66,27 +66,28 @@ def fit_chain(
     """Find the value of a revolution from a chain of stars (II §27).
 
     The links are projected on the great circle through the ends, so the error of a
-    known place is spread over an arc longer than the screw can span.
+    known position is spread over an arc longer than the screw can span.
 
     Parameters
     ----------
     measures : `~astropy.table.QTable`
-        One link a row, from the start of the chain towards its end: ``distance``, in
+        One link in each row, from the start of the chain towards its end: ``distance``, in
         revolutions and with every correction; ``mean_position_angle``, in the frame of
-        the first star; and optionally ``weight``. None can be left out.
-    reference : dict of `~astropy.coordinates.SkyCoord`
-        The known stars by their place in the chain, counted from 0. Both ends are
-        needed, and a third star is needed for an error.
+        the first star; and optionally ``weight``. No link can be left out. Stars with
+        a proper motion are carried to the mean of a column ``epoch`` or ``time``.
+    reference : dict of `~astropy.coordinates.SkyCoord` or str
+        The known stars by their number in the chain, counted from 0. Both ends are
+        needed, and a third star is needed for an error. Names need the dates.
     distance_error, place_error : `~astropy.units.Quantity` ['angle']
-        The standard errors of one link and of one place along the chain. Only their
-        ratio matters.
+        The standard errors of one link and of one position along the chain. Only
+        their ratio matters.
 
     Returns
     -------
     `~astro_historic.Fit`
         ``revolution``, and each star's ``arc_<number>`` along the circle. The
-        residuals are those of the links, then those of the known stars. A place has
-        the weight 1.
+        residuals are those of the links, then those of the known stars. A position
+        has the weight 1.
 
     Examples
     --------

@@ -1,6 +1,7 @@
-"""What a heliometer's log must hold, and the copying errors that it may show."""
+"""What a heliometer and its log must hold, and the copying errors that it may show."""
 
 from contextvars import Context
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +10,39 @@ from ..._core.messages import OutOfRangeWarning, refuse, warn
 from ..._core.wording import in_python, name_column, name_rows, option
 from ..._observing.errors import Setting, repeat_columns
 from ..._tables.input_table import InputTable
+from ..mounting._mounting import Mounting
+from ..parts._divided_scale import DividedScale
+from ..parts._parts import PositionCircle, Scale, Screw
 from ..parts._screw_readings import Slides
 
 # Beyond these a copying error is the likelier cause. They are our choice.
 _LARGEST_TILT_ARCSEC = _LARGEST_OFFSET_REVOLUTIONS = 1
 # Two readings of a half that stood still differ by less than this.
 _AT_REST_REVOLUTIONS = 0.01
+
+
+def check_parts(heliometer: Any) -> None:
+    """Refuse a heliometer whose parts are not of their classes."""
+    is_divided = heliometer.divided_scale is not None
+    first = "divided_scale" if is_divided else "screw"
+    kinds: dict[str, type] = {"scale": Scale, "mounting": Mounting}
+    if heliometer.circle is not None:
+        kinds["circle"] = PositionCircle
+    kinds[first] = DividedScale if is_divided else Screw
+    if getattr(heliometer, f"second_{first}") is not None:
+        kinds[f"second_{first}"] = kinds[first]
+    for name, kind in kinds.items():
+        if not isinstance(part := getattr(heliometer, name), kind):
+            other = name.replace("screw", "divided_scale")
+            is_astray = other != name and isinstance(part, DividedScale | None)
+            raise TypeError(
+                f"{name} must be an astro_historic.instruments.{kind.__name__}"
+                + (f"; a DividedScale goes in {other}" if is_astray else "")
+            )
+    if (heliometer.screw or heliometer.second_screw) and (
+        is_divided or heliometer.second_divided_scale
+    ):
+        raise TypeError("a heliometer has screws or divided scales, not both")
 
 
 def _check_second_half(table: InputTable, slides: Slides) -> None:
@@ -72,7 +100,7 @@ def check_direction(table: InputTable, target: object) -> None:
         raise ValueError(
             "the table lacks the column 'circle_1', 'circle_2' (or 'angle'), and the "
             "refraction of a distance needs its direction; for distances alone, give "
-            "the target's approximate place as " + option("target")
+            "the target's approximate position as " + option("target")
         )
 
 

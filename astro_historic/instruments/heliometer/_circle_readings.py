@@ -43,13 +43,13 @@ class CircleAngles(NamedTuple):
         return np.isfinite(self.terms["raw"])
 
     def rows(self, block: Block) -> "CircleAngles":
-        """Give the angles for a block of the rows."""
+        """Return the angles for a block of the rows."""
         terms = {name: block.of(term) for name, term in self.terms.items()}
         return CircleAngles(terms, block.of(self.opening))
 
 
 def _less_north(pair: Pair, state: Pointing | None, *, far: bool) -> Array:
-    """Give the angle that a faultless circle shows with the tube on one star."""
+    """Return the angle that a faultless circle shows with the tube on one star."""
     angle = pair.far_angle if far else pair.position_angle
     if state is None:
         return angle
@@ -57,7 +57,7 @@ def _less_north(pair: Pair, state: Pointing | None, *, far: bool) -> Array:
 
 
 def _sides(readings: InputTable, oriented: Array, purpose: str) -> Array:
-    """Give the side of the axis, which a row without an angle may lack."""
+    """Return the side of the axis, which a row without an angle may lack."""
     if not oriented.any():
         return np.ones(len(readings))
     readings.require(["axis"], purpose)
@@ -79,7 +79,7 @@ class Orientation(NamedTuple):
     def read(
         self, readings: InputTable, pending: frozenset[str], swapped: Any = False
     ) -> CircleAngles:
-        """Give the raw position angle, NaN for none, and the circle's corrections.
+        """Return the raw position angle, NaN for none, and the circle's corrections.
 
         ``swapped`` tells where the second setting has the higher screw reading.
         """
@@ -114,7 +114,7 @@ class Orientation(NamedTuple):
     def pointings(
         self, readings: InputTable, pending: frozenset[str], oriented: Array
     ) -> dict[str, Pointing]:
-        """Give the mounting with its pending errors switched on, one after another."""
+        """Get the mounting with its pending errors switched on, one after another."""
         if pending.isdisjoint(MOUNTING_TERMS):
             return {}
         side = _sides(readings, oriented, "the errors of the mounting")
@@ -131,7 +131,7 @@ class Orientation(NamedTuple):
         return states
 
     def _shown(self, pair: Pair, state: Pointing | None) -> tuple[Array, Array]:
-        """Give the angle that a faultless circle shows in each of the two settings."""
+        """Get the angle that a faultless circle shows in each of the two settings."""
         if not self.method.at_midpoint:
             return _less_north(pair, state, far=False), _less_north(
                 pair, state, far=True
@@ -149,7 +149,7 @@ class Orientation(NamedTuple):
         return from_pole < pair.separation * (0.55 if self.method.at_midpoint else 1.1)
 
     def _tilt(self, angles: CircleAngles, convergence: Array) -> Array:
-        """Give the angle between the cut and the pair (E, I §10).
+        """Return the angle between the cut and the pair (E, I §10).
 
         It opens the two settings, and arises where the halves cannot be brought to
         coincide. What the convergence of the meridians explains does not count.
@@ -194,7 +194,7 @@ class Orientation(NamedTuple):
     def mounting_terms(
         self, pair: Pair, states: dict[str, Pointing]
     ) -> dict[str, Array]:
-        """Give the correction for each error of the mounting."""
+        """Return the correction for each error of the mounting."""
         terms = dict.fromkeys(MOUNTING_TERMS, np.zeros(len(pair.target)))
         before = half_sum(*self._shown(pair, None))
         terms["midpoint"] = wrap(pair.mean_angle - before)
@@ -207,7 +207,7 @@ class Orientation(NamedTuple):
     def observe(
         self, pair: Pair, readings: InputTable, pending: frozenset[str]
     ) -> list[Array]:
-        """Give the two circle readings for an observed pair."""
+        """Return the two circle readings for an observed pair."""
         *_, state = self.pointings(readings, pending, np.array(True)).values()
         shown = self._shown(pair, state)
         unreachable = np.isfinite(erfa.pdp(*pair)) & np.isnan(shown[0] + shown[1])

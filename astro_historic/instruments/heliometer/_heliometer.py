@@ -65,7 +65,13 @@ from ..parts._divided_scale import DividedScale
 from ..parts._parts import Gauge, PositionCircle, Scale, Screw
 from ..parts._screw_readings import Slides
 from ..parts._setting import CORRECTIONS, method_named, pending_after
-from ._checks import check_columns, check_direction, has_angles, warn_of_slips
+from ._checks import (
+    check_columns,
+    check_direction,
+    check_parts,
+    has_angles,
+    warn_of_slips,
+)
 from ._circle_readings import Orientation
 from ._distances import add_precision, distances_as_seen
 from ._konigsberg import konigsberg_parts
@@ -75,31 +81,33 @@ from ._to_mean_place import to_mean_place
 @public()
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Heliometer:
-    """A heliometer on an equatorial mounting.
+    """A heliometer, which measures an angle by sliding half of its objective.
 
     Parameters
     ----------
-    screw : `~astro_historic.instruments.Screw`
-        The screw of the half of the objective that measures. Give this or
-        ``divided_scale``.
+    screw : `~astro_historic.instruments.Screw`, optional
+        The screw of the half that measures. Give this or ``divided_scale``.
     scale : `~astro_historic.instruments.Scale`
         The value of its revolution, or of a division.
-    circle : `~astro_historic.instruments.PositionCircle`
-        The position circle.
-    mounting : `~astro_historic.instruments.Mounting`
-        The site and the errors of the axes.
+    circle : `~astro_historic.instruments.PositionCircle`, optional
+        The position circle. Without one, only distances are measured.
+    mounting : `~astro_historic.instruments.Mounting` or str
+        The site and the errors of the axes, or the site's name alone.
     second_screw : `~astro_historic.instruments.Screw`, optional
-        The screw of the other half, for the symmetric method. By default a
-        faultless one of the same travel.
+        The other half's screw, for the symmetric method. By default it is perfect.
     name : str, optional
         A label.
     divided_scale, second_divided_scale : `~astro_historic.instruments.DividedScale`
-        In place of the screws, where the halves' positions are read on scales.
+        These replace the screws if the halves' positions are read on scales.
 
     Attributes
     ----------
     CORRECTIONS : tuple of str
         The names of the corrections, in the order in which they are made.
+
+    References
+    ----------
+    Bessel 1841, Astronomische Untersuchungen 1, I and II.
 
     Examples
     --------
@@ -127,28 +135,9 @@ class Heliometer:
     CORRECTIONS: ClassVar[tuple[str, ...]] = CORRECTIONS
 
     def __post_init__(self) -> None:
-        is_divided = self.divided_scale is not None
-        first = "divided_scale" if is_divided else "screw"
         if isinstance(self.mounting, str | EarthLocation):
             object.__setattr__(self, "mounting", Mounting(location=self.mounting))
-        kinds: dict[str, type] = {"scale": Scale, "mounting": Mounting}
-        if self.circle is not None:
-            kinds["circle"] = PositionCircle
-        kinds[first] = DividedScale if is_divided else Screw
-        if getattr(self, f"second_{first}") is not None:
-            kinds[f"second_{first}"] = kinds[first]
-        for name, kind in kinds.items():
-            if not isinstance(part := getattr(self, name), kind):
-                other = name.replace("screw", "divided_scale")
-                is_astray = other != name and isinstance(part, DividedScale | None)
-                raise TypeError(
-                    f"{name} must be an astro_historic.instruments.{kind.__name__}"
-                    + (f"; a DividedScale goes in {other}" if is_astray else "")
-                )
-        if (self.screw or self.second_screw) and (
-            is_divided or self.second_divided_scale
-        ):
-            raise TypeError("a heliometer has screws or divided scales, not both")
+        check_parts(self)
 
     def __repr__(self) -> str:
         step = self._gauges[0]._STEPS.removesuffix("s")
@@ -156,13 +145,17 @@ class Heliometer:
 
     @classmethod
     def konigsberg(cls) -> Self:
-        """Give Fraunhofer's heliometer at Königsberg, as Bessel calibrated it.
+        """Return Fraunhofer's heliometer at Königsberg, as Bessel calibrated it.
 
-        The constants are those of Bessel 1841, II. The index errors and the
-        offsets of the pole cover 1829 November 26 to the end of 1840. Each holds for
-        its astronomical day, and is interpolated linearly between. Bessel trusted the
+        Its index errors and the offsets of its pole cover 1829 November 26 to the end
+        of 1840, and are interpolated linearly between their days. Bessel trusted the
         index errors only from September 1838, and a date between two that differ by
         over 8' draws a warning.
+
+        Returns
+        -------
+        `Heliometer`
+            The instrument with the constants of Bessel 1841, II.
         """
         return cls(**konigsberg_parts())
 
@@ -190,87 +183,82 @@ class Heliometer:
         fourfold: bool = False,
         applied: Iterable[str] | str | None = None,
         formulas: str = "rigorous",
-        target: SkyCoord | None = None,
+        target: SkyCoord | str | None = None,
         repeats: str | Sequence[str] | None = None,
         clocks: QTable | None = None,
         star_frame: str | None = None,
     ) -> QTable:
-        """Turn readings into separations, position angles and places.
+        """Turn readings into separations, position angles and positions.
 
         Parameters
         ----------
         readings : `~astropy.table.QTable`
-            One complete observation a row: ``time``; ``screw_1`` and ``screw_2``,
-            the two opposite settings in revolutions; ``circle_1`` and
-            ``circle_2``; ``axis``, "precedes" or "follows"; ``pressure``;
-            ``temperature``. Columns ``index_error``, ``pole_x`` and ``pole_y``
-            override the instrument's values. Half-reduced figures go in
-            ``distance`` (revolutions, or an angle) in place of the screw's
-            columns and ``angle`` in place of the circle's. Divided scales have
-            ``scale_1`` and ``scale_2``. A setting may be repeated (``screw_1a``,
-            ``screw_1b``) or have a standard error (``screw_error``,
-            ``circle_1_error``, ``distance_error`` and so on).
-        reference : `~astropy.coordinates.SkyCoord`
-            The known star, one or one a row. A proper motion carries it from its
-            ``obstime`` to each row's time.
-        equinox, reduction : optional
-            The `HistoricMean` frame of the result, and the theories to use.
+            One observation in each row: ``time``; ``screw_1`` and ``screw_2``, the two
+            opposite settings in revolutions (or ``scale_1`` and ``scale_2``);
+            ``circle_1`` and ``circle_2``; ``axis``, "precedes" or "follows";
+            ``pressure``; and ``temperature``. One setting is enough if the zero is
+            known. Columns ``zero``, ``index_error``, ``pole_x`` and ``pole_y`` override
+            the instrument's values. A setting may be repeated (``screw_1a``,
+            ``screw_1b``) or have a standard error (``screw_error``). Half-reduced
+            values go in ``distance`` (revolutions, or an angle) and ``angle``.
+        reference : `~astropy.coordinates.SkyCoord`, str or table, optional
+            The known star, as a position or a name: one, or one for each row. Its
+            proper motion carries it to each row's time. A table of stars is joined by
+            the labels in the column ``reference``. Without a star, distances alone are
+            corrected only for the instrument, and need no time or weather.
+        equinox : `~astropy.time.Time` or str, optional
+            The equinox of the result.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories of refraction, aberration, nutation and precession.
         method : {"axial", "moved_eyepiece", "symmetric"}, optional
-            The first, second or third way of observing in Bessel 1841, I §11. The
-            third also needs ``second_screw_1`` and ``second_screw_2``, and the
-            others refuse a table in which these differ.
+            The first, second or third way of observing in Bessel 1841, I §11. The third
+            needs ``second_screw_1`` and ``second_screw_2``.
         fourfold : bool, optional
-            True if the four images of a close pair were set at equal intervals, so
-            that the screw moved by four times the separation (Bessel 1841, VII).
+            True if the four images of a close pair were set at equal intervals.
         applied : list of str or "all", optional
-            Which of `CORRECTIONS` the figures already hold. It must be given with
-            half-reduced figures. Only the columns that the rest need are read.
+            Which of `CORRECTIONS` half-reduced values already hold. "precession" means
+            that the angles refer to ``equinox``, and "division" covers scales too.
         formulas : {"rigorous", "bessel"}, optional
-            "bessel" takes refraction, aberration, nutation and precession from the
-            differential formulas of Bessel 1841, III (equation 5) and IV.
-        target : `~astropy.coordinates.SkyCoord`, optional
-            An approximate place, one or one a row. Where the circle was not read, it
-            gives the direction that the refraction of the distance needs.
+            "bessel" uses the differential formulas of Bessel 1841, III and IV.
+        target : `~astropy.coordinates.SkyCoord` or str, optional
+            The target's rough position, for the refraction where no angle was read.
         repeats : str or list of str, optional
-            The columns whose values are equal for repeated measures of a pair; []
-            if all rows are such. Their scatter gives the errors that are not stated.
+            The columns that are equal in repeated measures, or [] if all rows are
+            repeats. Their scatter gives the errors that are not stated, and that of the
+            whole table is averaged in with the weight of four readings.
+        clocks : table, optional
+            Each night's clock, as for `~astro_historic.instruments.RingMicrometer`.
+        star_frame : {"historicapparent", "historicmean", "icrs"}, optional
+            The frame of the stars in a table, if its headings do not state it.
 
         Returns
         -------
         `~astropy.table.QTable`
             ``separation``; ``position_angle``, at the reference;
-            ``mean_position_angle``, the mean of the angles at both stars;
-            ``coord``, the target. Where they are known, the standard errors
-            ``error_separation``, ``error_position_angle``, ``error_ra`` (on the sky)
-            and ``error_dec``.
-            Then the columns ``separation_*``, which add up
-            to the separation, and ``angle_*``, which add up to the mean position
-            angle; then those of ``readings``. What an empty cell leaves unknown is
-            masked.
+            ``mean_position_angle``, the mean of the angles at both stars; and
+            ``coord``, the target. Where they are known, ``error_separation``,
+            ``error_position_angle``, ``error_ra`` (on the sky) and ``error_dec`` come
+            next. The corrections ``separation_*`` add up to the separation, and
+            ``angle_*`` to the mean position angle. The columns of ``readings`` come
+            last. Whatever an empty cell leaves unknown is masked.
 
         Warns
         -----
         OutOfRangeWarning
-            For circle readings so far apart that ``separation_tilt`` exceeds 1", and in
-            the axial method for settings far from the screw's ``centre``.
+            For two settings that disagree so much that one is probably miscopied.
+
+        See Also
+        --------
+        average_measures : Average the repeated measures of a pair.
 
         Notes
         -----
         ``separation_tilt`` is Bessel's division by cos E, for the turn of the circle
-        between the settings. ``angle_midpoint`` leads from the angle at the midpoint,
-        which the methods other than the axial measure, to the mean position angle.
-        Where a pair reaches past the pole that mean is ambiguous, so only the higher
-        screw reading is used, with the tube taken to be on the reference.
-
-        In ``applied``, "precession" means that the angles refer to ``equinox``, and
-        "division" covers divided scales as well as the circle.
-
-        A reference with a distance gets its parallax: the measures are then those
-        seen on the date, and no parallax is removed from ``coord``. In a table without
-        times the reference stays at its epoch.
-
-        A few repeats tell their scatter poorly, so that of the whole table is averaged
-        in, with the weight of four readings.
+        between the settings. ``angle_midpoint`` leads from the angle at the midpoint to
+        the mean position angle. Where a pair reaches past the pole that mean is
+        ambiguous, so only the higher setting is used. A reference with a distance gets
+        its parallax, which is not removed from ``coord``. In a table without times, a
+        position stays at its own epoch and a named star is put at ``equinox``.
         """
         slides, orientation = self._set_up(method, fourfold)
         shortcut = look_up("formulas", formulas, FORMULAS)
@@ -320,8 +308,8 @@ class Heliometer:
 
     def observe(
         self,
-        reference: SkyCoord,
-        target: SkyCoord,
+        reference: SkyCoord | str,
+        target: SkyCoord | str,
         obstime: Time,
         pressure: u.Quantity = 0 * u.hPa,
         temperature: u.Quantity = 0 * u.deg_C,
@@ -331,27 +319,27 @@ class Heliometer:
         method: str = "axial",
         fourfold: bool = False,
     ) -> QTable:
-        """Simulate the readings for a pair of stars: the inverse of `reduce`.
+        """Simulate the readings for a pair of stars, as the inverse of `reduce`.
 
         Parameters
         ----------
-        reference, target : `~astropy.coordinates.SkyCoord`
-            The two stars. A proper motion carries a star to the date, and a distance
-            gives it its parallax.
-        obstime : `~astropy.time.Time`
+        reference, target : `~astropy.coordinates.SkyCoord` or str
+            The two bodies, as positions or names. A proper motion carries a star to the
+            date, and a distance gives it its parallax.
+        obstime : `~astropy.time.Time` or str
             The time of each observation.
         pressure, temperature : `~astropy.units.Quantity`, optional
             The weather. The default is no air, and 0 °C.
         axis : str or list of str, optional
             Whether the declination axis "precedes" or "follows".
         reduction, method, fourfold : optional
-            As for `reduce`.
+            These are as for `reduce`.
 
         Returns
         -------
         `~astropy.table.QTable`
-            Readings without noise, marked ``simulated`` in the metadata. The
-            first six parameters are each one value or one a row.
+            Readings without noise, marked ``simulated`` in the metadata. Each body,
+            time and weather may be one value or one for each row.
         """
         slides, orientation = self._set_up(method, fourfold)
         weather = {"pressure": pressure, "temperature": temperature}

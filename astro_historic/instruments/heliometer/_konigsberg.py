@@ -31,7 +31,7 @@ def _nights(first: Any, last: Any, values: Any, **options: Any) -> DatedAngle:
 
 
 def konigsberg_parts() -> dict[str, Any]:
-    """Give the arguments of `Heliometer`."""
+    """Return the arguments of `Heliometer`."""
     index = bundled_table("konigsberg_index_errors")
     pole = bundled_table("konigsberg_pole_offsets")
     half_circle = bundled_table("konigsberg_division_errors")["correction"].quantity
@@ -40,7 +40,7 @@ def konigsberg_parts() -> dict[str, Any]:
         "screw": Screw(
             travel=(0.0, 120.0),
             centre=60.0,  # §12
-            # §10. In §31 the last figure has lost a zero; table I has it right.
+            # §10. In §31 the last value has lost a zero; table I has it right.
             periodic=((0.001999, -0.002071), (-0.000387, 0.000196)),
             progressive=tuple(bundled_table("konigsberg_screw").as_array().tolist()),
         ),

@@ -42,7 +42,7 @@ def to_mean_place(
     pending: frozenset[str],
     shortcut: Any,
 ) -> tuple[Outcome, dict[str, Array], dict[str, Array]]:
-    """Give the mean pair, and the corrections to its separation and its angle.
+    """Return the mean pair, and the corrections to its separation and its angle.
 
     ``target`` is an approximate place, or None, for the rows without an angle.
     """

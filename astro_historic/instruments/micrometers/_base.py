@@ -1,7 +1,6 @@
 """What the micrometers share that time two bodies through a telescope at rest."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -16,7 +15,7 @@ from astropy.time import Time
 from ..._core.arrays import ARCSEC, Array, one_number, plain
 from ..._core.messages import PartialReductionWarning, look_up, refuse, warn
 from ..._core.vectors import column, displaced
-from ..._core.wording import name_rows
+from ..._core.wording import name_rows, option
 from ..._observing.logs import comparison_star, open_log
 from ..._observing.pairs.formulas import FORMULAS
 from ..._tables.output_table import blank_readings, with_readings
@@ -24,7 +23,13 @@ from ..._tables.provenance import recorded
 from ...conventions._sites import one_site
 from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
-from ._comparison import LEVER_RAD, Comparison, by_formula, through_air, without_air
+from ._comparison import (
+    Comparison,
+    by_formula,
+    follow,
+    through_air,
+    without_air,
+)
 from ._crossings import ROLES, Crossings, Night
 from ._drift import Drift
 from ._field import Marks, Solved
@@ -32,8 +37,6 @@ from ._field_formulas import Slant
 from ._field_result import check_sky, error_columns, found_motion, timed_result
 from ._motion import (
     STATIONARY,
-    Course,
-    find_course,
     rates_of,
     stated_rates,
     warn_of_motion,
@@ -46,7 +49,7 @@ class TimedMicrometer(ABC):
 
     location: EarthLocation
 
-    _NO_SOLUTION: ClassVar[str] = "no place of the target fits these timings"
+    _NO_SOLUTION: ClassVar[str] = "no position of the target fits these timings"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "location", one_site(self.location))
@@ -63,14 +66,14 @@ class TimedMicrometer(ABC):
 
     @abstractmethod
     def _marks(self, timings: Crossings) -> tuple[Marks, Marks]:
-        """Give the marks of both bodies, and refuse rows with too few timings."""
+        """Return the marks of both bodies, and refuse rows with too few timings."""
 
     @abstractmethod
     def _simulate(self, night: Night, drifts: list[Drift], lat: Array) -> dict:
-        """Give the readings of both bodies, with the centre at this declination."""
+        """Return the readings of both bodies, with the centre at this declination."""
 
     def _solve(self, comparison: Comparison) -> Solved:
-        """Give the rigorous solution."""
+        """Return the rigorous solution."""
         solved = comparison.solve(np.zeros((len(comparison.roots), 4)), through_air)
         solved = solved._replace(singular=solved.singular & ~comparison.no_dec)
         return comparison.on_track(solved)
@@ -84,8 +87,7 @@ class TimedMicrometer(ABC):
         if comparison.idle.any():
             warn(
                 name_rows(comparison.idle)
-                + ": one of the two bodies has no timing, so "
-                "the result is left empty",
+                + ": one of the two bodies has no timing, so the result is left empty",
                 PartialReductionWarning,
             )
         spread = comparison.ra_spread(solved) * ~solved.lost / ARCSEC
@@ -97,11 +99,11 @@ class TimedMicrometer(ABC):
             )
 
     def _formula(self, slant: Slant, passages: Array) -> tuple[Array, Array] | None:
-        """Give Bessel's correction, if he has a closed formula for the instrument."""
+        """Return Bessel's correction, if he has a closed formula for the instrument."""
         return None
 
     def _aim(self, apart: Array) -> Array:
-        """Give how far north of the middle of two paths to put the centre."""
+        """Return how far north of the middle of two paths to put the centre."""
         return 0 * apart
 
     @recorded("Bessel 1841")
@@ -119,52 +121,79 @@ class TimedMicrometer(ABC):
         clocks: QTable | None = None,
         star_frame: str | None = None,
     ) -> QTable:
-        """Turn timings into places.
+        """Turn the timings of a target and a comparison star into positions.
 
         Parameters
         ----------
         readings : `~astropy.table.QTable`
-            One passage of both bodies a row: the columns that the class lists,
-            ``pressure`` and ``temperature``. Times are a `~astropy.time.Time`, or
-            text in Greenwich civil time. A column ``time`` sets the instant for
-            which the place is wanted; by default it is the mean of the target's.
-        reference : `~astropy.coordinates.SkyCoord`
-            The known star, one or one a row. A proper motion carries it from its
-            ``obstime`` to each row's time.
-        equinox, reduction : optional
-            The `HistoricMean` frame of the result, and the theories to use.
+            One passage of both bodies in each row, with the columns that the class
+            lists, ``pressure`` and ``temperature``. Times are a `~astropy.time.Time`,
+            or text in Greenwich civil time. The position is found for ``time``, or else
+            for the mean of the target's timings. ``object`` may name the target.
+        reference : `~astropy.coordinates.SkyCoord`, str or table, optional
+            The comparison star, as a position or a name: one, or one for each row. Its
+            proper motion carries it to each row's time. A table of stars (``star``,
+            ``ra``, ``dec``) is joined to the log by the labels in its column ``star``.
+            By default the log has ``star_ra`` and ``star_dec``, or names in ``star``.
+        equinox : `~astropy.time.Time` or str, optional
+            The equinox of the result.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories of refraction, aberration, nutation and precession.
         motion : (Quantity, Quantity), optional
-            The target's rates in α cos δ and in δ, as seen from the site on the
-            equator of date; each is one value or one a row.
+            The target's rates in α cos δ and in δ, as seen from the site on the equator
+            of date. By default they are in the columns ``motion_ra`` and
+            ``motion_dec``, or else are found from the target's track in the log.
         measure_error : `~astropy.units.Quantity` ['angle'], optional
-            The standard error of one crossing, as the star's distance from the mark
-            (III §10). By default each row's own residuals give it, if it has more
-            timings than unknowns.
+            The standard error of one crossing, as the star's distance from the mark.
+            By default it comes from the row's residuals, if there are spare timings.
         target_weight : float, optional
-            The weight of the target's crossings, where the reference's have 1 (p²).
+            The weight of the target's crossings, where the star's have 1 (p²).
         formulas : {"rigorous", "bessel"}, optional
-            "bessel" takes refraction, aberration, nutation and precession from the
-            differential formulas of Bessel 1841, III and IV.
+            "bessel" uses the differential formulas of Bessel 1841, III and IV.
+        clocks : table, optional
+            Each night's clock: ``date``; ``kind``, "mean" or "sidereal"; its
+            ``correction``, or its reading ``clock`` and the ``true`` time; and ``rate``,
+            its gain. The log may instead have ``clock_kind``, ``clock_correction`` and
+            ``clock_rate``.
+        star_frame : {"historicapparent", "historicmean", "icrs"}, optional
+            The frame of the stars in a table, if its headings do not state it.
 
         Returns
         -------
         `~astropy.table.QTable`
-            ``separation``, ``position_angle``, ``mean_position_angle`` and
-            ``coord``, as from `Heliometer.reduce`: the target at ``time``, seen from
-            the site. ``d_ra`` (not multiplied by cos δ) and ``d_dec``, target minus
-            reference, with ``d_ra_error`` and ``d_dec_error``; where these are
-            known, also ``error_ra`` (on the sky) and ``error_dec``. ``*_residual`` for
-            each timing, if there can be spare ones. ``d_dec_slope``, by which
-            `rereduce_offsets` follows a change of the star's declination.
-            Then the corrections
-            ``separation_*`` and ``angle_*``, and the columns of ``readings``.
-            ``*_raw`` is what the timings give without air, and ``*_refraction`` the
-            rest; both are masked where a chord fits a ring only with refraction.
+            ``coord`` is the target at ``time``, as seen from the site. ``d_ra`` (not
+            multiplied by cos δ) and ``d_dec`` are the target minus the star, with
+            ``d_ra_error`` and ``d_dec_error``, and if these are known also ``error_ra``
+            (on the sky) and ``error_dec``. A motion that was found is in ``motion_ra``
+            and ``motion_dec``. Spare timings give each one a ``*_residual``.
+
+            A row that gives only a right ascension has ``d_dec`` masked, and its
+            ``d_ra`` holds for ``d_dec_estimate``. ``d_dec_slope`` is the change of
+            ``d_dec`` with the star's declination.
+
+            The separation, the position angles and their corrections are as from
+            `Heliometer.reduce`. ``*_raw`` is what the timings give without air, and is
+            masked where a chord fits a ring only with refraction. The columns of
+            ``readings`` come last.
 
         Raises
         ------
         ValueError
-            For the rows whose timings are too few, or do not fix the place.
+            For the rows whose timings do not fix a right ascension.
+
+        Warns
+        -----
+        PartialReductionWarning
+            If a standard atmosphere stands in for the weather, if the log does not show
+            the motion well enough, or if a body has no timing.
+
+        See Also
+        --------
+        ~astro_historic.rereduce_offsets : Replace the star's position by a modern one.
+
+        References
+        ----------
+        Bessel 1841, Astronomische Untersuchungen 1, III §7-16.
         """
         shortcut = look_up("formulas", formulas, FORMULAS)
         frame = HistoricMean(equinox=equinox, reduction=reduction)
@@ -187,7 +216,7 @@ class TimedMicrometer(ABC):
             lasting = 2 * abs(timings.seconds[1]).max(axis=1) * np.isnan(stated[0])
             rates, course = np.nan_to_num(stated), None
             if (lasting > 0.01).any() or no_dec.any():
-                rates, course = self._follow(compare, stated)
+                rates, course = follow(compare, self._solve, stated)
             comparison = compare(rates, course=course)
             solved = self._solve(comparison)
             refuse((solved.unsettled | solved.singular) & ~idle, self._NO_SOLUTION)
@@ -195,16 +224,13 @@ class TimedMicrometer(ABC):
             solved = solved._replace(lost=solved.lost | idle)
             self._warn(comparison, solved)
             airless = comparison.solve(solved.unknowns, without_air)
-            raw = _target(comparison, airless, solved.lost)
-            target = _target(comparison, solved, solved.lost)
+            raw = comparison.found(airless, solved.lost)
+            target = comparison.found(solved, solved.lost)
             if shortcut is not None:
                 by_formulas = self._by_formulas(comparison, solved, airless)
                 target = np.where(column(no_dec), target, by_formulas)
             names = [f"{body}_{name}" for body in ROLES for name in self._names]
             extra = error_columns(comparison, solved, names, measure_error)
-            if solved.unknowns.shape[1] > 4:
-                turn = np.where(solved.lost, np.nan, solved.unknowns[:, 4] / LEVER_RAD)
-                extra["orientation"] = turn
             slope = comparison.dec_slope(airless)
             extra["d_dec_slope"] = np.where(solved.lost | no_dec, np.nan, slope)
             if course is not None:
@@ -212,51 +238,32 @@ class TimedMicrometer(ABC):
                 extra |= found_motion(stated, rates, solved.lost)
             places = star, raw, target
             result = timed_result(night, frame, places, no_dec, extra, shortcut)
-            check_sky(
-                night,
-                result,
-                np.where(column(no_dec), np.nan, target),
-                "motion_ra" in extra,
-            )
+            whole = np.where(column(no_dec), np.nan, target)
+            check_sky(night, result, whole, "motion_ra" in extra)
             return result
-
-    def _follow(
-        self, compare: Callable[..., Comparison], stated: Array
-    ) -> tuple[Array, Course | None]:
-        """Find the target's course, and from it the rates that are not stated."""
-        rates, course = np.nan_to_num(stated), None
-        # The first positions are spoilt by the motion, and the second hardly are.
-        for _ in range(2):
-            rough = compare(rates, course=course, is_rough=True)
-            night, place = rough.night, _target(rough, self._solve(rough), rough.idle)
-            course = find_course(night.readings, night.jd, place, ~rough.no_dec)
-            found = night.rates(place, course.velocity)
-            before, rates = rates, np.where(np.isnan(stated), found, stated)
-            if np.array_equal(before, rates):
-                break
-        return rates, course
 
     def _by_formulas(
         self, comparison: Comparison, solved: Solved, airless: Solved
     ) -> Array:
-        """Give the target as Bessel's formulas for the refraction have it."""
+        """Return the target as Bessel's formulas for the refraction have it."""
         correction = self._formula(*comparison.passages(airless.unknowns))
         if correction is None:
             airless = comparison.solve(solved.unknowns, by_formula)
         refuse(
             airless.failed & ~solved.lost & ~comparison.no_dec,
             "Bessel's formulas find no place for these timings, though "
-            "formulas='rigorous' does",
+            + option("formulas", "rigorous")
+            + " does",
         )
-        place = _target(comparison, airless, solved.lost)
+        place = comparison.found(airless, solved.lost)
         if correction is None:
             return place
         return displaced(place, comparison.night.tangent(place, *correction))
 
     def observe(
         self,
-        reference: SkyCoord,
-        target: SkyCoord,
+        reference: SkyCoord | str,
+        target: SkyCoord | str,
         obstime: Time | str,
         pressure: u.Quantity = 0 * u.hPa,
         temperature: u.Quantity = 0 * u.deg_C,
@@ -265,28 +272,31 @@ class TimedMicrometer(ABC):
         centre_offset: u.Quantity | None = None,
         reduction: Reduction | str = "bessel",
     ) -> QTable:
-        """Simulate the readings for two bodies: the inverse of `reduce`.
+        """Simulate the readings for two bodies, as the inverse of `reduce`.
 
         Parameters
         ----------
-        reference, target : `~astropy.coordinates.SkyCoord`
-            Their places at ``obstime``. A distance gives a body its parallax.
-        obstime : `~astropy.time.Time`
+        reference, target : `~astropy.coordinates.SkyCoord` or str
+            The two bodies, as positions or names. A proper motion carries a star to the
+            date, and a distance gives it its parallax.
+        obstime : `~astropy.time.Time` or str
             When the target is on the hour circle of the centre of the field.
         pressure, temperature : `~astropy.units.Quantity`, optional
             The weather. The default is no air, and 0 °C.
+        motion : (Quantity, Quantity), optional
+            The target's rates in α cos δ and in δ. By default it stands still.
         centre_offset : `~astropy.units.Quantity` ['angle'], optional
             How far north of the middle between the two paths the centre lies. The
             default is 0, unless that would take the paths near the centre of a ring.
-        motion, reduction : optional
-            As for `reduce`.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories to use.
 
         Returns
         -------
         `~astropy.table.QTable`
-            Readings without noise, marked ``simulated`` in the metadata. The time of
-            a mark that a body misses is masked. All parameters but ``reduction`` are
-            one value or one a row.
+            Readings without noise, marked ``simulated`` in the metadata. Each body,
+            time and weather may be one value or one for each row. The time of a mark
+            that a body misses is masked.
         """
         weather = {"pressure": pressure, "temperature": temperature}
         table = blank_readings(obstime, reference, target, centre_offset, **weather)
@@ -314,7 +324,7 @@ class TimedMicrometer(ABC):
         return with_readings(table, new)
 
     def _time_columns(self, night: Night, seconds: list[Array], lat: Array) -> dict:
-        """Give the crossings of both bodies as columns, masked where NaN."""
+        """Return the crossings of both bodies as columns, masked where NaN."""
         columns = {}
         for body, its_seconds in zip(ROLES, seconds, strict=True):
             missed = np.isnan(its_seconds)
@@ -329,9 +339,3 @@ class TimedMicrometer(ABC):
                     time[missed[:, index]] = np.ma.masked
                 columns[f"{body}_{self._names[index]}"] = time
         return columns
-
-
-def _target(comparison: Comparison, solved: Solved, lost: np.ndarray) -> Array:
-    """Give the target of a solution, NaN where there is none."""
-    place = comparison.target(solved.unknowns)
-    return np.where(column(solved.failed | lost), np.nan, place)

@@ -15,7 +15,7 @@ from ..._core.vectors import column, displaced, normalized, vector
 from ._crossings import Crossings, Track, mean_where
 from ._field import Marks, Solved, in_field, solve_rows
 from ._field_formulas import Slant, for_differences, for_transits
-from ._motion import FIELD_RAD, Course
+from ._motion import FIELD_RAD, Course, find_course
 
 # A turn is solved for as the arc that it makes at this distance from the centre.
 LEVER_RAD = 0.005
@@ -80,23 +80,28 @@ class Comparison:
         self._seen_middle = self.night.stage.refract(self._middle)
 
     def centre(self, unknowns: Array, sight: Sight) -> tuple[Array, Array]:
-        """Give the longitude and latitude of the centre."""
+        """Return the longitude and latitude of the centre."""
         lon, lat = erfa.c2s(self._seen_middle if sight is through_air else self._middle)
         return lon + unknowns[:, 0] / np.cos(lat), lat + unknowns[:, 1]
 
     def target(self, unknowns: Array) -> Array:
-        """Give the target's place at the epoch, on ICRS axes."""
+        """Return the target's place at the epoch, on ICRS axes."""
         shift = self.night.tangent(self._guess, unknowns[:, 2], unknowns[:, 3])
         return displaced(self._guess, shift)
 
+    def found(self, solved: Solved, lost: np.ndarray) -> Array:
+        """Return the target of a solution, NaN where there is none."""
+        place = self.target(solved.unknowns)
+        return np.where(column(solved.failed | lost), np.nan, place)
+
     def airless(self, unknowns: Array) -> tuple[Array, Array]:
-        """Give both bodies at their crossings, on the hour-angle axes."""
+        """Return both bodies at their crossings, on the hour-angle axes."""
         place = self.target(unknowns)
         velocity = self.night.tangent(place, *self._rates)
         return self._reference, self.tracks[1].airless(place, velocity)
 
     def fields(self, unknowns: Array, sight: Sight) -> list[Array]:
-        """Give both bodies at their crossings, in the field."""
+        """Return both bodies at their crossings, in the field."""
         centre = self.centre(unknowns, sight)
         both = zip(self.tracks, self.airless(unknowns), strict=True)
         return [sight(track, airless, *centre) for track, airless in both]
@@ -139,7 +144,7 @@ class Comparison:
         return np.nan_to_num(np.hypot(self.spread[0], self.spread[1] * tilt))
 
     def dec_slope(self, airless: Solved) -> Array:
-        """Give the change of the difference in δ with the reference's declination.
+        """Return the change of the difference in δ with the reference's declination.
 
         Further north, the same timings make arcs that are shorter by tan δ times it.
         """
@@ -153,7 +158,7 @@ class Comparison:
         return np.where(trial.failed | airless.failed, np.nan, slope)
 
     def passages(self, unknowns: Array) -> tuple[Slant, Array]:
-        """Give the vertical between the paths, and how far north of the centre each is.
+        """Get the vertical between the paths, and how far north of the centre each is.
 
         ``unknowns`` are those found without air.
         """
@@ -161,3 +166,22 @@ class Comparison:
         both = zip(self.airless(unknowns), self.known, strict=True)
         decs = np.array([mean_where(erfa.c2s(way)[1], known) for way, known in both])
         return Slant.at(self.night.stage, erfa.s2c(lon, decs.mean(axis=0))), decs - lat
+
+
+def follow(
+    compare: Callable[..., Comparison],
+    solve: Callable[[Comparison], Solved],
+    stated: Array,
+) -> tuple[Array, Course | None]:
+    """Find the target's course, and from it the rates that are not ``stated``."""
+    rates, course = np.nan_to_num(stated), None
+    # The first positions are spoilt by the motion, and the second hardly are.
+    for _ in range(2):
+        rough = compare(rates, course=course, is_rough=True)
+        night, place = rough.night, rough.found(solve(rough), rough.idle)
+        course = find_course(night.readings, night.jd, place, ~rough.no_dec)
+        found = night.rates(place, course.velocity)
+        before, rates = rates, np.where(np.isnan(stated), found, stated)
+        if np.array_equal(before, rates):
+            break
+    return rates, course

@@ -58,7 +58,7 @@ class Night:
         self._jd = julian_dates(readings, "time", frame.reduction.delta_t)
 
     def place(self, star: Any, name: str) -> Array:
-        """Give a star's catalogue direction on ICRS axes, with its parallax."""
+        """Return a star's catalogue direction on ICRS axes, with its parallax."""
         mean = self.sky.mean_place(star, name, dated=True)
         return erfa.trxp(self.sky.mean.matrix, mean)
 
@@ -68,7 +68,7 @@ class Night:
         return erfa.trxp(matrix, east_and_north(*erfa.c2s(erfa.rxp(matrix, place))))
 
     def tangent(self, place: Array, east: Array, north: Array) -> Array:
-        """Give a vector at a place, from its parts along the equator of date."""
+        """Return a vector at a place, from its parts along the equator of date."""
         to_east, to_north = self.compass(place)
         return column(east) * to_east + column(north) * to_north
 
@@ -82,12 +82,12 @@ class Night:
         return self._jd.sum(axis=0)
 
     def time(self, seconds: Array) -> Time:
-        """Give instants after the epochs, with a row of them for each."""
+        """Return instants after the epochs, with a row of them for each."""
         jd1, jd2 = column(self._jd)
         return universal_time(jd1, jd2 + seconds / erfa.DAYSEC)
 
     def track(self, seconds: Array) -> Track:
-        """Give the sky at those instants."""
+        """Return the sky at those instants."""
         weather = {
             k: v[:, None] for k, v in self.readings.weather("the refraction").items()
         }
@@ -99,7 +99,7 @@ class Night:
         return Track(stage, seconds)
 
     def seconds(self, names: Sequence[str]) -> Array:
-        """Give columns of times as seconds after the epoch, NaN where empty."""
+        """Return columns of times as seconds after the epoch, NaN where empty."""
         delta_t = self.sky.reduction.delta_t
         days = [
             (julian_dates(self.readings, name, delta_t) - self._jd).sum(axis=0)

@@ -54,7 +54,7 @@ class Drift:
         return self._night.track(seconds).seen(self._place, self._velocity)
 
     def crossings(self, marks: Marks, lat: Array, leads: Array) -> Array:
-        """Give the seconds at each mark, NaN where the body misses it.
+        """Return the seconds at each mark, NaN where the body misses it.
 
         ``leads`` say how far west of the centre to begin the search for each.
         """
@@ -69,6 +69,6 @@ class Drift:
         return np.where(inside, seconds, np.nan)
 
     def north_of_centre(self, seconds: Array, lat: Array) -> Array:
-        """Give how far north of the centre the body's crossings lie, in the mean."""
+        """Return how far north of the centre the body's crossings lie, in the mean."""
         field = in_field(self._seen(np.nan_to_num(seconds)), self._lon, lat)
         return mean_where(field[..., 1], np.isfinite(seconds))

@@ -18,7 +18,7 @@ _SINGULAR = 1e-4
 
 
 def in_field(direction: Array, lon: Array, lat: Array) -> Array:
-    """Give directions, several a row, as east, north and along the telescope."""
+    """Return directions, several a row, as east, north and along the telescope."""
     axes = (*east_and_north(lon, lat), erfa.s2c(lon, lat))
     return vector(*(erfa.pdp(direction, axis[:, np.newaxis]) for axis in axes))
 
@@ -32,7 +32,7 @@ class Marks(NamedTuple):
     normal: Array | None = None
 
     def miss(self, field: Array, turn: Any = 0.0) -> Array:
-        """Give the angle by which each direction lies beyond its mark."""
+        """Return the angle by which each direction lies beyond its mark."""
         x, y, z = np.moveaxis(field, -1, 0)
         if self.normal is None:
             return np.arctan2(np.hypot(x, y), z) - self.offset

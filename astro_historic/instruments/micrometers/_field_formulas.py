@@ -34,7 +34,7 @@ class Slant(NamedTuple):
 
 
 def for_differences(slant: Slant, east: Array, north: Array) -> tuple[Array, Array]:
-    """Give eq. 7 and 8, for two places seen at one instant."""
+    """Return eq. 7 and 8, for two places seen at one instant."""
     kappa, tan, q, _, dec, _ = slant
     upward = tan**2 * (east * np.sin(q) + north * np.cos(q))
     tan_u = tan * np.sin(q) * np.tan(dec)
@@ -45,7 +45,7 @@ def for_differences(slant: Slant, east: Array, north: Array) -> tuple[Array, Arr
 
 
 def auxiliary_angles(hour_angle: Array, latitude: Array) -> tuple[Array, Array]:
-    """Give N and cot n of §6.
+    """Return N and cot n of §6.
 
     The text has sin N and cos N the other way round; this is what eq. 9 and the
     table need.
@@ -56,7 +56,7 @@ def auxiliary_angles(hour_angle: Array, latitude: Array) -> tuple[Array, Array]:
 
 
 def for_transits(slant: Slant, north: Array) -> tuple[Array, Array]:
-    """Give eq. 10, for an hour wire and a measured difference of declination."""
+    """Return eq. 10, for an hour wire and a measured difference of declination."""
     big_n, cot_n = auxiliary_angles(slant.hour_angle, slant.latitude)
     d_dec = slant.kappa * north / np.sin(big_n + slant.dec) ** 2
     return d_dec * cot_n * np.cos(big_n + 2 * slant.dec) / np.cos(slant.dec), d_dec
@@ -65,7 +65,7 @@ def for_transits(slant: Slant, north: Array) -> tuple[Array, Array]:
 def for_ring(
     slant: Slant, radius: Array, reference: Array, target: Array
 ) -> tuple[Array, Array]:
-    """Give eq. 39, from how far north of the centre the two bodies passed."""
+    """Return eq. 39, from how far north of the centre the two bodies passed."""
     kappa, tan, q, *_ = slant
     chords = radius**2 / (reference * target) * ((tan * np.sin(q)) ** 2 + 1)
     size = kappa * (target - reference)

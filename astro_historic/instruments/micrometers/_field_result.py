@@ -40,7 +40,7 @@ def found_motion(stated: Array, rates: Array, lost: Array) -> dict[str, Array]:
 def error_columns(
     comparison: Comparison, solved: Solved, names: list[str], sigma: float | None
 ) -> dict[str, Array]:
-    """Give the standard errors on the sky and the residuals, in radians."""
+    """Return the errors on the sky, the residuals and any orientation, in radians."""
     count = solved.unknowns.shape[1]
     misses = np.where(column(solved.lost), np.nan, solved.misses)
     spare = (comparison.roots > 0).sum(axis=1) - count
@@ -57,6 +57,9 @@ def error_columns(
         residuals = np.where(comparison.roots > 0, misses / comparison.roots, np.nan)
         for name, values in zip(names, residuals.T, strict=True):
             columns[f"{name}_residual"] = values
+    if count > 4:
+        turn = solved.unknowns[:, 4] / LEVER_RAD
+        columns["orientation"] = np.where(solved.lost, np.nan, turn)
     return columns
 
 

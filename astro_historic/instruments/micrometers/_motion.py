@@ -89,7 +89,7 @@ def _scatter(jd: Array, direction: Array, has_dec: Array) -> Array:
     """
     ra, dec = erfa.c2s(direction)
     errors = []
-    for values, scale, rows in (ra, np.cos(dec), jd == jd), (dec, 1 + 0 * dec, has_dec):
+    for values, scale, rows in (ra, np.cos(dec), np.s_[:]), (dec, 1 + 0 * dec, has_dec):
         steps, gaps = wrap(np.diff(values[rows])) * scale[rows][1:], np.diff(jd[rows])
         span = gaps[:-1] + gaps[1:]
         share = gaps[:-1] / np.where(span > 0, span, np.nan)
@@ -157,6 +157,8 @@ def _one_night(
 def _one_body(jd: Array, direction: Array, has_dec: Array, is_named: bool) -> Course:
     """Return the course of one target, whose rows are in order of time."""
     course = _unknown(direction)
+    if len(jd) == 1:
+        return course
     starts = np.flatnonzero(np.diff(jd, prepend=-np.inf) > _GAP_BETWEEN_NIGHTS)
     nights = np.split(np.arange(len(jd)), starts[1:])
     if len(nights) > 1 and erfa.sepp(direction, direction[0]).max() < _MOST_ERROR:

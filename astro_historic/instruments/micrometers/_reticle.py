@@ -25,7 +25,7 @@ _RIVAL_RAD = 3 * ARCSEC
 
 
 def _likely_turns(comparison: Comparison) -> Array:
-    """Give the two best orientations of each row, on a flat sky and to a degree.
+    """Return the two best orientations of each row, on a flat sky and to a degree.
 
     With the bodies' places eliminated, the misses are linear in the cosine and the
     sine of the turn, so that the sum of their squares has at most two minima.
@@ -55,13 +55,13 @@ class Reticle(TimedMicrometer):
 
     The readings are the times ``reference_1``, ``target_1``, ``reference_2`` and so
     on, numbered by wire and not by order of passage. Cells may be empty, but each body
-    needs two wires that are not parallel. The approximate formula is
-    equation 12 of Bessel 1841, III.
+    needs two wires that are not parallel. Wires along the hour circle alone give a
+    right ascension. The approximate formula is equation 12 of Bessel 1841, III.
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observatory, or its name or code.
     wire_angles : `~astropy.units.Quantity` ['angle']
         The direction in which each wire runs on the sky, from the reticle's zero line
         through east (i - 90°).
@@ -95,7 +95,7 @@ class Reticle(TimedMicrometer):
     orientation: u.Quantity | None = field(default_factory=no_angle)
 
     _NO_SOLUTION = (
-        "the problem is singular: the timings do not fix the place, or the "
+        "the problem is singular: the timings do not fix the position, or the "
         "orientation; are the columns in the order of the wires?"
     )
 
@@ -174,8 +174,8 @@ class Reticle(TimedMicrometer):
             (np.maximum(*misfit) < 2 * np.minimum(*misfit) + _RIVAL_RAD)
             & (apart > 0.001 * ARCSEC)
             & ~(comparison.idle | comparison.is_rough),
-            "two orientations of the reticle fit the timings, with different places; "
-            "give the orientation, or the times at more wires",
+            "two orientations of the reticle fit the timings, with different "
+            "positions; give the orientation, or the times at more wires",
         )
         start = np.where(
             column(misfit[1] < misfit[0]), *(s.unknowns for s in both[::-1])

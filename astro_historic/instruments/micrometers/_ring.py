@@ -24,7 +24,7 @@ _CENTRAL = 0.1
 
 
 def crossing_names(circles: int) -> list[str]:
-    """Give what follows "reference_" and "target_" in the columns of times."""
+    """Return what follows "reference_" and "target_" in the columns of times."""
     numbers = [""] if circles == 1 else [f"_{n + 1}" for n in range(circles)]
     return [way + number for number in numbers for way in ("in", "out")]
 
@@ -44,21 +44,30 @@ def check_chords(timings: Crossings) -> None:
 @public("instruments")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RingMicrometer(TimedMicrometer):
-    """A ring in the field of a telescope at rest.
+    """A ring in the field of a telescope at rest, across which two bodies drift.
 
     The readings are the times ``reference_in``, ``reference_out``, ``target_in`` and
-    ``target_out``, and ``reference_side`` and ``target_side``: whether each body passed
-    "north" or "south" of the centre, on the sky. With several circles the times are
-    ``reference_in_1`` and so on, and cells may be empty. The approximate formula is
-    equation 39 of Bessel 1841, III, or 33 for several circles.
+    ``target_out``. The columns ``reference_side`` and ``target_side`` say whether each
+    body passed "north" or "south" of the centre, on the sky. A passage without a side
+    gives only a right ascension. With several circles the times are ``reference_in_1``
+    and so on, and cells may be empty.
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observatory, or its name or code.
     radius : `~astropy.units.Quantity` ['angle']
         The radius (r), or those of several circles about one centre, such as the
-        outer and the inner edge. `fit_ring` finds it.
+        outer and the inner edge.
+
+    See Also
+    --------
+    fit_ring : Find the radius from known stars.
+
+    References
+    ----------
+    Bessel 1841, Astronomische Untersuchungen 1, III §15-16. His approximate formula is
+    equation 39, or 33 for several circles.
 
     Examples
     --------

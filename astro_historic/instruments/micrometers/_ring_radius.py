@@ -27,9 +27,9 @@ from ._ring import WIDEST_RAD, check_chords, crossing_names
 @recorded("Bessel 1841")
 def fit_ring(
     readings: QTable,
-    reference: SkyCoord,
-    target: SkyCoord,
-    location: EarthLocation,
+    reference: SkyCoord | str,
+    target: SkyCoord | str,
+    location: EarthLocation | str,
     *,
     reduction: Reduction | str = "bessel",
     clocks: QTable | None = None,
@@ -41,13 +41,16 @@ def fit_ring(
     Parameters
     ----------
     readings : `~astropy.table.QTable`
-        As for `RingMicrometer`, and optionally ``weight``. The sides are not needed.
-    reference, target : `~astropy.coordinates.SkyCoord`
-        The two stars, each one or one a row, at their places for the date.
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+        The timings of a `RingMicrometer`, and optionally ``weight``. The sides are not
+        needed.
+    reference, target : `~astropy.coordinates.SkyCoord` or str
+        The two stars, as positions or names: one, or one for each row.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observatory, or its name or code.
     reduction : str or `~astro_historic.Reduction`, optional
         The theories to use.
+    clocks : table, optional
+        Each night's clock, as for `RingMicrometer.reduce`.
 
     Returns
     -------

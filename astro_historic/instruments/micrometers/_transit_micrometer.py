@@ -28,18 +28,18 @@ class TransitMicrometer(TimedMicrometer):
 
     The readings are ``reference_transit`` and ``target_transit``, the times at the
     hour wire, and ``reference_screw`` and ``target_screw``, the revolutions at which
-    the other wire then covered each body. The approximate formula is
-    equation 10 of Bessel 1841, III.
+    the other wire then covered each body. A row without them gives only a right
+    ascension. The approximate formula is equation 10 of Bessel 1841, III.
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observatory, or its name or code.
     scale : `Scale`
         The value of a revolution. For its distortion the two bodies are taken to
         pass equally far from the axis.
     screw : `Screw`, optional
-        Its errors; none by default.
+        The errors of the screw. By default it has none.
     screw_towards : {"north", "south"}, optional
         Which way on the sky the readings grow.
 

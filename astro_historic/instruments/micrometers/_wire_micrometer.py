@@ -49,12 +49,12 @@ class WireMicrometer:
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observatory, or its name or code.
     scale : `Scale`, optional
         The value of a revolution. Without it distances are given as angles.
     screw : `Screw`, optional
-        Its errors; none by default.
+        The errors of the screw. By default it has none.
     circle : `PositionCircle`, optional
         Its zero is the reading for the hour circle, towards the north.
 
@@ -139,37 +139,51 @@ class WireMicrometer:
         clocks: QTable | None = None,
         star_frame: str | None = None,
     ) -> QTable:
-        """Turn readings into separations, position angles and places.
+        """Turn readings into separations, position angles and positions.
 
         Parameters
         ----------
         readings : `~astropy.table.QTable`
-            One observation a row: ``time``; ``screw_1`` and ``screw_2``, the settings
-            on either side of the fixed wire; ``circle``, read from the reference
-            towards the target; ``pressure``; ``temperature``. Angles that are already
-            free of the instrument's errors go in ``distance`` and ``angle`` instead.
+            One observation in each row: ``time``; ``screw_1`` and ``screw_2``, the
+            settings on either side of the fixed wire; ``circle``, read from the star
+            towards the target; ``pressure``; and ``temperature``. Measures that are
+            already free of the instrument's errors go in ``distance`` and ``angle``.
             ``angle_time`` says when the angle was measured, if not at ``time``, and
-            ``index_error`` overrides the circle's. Settings may be repeated or have
-            errors, as for `Heliometer.reduce`.
-        reference : `~astropy.coordinates.SkyCoord`
-            The known star, one or one a row. A proper motion carries it from its
-            ``obstime`` to each row's time.
-        equinox, reduction : optional
-            The `HistoricMean` frame of the result, and the theories to use.
+            ``index_error`` overrides the circle's. Settings may be single, repeated or
+            given with errors, as for `Heliometer.reduce`.
+        reference : `~astropy.coordinates.SkyCoord`, str or table, optional
+            The comparison star, as a position or a name: one, or one for each row. Its
+            proper motion carries it to each row's time. A table of stars (``star``,
+            ``ra``, ``dec``) is joined to the log by the labels in its column ``star``.
+            By default the log has ``star_ra`` and ``star_dec``, or names in ``star``.
+        equinox : `~astropy.time.Time` or str, optional
+            The equinox of the result.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories of refraction, aberration, nutation and precession.
         motion : (Quantity, Quantity), optional
-            The target's rates in α cos δ and in δ, as seen from the site on the
-            equator of date. They carry the angle from ``angle_time`` to ``time``.
+            The target's rates in α cos δ and in δ, which carry the angle from
+            ``angle_time`` to ``time``. By default they are found as for a ring.
         formulas : {"rigorous", "bessel"}, optional
-            "bessel" takes refraction, aberration, nutation and precession from the
-            differential formulas of Bessel 1841, III (equation 5) and IV.
+            "bessel" uses the differential formulas of Bessel 1841, III and IV.
+        clocks : table, optional
+            Each night's clock: ``date``; ``kind``, "mean" or "sidereal"; its
+            ``correction``, or its reading ``clock`` and the ``true`` time; and ``rate``,
+            its gain. The log may instead have ``clock_kind``, ``clock_correction`` and
+            ``clock_rate``.
+        star_frame : {"historicapparent", "historicmean", "icrs"}, optional
+            The frame of the stars in a table, if its headings do not state it.
 
         Returns
         -------
         `~astropy.table.QTable`
-            As from `Heliometer.reduce`, for the instant ``time``, with ``d_ra`` (not
-            multiplied by cos δ) and ``d_dec``. The corrections to the angle include
-            ``angle_interval``, from ``angle_time`` to ``time``, and ``angle_midpoint``,
-            from the angle midway between the bodies to the mean position angle.
+            The columns of `Heliometer.reduce` for the instant ``time``, with ``d_ra``
+            (not multiplied by cos δ) and ``d_dec``. The correction ``angle_interval``
+            leads from ``angle_time`` to ``time``, and ``angle_midpoint`` from the angle
+            midway between the bodies to the mean position angle.
+
+        References
+        ----------
+        Bessel 1841, Astronomische Untersuchungen 1, III §6.
         """
         has_heat = self.scale is not None and bool(self.scale.heat_coefficient.value)
         table = open_log(readings, self.location, clocks, with_weather=not has_heat)
@@ -207,8 +221,8 @@ class WireMicrometer:
 
     def observe(
         self,
-        reference: SkyCoord,
-        target: SkyCoord,
+        reference: SkyCoord | str,
+        target: SkyCoord | str,
         obstime: Time | str,
         pressure: u.Quantity = 0 * u.hPa,
         temperature: u.Quantity = 0 * u.deg_C,
@@ -217,26 +231,29 @@ class WireMicrometer:
         motion: Any = None,
         reduction: Reduction | str = "bessel",
     ) -> QTable:
-        """Simulate the readings for two bodies: the inverse of `reduce`.
+        """Simulate the readings for two bodies, as the inverse of `reduce`.
 
         Parameters
         ----------
-        reference, target : `~astropy.coordinates.SkyCoord`
-            Their places at ``obstime``. A distance gives a body its parallax.
-        obstime : `~astropy.time.Time`
+        reference, target : `~astropy.coordinates.SkyCoord` or str
+            The two bodies, as positions or names. A proper motion carries a star to the
+            date, and a distance gives it its parallax.
+        obstime : `~astropy.time.Time` or str
             When the distance is measured.
         pressure, temperature : `~astropy.units.Quantity`, optional
             The weather. The default is no air, and 0 °C.
         angle_time : `~astropy.time.Time`, optional
-            When the angle is measured; at ``obstime`` by default.
-        motion, reduction : optional
-            As for `reduce`.
+            When the angle is measured, if not at ``obstime``.
+        motion : (Quantity, Quantity), optional
+            The target's rates in α cos δ and in δ. By default it stands still.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories to use.
 
         Returns
         -------
         `~astropy.table.QTable`
-            Readings without noise, marked ``simulated`` in the metadata. All
-            parameters but ``reduction`` are one value or one a row.
+            Readings without noise, marked ``simulated`` in the metadata. Each body,
+            time and weather may be one value or one for each row.
         """
         weather = {"pressure": pressure, "temperature": temperature}
         table = blank_readings(obstime, reference, target, angle_time, **weather)
@@ -279,7 +296,7 @@ def _circle(table: InputTable) -> Setting:
 
 
 def _angle_track(night: Night) -> Track:
-    """Give the sky when the angle was measured."""
+    """Return the sky when the angle was measured."""
     name = "angle_time" if "angle_time" in night.readings else "time"
     return night.track(np.nan_to_num(night.seconds([name])))
 
@@ -309,7 +326,7 @@ def _follow(
 
 
 def _locate(night: Night, seen: Array, arc: Array, angle: Array, rates: Array) -> Pair:
-    """Give the observed pair at ``time`` that shows ``angle`` at ``angle_time``."""
+    """Return the observed pair at ``time`` that shows ``angle`` at ``angle_time``."""
 
     def pair_for(angle: Array) -> Pair:
         pair = pair_with(seen, arc, angle, lambda pair: pair.midpoint_angle)

@@ -28,7 +28,14 @@ from ...conventions._sites import one_site
 from ...models._reduction import Reduction
 from ...models._site import Site
 from ..parts._parts import no_angle
-from ._equatorial import ERRORS, POLE, Equatorial, direction, observed_frame
+from ._equatorial import (
+    CIRCLE_FORM,
+    ERRORS,
+    POLE,
+    Equatorial,
+    direction,
+    observed_frame,
+)
 from ._mounting import Mounting
 
 _STEP_ARCSEC = 100.0
@@ -37,7 +44,7 @@ _STEP_ARCSEC = 100.0
 @recorded("Bessel 1841")
 def fit_mounting(
     readings: QTable,
-    reference: SkyCoord | None,
+    reference: SkyCoord | str | None,
     mounting: Mounting,
     *,
     unknowns: Iterable[str] = ERRORS[:6],
@@ -49,10 +56,10 @@ def fit_mounting(
     ----------
     readings : `~astropy.table.QTable`
         As for `Mounting.reduce`, and optionally ``weight``. Only observations in
-        both positions part the collimation and the axis error from the others.
-    reference : `~astropy.coordinates.SkyCoord` or None
-        The star of each row, at its place for the date. With None, the columns
-        ``ha`` and ``dec`` give the observed places, as of a meridian mark.
+        both positions separate the collimation and the axis error from the others.
+    reference : `~astropy.coordinates.SkyCoord`, str or None
+        The star of each row, as a position or a name. With None, the columns
+        ``ha`` and ``dec`` give the observed position, such as that of a meridian mark.
     mounting : `Mounting`
         The site, and the errors that are not fitted.
     unknowns : list of str, optional
@@ -122,7 +129,7 @@ def fit_mounting(
         miss = erfa.sepp(sight({name: fit[name].value for name in names}), sky)
     refuse(
         (miss > np.radians(1)) & (of_rows > 0),
-        "the readings miss the star by over 1°; see Mounting.reduce for their form",
+        "the readings miss the star by over 1°; " + CIRCLE_FORM,
     )
     ha, dec = (residual_column(part) for part in fit.residuals.reshape(2, -1))
     columns = {"ha_residual": ha, "dec_residual": dec, "used": of_rows > 0}
@@ -130,7 +137,7 @@ def fit_mounting(
 
 
 def _first_order(zenith: Array, t: Array, d: Array) -> dict[str, Array]:
-    """Give the coefficients of I eq. 15: in hour angle, as an arc, then declination."""
+    """Get the coefficients of I eq. 15: in hour angle, as an arc, then declination."""
     cos_phi, _, sin_phi = zenith
     sin_t, cos_t, sin_d, cos_d = np.sin(t), np.cos(t), np.sin(d), np.cos(d)
     zero, one = np.zeros(t.shape), np.ones(t.shape)
@@ -150,14 +157,14 @@ def _first_order(zenith: Array, t: Array, d: Array) -> dict[str, Array]:
 @recorded("Bessel 1841")
 def fit_reversals(
     readings: QTable,
-    location: EarthLocation,
+    location: EarthLocation | str,
     *,
     by: str | Sequence[str] = (),
     axis_flexure: bool = True,
 ) -> Fit:
     """Find the errors of the axes by reversing the instrument on fixed points (II §1).
 
-    The places of the points need be known only roughly.
+    The positions of the points need be known only roughly.
 
     Parameters
     ----------
@@ -165,8 +172,8 @@ def fit_reversals(
         ``ha`` and ``dec`` of each point; ``half_difference`` (ΔT), an angle or a
         time: half of what the hour circle reads with the axis following, less 12h
         and less what it reads with the axis preceding; optionally ``weight``.
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observatory, or its name or code.
     by : str or list of str, optional
         The columns that tell apart the series between which the collimation changed.
     axis_flexure : bool, optional
@@ -190,7 +197,7 @@ def fit_reversals(
     table, zenith = InputTable(readings), Site(one_site(location)).zenith
     table.require(["half_difference"], "the errors of the axes")
     ha, dec = place_of(table, "the errors of the axes")
-    unit = unit_of_seconds(table.table["half_difference"])
+    unit = unit_of_seconds(table["half_difference"])
     half = SECOND.to(u.arcsec, table.numbers("half_difference", unit))
     weights, slopes = weights_of(table, half), _first_order(zenith, ha, dec)
     series = groups(table, by, "collimation", weights > 0)

@@ -26,19 +26,23 @@ from ..parts._dated import dated_error
 
 POLE = ("pole_x", "pole_y")
 CIRCLES = ("hour_circle", "declination_circle")
+CIRCLE_FORM = (
+    "the circles must read the hour angle t and the declination d while the axis "
+    "precedes, and t + 180° and 180° - d while it follows"
+)
 # Within this of 90°, the errors of the mounting may hide the side of the axis.
 _UNDECIDED_RAD = np.radians(1)
 
 
 def direction(ha: Any, dec: Any) -> Array:
-    """Give the unit vector of an hour angle and a declination."""
+    """Return the unit vector of an hour angle and a declination."""
     return erfa.s2c(-ha, dec)
 
 
 def observed_frame(
     table: InputTable, location: EarthLocation, reduction: Reduction | str
 ) -> HistoricHADec:
-    """Give the frame of each row's time and weather."""
+    """Return the frame of each row's time and weather."""
     table.require(["time", "pressure", "temperature"], "the observed place")
     weather = table.weather("the observed place")
     return HistoricHADec(
@@ -51,7 +55,7 @@ def observed_frame(
 
 
 def seen_at(sight: Array, frame: HistoricHADec) -> SkyCoord:
-    """Give directions as a SkyCoord, masked where they are NaN."""
+    """Return directions as a SkyCoord, masked where they are NaN."""
     with np.errstate(invalid="ignore"):
         lon, dec = erfa.c2s(sight)
     angles = [-lon * u.rad, dec * u.rad]
@@ -75,7 +79,7 @@ class Equatorial(NamedTuple):
 
     @classmethod
     def of(cls, mounting: Any, table: InputTable) -> "Equatorial":
-        """Give the state of a `Mounting` for each row."""
+        """Return the state of a `Mounting` for each row."""
         errors = {name: getattr(mounting, name) for name in ERRORS}
         for name, angle in errors.items():
             if name in POLE:
@@ -96,18 +100,18 @@ class Equatorial(NamedTuple):
         return normalized(sight - column(self.flexure) * upward)
 
     def _sagged(self, hour: Array) -> Array:
-        """Give the hour angle 90° behind the bent declination axis (eq. 1)."""
+        """Return the hour angle 90° behind the bent declination axis (eq. 1)."""
         zenith = erfa.rxp(self._tilt, self.zenith)
         return hour - self.axis_flexure * erfa.pdp(zenith, direction(hour, 0.0))
 
     def _triad(self, hour: Array) -> tuple[Array, Array, Array]:
-        """Give the declination axis, and the directions of 0° and 90° on its circle."""
+        """Get the declination axis, and the directions of 0° and 90° on its circle."""
         axis = direction(hour + np.pi / 2, self.axis_error)
         zero = direction(hour, 0.0)
         return axis, zero, erfa.pxp(axis, zero)
 
     def sight(self, hour: Array, declination: Array) -> Array:
-        """Give the line of sight for the readings of the circles."""
+        """Return the line of sight for the readings of the circles."""
         axis, zero, north = self._triad(self._sagged(hour + self.hour_index))
         turn, skew = declination + self.declination_index, column(self.collimation)
         square = column(np.cos(turn)) * zero + column(np.sin(turn)) * north
@@ -143,12 +147,12 @@ class Equatorial(NamedTuple):
         return hour, declination
 
     def read(self, table: InputTable) -> Array:
-        """Give the line of sight for each row."""
+        """Return the line of sight for each row."""
         with np.errstate(invalid="ignore"):
             return self.sight(*self.readings(table))
 
     def sight_of(self, star: Any, frame: HistoricHADec) -> Array:
-        """Give the observed direction of a star that is up."""
+        """Return the observed direction of a star that is up."""
         star = as_stars(star, "the star")
         if star.shape not in ((), (1,), frame.obstime.shape):
             raise ValueError(

@@ -24,7 +24,7 @@ from ...frames._classes import HistoricMean
 from ...models._reduction import Reduction
 from ..parts._dated import DatedAngle
 from ..parts._parts import check_angles, no_angle
-from ._equatorial import ERRORS, POLE, Equatorial, observed_frame, seen_at
+from ._equatorial import CIRCLE_FORM, ERRORS, POLE, Equatorial, observed_frame, seen_at
 
 # The dip of the horizon lets the tube point a little below the level.
 _LOWEST_SINE = -np.sin(np.radians(2))
@@ -37,8 +37,8 @@ class Mounting:
 
     Parameters
     ----------
-    location : `~astropy.coordinates.EarthLocation`
-        Where it stands.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observatory, or its name or code.
     pole_x, pole_y : `~astropy.units.Quantity` or `DatedAngle`, optional
         How far the northern end of the polar axis points from the pole, towards
         the hour angles 0h and 6h (x, y).
@@ -98,26 +98,33 @@ class Mounting:
         *,
         clocks: QTable | None = None,
     ) -> QTable:
-        """Turn the readings of the two circles into places (I eq. 10, made rigorous).
+        """Turn the readings of the two circles into positions.
 
         Parameters
         ----------
         readings : `~astropy.table.QTable`
             ``time``, ``hour_circle``, ``declination_circle``, ``pressure`` and
             ``temperature``. While the declination axis precedes, the circles read
-            about the hour angle t and the declination d; while it follows,
-            t + 180° and 180° - d. A column ``axis`` is checked against that.
-            Columns ``pole_x`` and ``pole_y`` override the mounting's values.
-        equinox, reduction : optional
-            The `~astro_historic.HistoricMean` frame of the result, and the theories
-            to use.
+            about the hour angle t and the declination d, and while it follows they read
+            t + 180° and 180° - d. A column ``axis`` is checked against that. Columns
+            ``pole_x`` and ``pole_y`` override the mounting's values.
+        equinox : `~astropy.time.Time` or str, optional
+            The equinox of the result.
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories of refraction, aberration, nutation and precession.
+        clocks : table, optional
+            Each night's clock, as for `RingMicrometer.reduce`.
 
         Returns
         -------
         `~astropy.table.QTable`
-            ``coord``, the mean place; ``observed``, the line of sight in
-            `~astro_historic.HistoricHADec` with each row's time and weather; then the
-            columns of ``readings``. The places are masked where a reading is.
+            ``coord`` is the mean place, and ``observed`` the line of sight in
+            `~astro_historic.HistoricHADec`. Both are masked where a reading is. The
+            columns of ``readings`` follow.
+
+        References
+        ----------
+        Bessel 1841, Astronomische Untersuchungen 1, I, equation 10, made rigorous.
         """
         table = open_log(readings, self.location, clocks)
         mean = HistoricMean(equinox=equinox, reduction=reduction)
@@ -126,7 +133,7 @@ class Mounting:
         sight = state.read(table)
         refuse(
             dot(sight, state.zenith) < _LOWEST_SINE,
-            "the circles point below the horizon; see Mounting.reduce for their form",
+            "the circles point below the horizon; " + CIRCLE_FORM,
         )
         observed = seen_at(sight, frame)
         coord = SkyCoord(observed.frame.transform_to(mean))
@@ -136,7 +143,7 @@ class Mounting:
 
     def observe(
         self,
-        target: SkyCoord,
+        target: SkyCoord | str,
         obstime: Time | str,
         pressure: u.Quantity = 0 * u.hPa,
         temperature: u.Quantity = 0 * u.deg_C,
@@ -144,10 +151,26 @@ class Mounting:
         axis: Any = "precedes",
         reduction: Reduction | str = "bessel",
     ) -> QTable:
-        """Give the readings that put a star on the tube's axis: `reduce` inverted.
+        """Simulate the readings that put a star on the axis of the tube.
 
-        The parameters are those of `~astro_historic.Heliometer.observe`, and the
-        table is marked ``simulated`` in its metadata.
+        Parameters
+        ----------
+        target : `~astropy.coordinates.SkyCoord` or str
+            The star, or its name. A proper motion carries it to the date.
+        obstime : `~astropy.time.Time` or str
+            The time of each observation.
+        pressure, temperature : `~astropy.units.Quantity`, optional
+            The weather. The default is no air, and 0 °C.
+        axis : str or list of str, optional
+            Whether the declination axis "precedes" or "follows".
+        reduction : str or `~astro_historic.Reduction`, optional
+            The theories to use.
+
+        Returns
+        -------
+        `~astropy.table.QTable`
+            Readings without noise, marked ``simulated`` in the metadata. Each body,
+            time and weather may be one value or one for each row.
         """
         weather = {"pressure": pressure, "temperature": temperature}
         table = blank_readings(obstime, target, axis=np.asarray(axis), **weather)
@@ -177,7 +200,7 @@ class Pointing(NamedTuple):
     twist: Array | float = 0.0
 
     def rows(self, block: Block) -> "Pointing":
-        """Give the state for a block of the rows."""
+        """Return the state for a block of the rows."""
         return Pointing(self.zenith, *map(block.of, self[1:]))
 
     def with_constants(self, mounting: Mounting, *names: str) -> "Pointing":
@@ -187,7 +210,7 @@ class Pointing(NamedTuple):
         )
 
     def north_error(self, sight: Array) -> Array:
-        """Give the position angle of what the circle takes for north (λ ± J).
+        """Return the position angle of what the circle takes for north (λ ± J).
 
         ``sight`` is the tube's direction on the hour-angle axes. The result is NaN
         within the axis errors of the pole, where the tube cannot point.

@@ -76,7 +76,12 @@ class Objective:
 
     @classmethod
     def konigsberg(cls) -> "Objective":
-        """Give Fraunhofer's doublet of the Königsberg heliometer (II §17).
+        """Return Fraunhofer's doublet of the Königsberg heliometer.
+
+        Returns
+        -------
+        `Objective`
+            The lenses as Bessel 1841, II §17, describes them.
 
         Examples
         --------
@@ -143,7 +148,7 @@ class Objective:
         return one_number(plane, self._unit, "image_plane")
 
     def _rays(self, angle: Any, x: Any, y: Any) -> tuple[Array, Array]:
-        """Give where rays cross the second nodal plane, and their slopes."""
+        """Return where rays cross the second nodal plane, and their slopes."""
         angle, x, y = np.broadcast_arrays(angle, x, y)
         point, direction = self._surfaces.refract(angle, x, y)
         slope = direction[..., :2] / direction[..., 2:]
@@ -159,16 +164,24 @@ class Objective:
         return radians
 
     def _check_inside(self, radius: Array) -> None:
-        # The margin admits a rim that was worked out from rounded figures.
+        # The margin admits a rim that was worked out from rounded values.
         refuse(
             abs(radius) > self._rim * (1 + 1e-4),
             f"the ray is outside the aperture, of radius {self._rim:g} {self._unit}",
         )
 
     def zonal_focus(self, height: u.Quantity) -> u.Quantity:
-        """Give where a ray that enters parallel to the axis crosses it (ξ, §17).
+        """Compute where a ray that enters parallel to the axis crosses it (ξ, §17).
 
-        ``height`` is its distance from the axis (r sin t).
+        Parameters
+        ----------
+        height : `~astropy.units.Quantity` ['length']
+            The ray's distance from the axis (r sin t).
+
+        Returns
+        -------
+        `~astropy.units.Quantity` ['length']
+            The distance of that point behind the second nodal point.
         """
         y = plain(height, self._unit, "height")
         self._check_inside(y)
@@ -224,7 +237,7 @@ class Objective:
         return np.sign(angle) * brightest(lambda place: fan(place * self._rim))
 
     def image_height(self, angle: u.Quantity, *, image: str = "centroid") -> u.Quantity:
-        """Give how far from the axis a star is seen (y, §19-20).
+        """Compute how far from the axis a star is seen (y, §19-20).
 
         Parameters
         ----------
@@ -236,6 +249,11 @@ class Objective:
             plane of the axis and the star alone, and so overrate the coma. They take
             each ring of the objective to light an ellipse between its two such rays,
             which in fact land at the same end of the ring's image.
+
+        Returns
+        -------
+        `~astropy.units.Quantity` ['length']
+            The distance of that point from the axis, in the plane of the image.
         """
         look_up("image", image, _IMAGES)
         w = self._angle(angle)
@@ -248,16 +266,24 @@ class Objective:
         return masked_like(height * self._unit, angle)
 
     def image_scale(self, *, image: str = "centroid") -> u.Quantity:
-        """Give the focal length that turns a small angle into a height (f₂, §21).
+        """Compute the focal length that turns a small angle into a height (f₂, §21).
 
-        Coma makes it differ from `best_focus`. Bessel uses one value for both of his
-        hypotheses. ``image`` is as for `image_height`.
+        Parameters
+        ----------
+        image : str, optional
+            The point of the image, as for `image_height`. Bessel uses one value for
+            both of his hypotheses.
+
+        Returns
+        -------
+        `~astropy.units.Quantity` ['length']
+            The focal length. Coma makes it differ from `best_focus`.
         """
         look_up("image", image, _IMAGES)
         return self._centroid(np.array(_TINY_RAD), image) / _TINY_RAD * self._unit
 
     def distortion(self, angles: u.Quantity, *, image: str = "centroid") -> float:
-        """Give the optical term, the ``distortion`` of a `Scale` (α, §22).
+        """Compute the optical term, the ``distortion`` of a `Scale` (α, §22).
 
         Parameters
         ----------
@@ -266,7 +292,12 @@ class Objective:
             y = f₂ w (1 + α w²) at these add up to zero. Bessel took 24' and 48'.
             The brightest point follows a cube only roughly, so its α holds only there.
         image : str, optional
-            As for `image_height`.
+            The point of the image, as for `image_height`.
+
+        Returns
+        -------
+        float
+            The coefficient α.
 
         Examples
         --------

@@ -25,7 +25,7 @@ class Surfaces(NamedTuple):
     indices: Array
 
     def paraxial(self) -> Array:
-        """Give the matrix that takes a ray's height and slope through the system.
+        """Return the matrix that takes a ray's height and slope through the system.
 
         Its elements are the numerators of Bessel's continued fractions (§15).
         """
@@ -40,7 +40,7 @@ class Surfaces(NamedTuple):
         return matrix
 
     def refract(self, angle: Any, x: Any, y: Any) -> tuple[Array, Array]:
-        """Give the point and direction of a ray as it leaves the last surface.
+        """Return the point and direction of a ray as it leaves the last surface.
 
         It meets the first at (x, y), rising towards +y at ``angle``. A ray that
         misses a surface, or is wholly reflected at one, is NaN.
@@ -70,7 +70,7 @@ class Surfaces(NamedTuple):
 
 
 def rings(count: int = 12) -> tuple[Array, Array]:
-    """Give radii in a unit circle, and the weights that average over its area."""
+    """Return radii in a unit circle, and the weights that average over its area."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return np.sqrt((nodes + 1) / 2), weights / 2
 

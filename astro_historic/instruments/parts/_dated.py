@@ -62,7 +62,7 @@ class DatedAngle:
 
 
 def angle_at(angle: u.Quantity | DatedAngle, jd: Array, own: Array, name: str) -> Any:
-    """Give an error in radians at each date. ``own`` overrides it where not NaN."""
+    """Return an error in radians at each date. ``own`` overrides it where not NaN."""
     wanted = np.isnan(own)
     if isinstance(angle, DatedAngle):
         dates, values = nominal_jd(angle.time), plain(angle.value, u.rad, name)
@@ -91,7 +91,7 @@ def angle_at(angle: u.Quantity | DatedAngle, jd: Array, own: Array, name: str) -
 def dated_error(
     angle: u.Quantity | DatedAngle, table: InputTable, name: str, needed: Any = True
 ) -> Array:
-    """Give an instrument's error for each row; the column ``name`` overrides it.
+    """Return an instrument's error for each row; the column ``name`` overrides it.
 
     A row in which it is not ``needed`` gets 0, whatever its date.
     """

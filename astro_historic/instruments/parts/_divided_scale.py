@@ -17,7 +17,7 @@ from ._parts import Gauge
 class DividedScale(Gauge):
     """A divided scale read by a microscope, as on Repsold's heliometers.
 
-    All figures are in divisions, and the instrument's `Scale` gives the value of one
+    All values are in divisions, and the instrument's `Scale` gives the value of one
     division as its ``revolution``.
 
     Parameters
@@ -35,7 +35,9 @@ class DividedScale(Gauge):
         measure. As an angle, it is the opposite of the index correction.
     parts : dict, optional
         For a reading that is written in several columns, the value of a unit in each,
-        as in ``{"inches": 1, "hundredths": 0.01, "vernier": 0.002}``.
+        as in ``{"inches": 1, "hundredths": 0.01, "vernier": 0.002}``. Columns
+        such as ``on_vernier`` and ``off_vernier`` are those of opposite settings, of
+        which the second is counted backwards from 0.
 
     Examples
     --------
@@ -58,7 +60,18 @@ class DividedScale(Gauge):
         self._check_span(self.division_errors, "division_errors")
 
     def division_correction(self, reading: Any) -> Array:
-        """Give the correction for the errors of the lines beside a reading."""
+        """Compute the correction for the errors of the lines beside a reading.
+
+        Parameters
+        ----------
+        reading : array-like
+            The readings, in divisions.
+
+        Returns
+        -------
+        `~numpy.ndarray`
+            What must be added to each, in divisions.
+        """
         if len(self.division_errors) == 0:
             return np.zeros(np.shape(reading))
         lines, corrections = np.transpose(self.division_errors)

@@ -16,7 +16,7 @@ from ._dated import DatedAngle
 
 
 def no_angle() -> u.Quantity:
-    """Give the default of an error."""
+    """Return the default of an error."""
     return 0 * u.arcsec
 
 
@@ -89,7 +89,7 @@ class Gauge:
 @public("instruments")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Screw(Gauge):
-    """A micrometer screw. All figures are in revolutions.
+    """A micrometer screw. All values are in revolutions.
 
     Parameters
     ----------
@@ -110,7 +110,9 @@ class Screw(Gauge):
         measure. As an angle, it is the opposite of the index correction.
     parts : dict, optional
         For a reading that is written in several columns, the value of a unit in each,
-        as in ``{"inches": 1, "hundredths": 0.01, "vernier": 0.002}``.
+        as in ``{"inches": 1, "hundredths": 0.01, "vernier": 0.002}``. Columns
+        such as ``on_vernier`` and ``off_vernier`` are those of opposite settings, of
+        which the second is counted backwards from 0.
 
     Examples
     --------
@@ -143,7 +145,18 @@ class Screw(Gauge):
         return CubicHermiteSpline(x, y, slopes)
 
     def periodic_correction(self, reading: Any) -> Array:
-        """Give the correction that repeats with every turn of the drum."""
+        """Compute the correction that repeats with every turn of the drum.
+
+        Parameters
+        ----------
+        reading : array-like
+            The readings, in revolutions.
+
+        Returns
+        -------
+        `~numpy.ndarray`
+            What must be added to each, in revolutions.
+        """
         drum = 2 * np.pi * np.asarray(reading, dtype=float)
         total = np.zeros(drum.shape)
         for order, (of_cos, of_sin) in enumerate(self.periodic, start=1):
@@ -152,7 +165,18 @@ class Screw(Gauge):
         return total
 
     def progressive_correction(self, reading: Any) -> Array:
-        """Give the correction for the uneven pitch along the screw."""
+        """Compute the correction for the uneven pitch along the screw.
+
+        Parameters
+        ----------
+        reading : array-like
+            The readings, in revolutions.
+
+        Returns
+        -------
+        `~numpy.ndarray`
+            What must be added to each, in revolutions.
+        """
         if len(self.progressive) == 0:
             return np.zeros(np.shape(reading))
         return self._spline(reading)
@@ -168,7 +192,7 @@ class Scale:
     revolution : `~astropy.units.Quantity` ['angle']
         The value of one revolution at the standard temperature (R).
     standard_temperature : `~astropy.units.Quantity` ['temperature'], optional
-        10 °C by default.
+        The temperature at which that value holds. The default is 10 °C.
     heat_coefficient : `~astropy.units.Quantity`, optional
         The fraction by which a measure in revolutions grows per kelvin (ϰ).
     distortion : float, optional

@@ -107,13 +107,13 @@ class Slides(NamedTuple):
         return 2.0 if self.fourfold else 1.0
 
     def _optical(self, shift: Array) -> Array:
-        """Give the optical term for a shift in radians (II §23)."""
+        """Return the optical term for a shift in radians (II §23)."""
         # Two images half as far from the axis have a quarter of the term.
         share = 0.25 if self.method.at_midpoint else 1.0
         return -share * self.scale.distortion * shift**3
 
     def _from_screws(self, readings: InputTable) -> dict[str, Array]:
-        """Give the half difference of the settings, and the screws' errors in it."""
+        """Return the half difference of the settings, and the screws' errors in it."""
         terms = dict.fromkeys(("raw", *self.screw._ERRORS), np.zeros(()))
         for stem, screw in self.columns.items():
             first, second, span = self._ends(readings, stem)
@@ -128,7 +128,7 @@ class Slides(NamedTuple):
         return terms
 
     def _revolutions(self, readings: InputTable, name: str) -> Array:
-        """Give a column that is in revolutions or is an angle."""
+        """Return a column that is in revolutions or is an angle."""
         if not _is_angle(readings, name):
             return readings.revolutions(name)
         return readings.numbers(name, u.rad) / self.scale._revolution_rad
@@ -136,7 +136,7 @@ class Slides(NamedTuple):
     def _from_distance(
         self, readings: InputTable, pending: frozenset[str]
     ) -> dict[str, Array]:
-        """Give the same for a table that holds only the distance."""
+        """Return the same for a table that holds only the distance."""
         distance = self._revolutions(readings, "distance")
         refuse(distance < 0, name_column("distance") + " is negative")
         shift = distance * self._multiple
@@ -164,7 +164,7 @@ class Slides(NamedTuple):
         return terms
 
     def error(self, readings: InputTable) -> Array | None:
-        """Give the error of the separation in radians, if the readings have any."""
+        """Return the error of the separation in radians, if the readings have any."""
         revolution = self.scale._revolution_rad
         if name := readings.find("error_distance") or readings.find("error_separation"):
             is_angle = "distance" in readings and _is_angle(readings, "distance")
@@ -184,7 +184,7 @@ class Slides(NamedTuple):
         return turns * revolution / self._multiple
 
     def reduce(self, readings: InputTable, pending: frozenset[str]) -> dict[str, Array]:
-        """Give the raw separation and its corrections, in radians."""
+        """Return the raw separation and its corrections, in radians."""
         if self.are_read(readings):
             turns = self._from_screws(readings)
         else:
@@ -202,7 +202,7 @@ class Slides(NamedTuple):
         return {name: term / self._multiple for name, term in terms.items()}
 
     def observe(self, separation: Array, celsius: Array) -> dict[str, Array]:
-        """Give the screw readings for an observed separation."""
+        """Return the screw readings for an observed separation."""
         revolution = self.scale._revolution_rad
         goal = separation * self._multiple * self.scale._expansion(celsius) / revolution
         screws = self.columns.values()

@@ -43,7 +43,7 @@ def method_named(name: str) -> Method:
 
 
 def pending_after(applied: str | Iterable[str] | None) -> frozenset[str]:
-    """Give the corrections that remain to be made."""
+    """Return the corrections that remain to be made."""
     names = {applied} if isinstance(applied, str) else set(applied or ())
     if names == {"all"}:
         return frozenset()

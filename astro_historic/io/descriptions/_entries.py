@@ -42,7 +42,7 @@ def _parts(declared: Any) -> list[type]:
 
 
 def _dates(time: Time) -> Any:
-    # As TT, the same figures draw no warning about early UTC.
+    # As TT, the same digits draw no warning about early UTC.
     figures = Time(time.jd1, time.jd2, format="jd", scale="tt", precision=9)
     return np.asarray(figures.iso).tolist()
 
@@ -94,7 +94,7 @@ def _entry(value: Any, declared: Any) -> Any:
 
 
 def entries_of(part: Any, kind: type) -> dict[str, Any]:
-    """Give the fields of a dataclass as plain values for YAML."""
+    """Return the fields of a dataclass as plain values for YAML."""
     if type(part) is not kind:
         raise TypeError(
             f"only a {kind.__name__} itself can be saved, not a {type(part).__name__}"

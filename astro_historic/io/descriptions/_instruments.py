@@ -134,10 +134,15 @@ def load_instrument(source: Any) -> Any:
         Greenwich), ``latitude`` and optionally ``height``. A time has ``date``,
         ``site``, ``day`` and optionally ``clock``, as for `historic_time`.
 
+    Returns
+    -------
+    instrument
+        An instance of the class that the line ``format`` names.
+
     Raises
     ------
     TranscriptionError
-        With the entry that is unknown, repeated or unreadable.
+        If an entry is unknown, repeated or unreadable. The message names it.
 
     Examples
     --------
@@ -191,10 +196,15 @@ def load_heliometer(source: Any) -> Heliometer:
     source : path-like or file-like
         An entry that is left out takes the default of its class.
 
+    Returns
+    -------
+    `Heliometer`
+        The instrument.
+
     Raises
     ------
     TranscriptionError
-        With the entry that is unknown, repeated or unreadable.
+        If an entry is unknown, repeated or unreadable. The message names it.
 
     Examples
     --------

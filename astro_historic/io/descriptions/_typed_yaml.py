@@ -33,7 +33,7 @@ class _Loader(yaml.BaseLoader):
 
 
 def parse(content: bytes | str) -> Any:
-    """Give nested lists and dictionaries of text."""
+    """Return nested lists and dictionaries of text."""
     try:
         text = decode(content, None)
     except TranscriptionError as error:
