@@ -14,9 +14,9 @@ from ..._tables.input_table import InputTable
 from ...frames._classes import HistoricMean
 from ...instruments import Heliometer, Mounting, TransitInstrument, WireMicrometer
 from ...instruments.micrometers._base import TimedMicrometer
+from .._options import is_place
 from ._known_star import KnownStar, read_star_list
 
-WEATHER = "barometer|attached|pressure|temperature"
 _PAIR = "star", "object", "time", "separation", "position_angle", "mean_position_angle"
 _TIMING = re.compile(r"target_(in|transit|1)|(w|wire_|mic|microscope_)\d")
 _STAR_PREFIXES = "", "star_", "reference_"
@@ -38,8 +38,6 @@ class Job(NamedTuple):
     reduce: Callable[[QTable], QTable]
     # The columns to show to a reader.
     main: Sequence[str]
-    # A pattern for the columns that play a part, beside those of the time.
-    used: str = ""
     # The options that it heeds, of those that only some instruments take.
     options: Sequence[str] = ()
     # The comparison star, if the result is an offset from one.
@@ -142,14 +140,30 @@ def _transits(
     log: QTable,
     mean: HistoricMean,
 ) -> Job:
-    star = _star(arguments, log, ("star",))
+    star, text = _star(arguments, log, ("star",)), arguments.star
+    has_places = star_prefix(InputTable(log), _STAR_PREFIXES) is not None
+    is_listed = bool(arguments.stars) or has_places or "star" not in log.colnames
+    # Names go to the instrument as they are, since they may be those of planets.
+    is_named = not (is_place(text) if text else is_listed)
 
     def reduce(readings: QTable) -> QTable:
-        target = star.of(readings, mean)
-        return instrument.reduce(readings, target, mean.equinox, mean.reduction)
+        names = text or InputTable(readings).text("star").tolist()
+        target = names if is_named else star.of(readings, mean)
+        return instrument.reduce(
+            readings,
+            target,
+            mean.equinox,
+            mean.reduction,
+            ephemeris=arguments.ephemeris,
+        )
 
-    main = "star", "time", "apparent_ra", "ra_offset", "coord"
-    return Job(reduce, main, options=_OF_STARS)
+    def finish(result: QTable) -> QTable:
+        if arguments.output is None:
+            result["ra_offset"].info.format = ".3f"
+        return result
+
+    main = "star", "time", "ra_offset", "apparent_ra"
+    return Job(reduce, main, (*_OF_STARS, "ephemeris"), finish=finish)
 
 
 def _circles(

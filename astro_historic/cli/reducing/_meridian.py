@@ -37,7 +37,6 @@ _THREE_DECIMALS = "ra_epoch", "dec_epoch", "ra_offset", *_OF_NIGHTS[2:7]
 def add_options(parser: Any) -> list[argparse.Action]:
     """Add the options that only a meridian circle takes."""
     add = parser.add_argument_group("for a meridian circle").add_argument
-    parser.set_defaults(known=None)
     return [
         add("--known", dest="stars", type=Path, metavar="FILE", help="The same as "
             "--stars. Only the stars of this list fix the nights. It has a column "

@@ -1,6 +1,7 @@
 """``astro-historic reduce``."""
 
 import argparse
+from contextvars import Context
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -141,9 +142,8 @@ def add_to(commands: Any) -> None:
 
 def _check_options(arguments: argparse.Namespace, job: Job, kind: str) -> None:
     """Refuse an option that would be passed over."""
-    heeded = {*job.options, *["stars", "known"] * ("known" in job.options)}
     for name, default in arguments.special.items():
-        if getattr(arguments, name) != default and name not in heeded:
+        if getattr(arguments, name) != default and name not in job.options:
             raise ValueError(f"--{name.replace('_', '-')} is not for a {kind}")
 
 
@@ -170,7 +170,10 @@ def _with_modern_stars(
 
     def reduce(log: QTable) -> QTable:
         known = star.identified(log, mean), location, arguments.reference
-        return rereduce_offsets(job.reduce(log), *known, radius=arguments.radius)
+        # In a context of its own, since the columns that it reads are not the log's.
+        return Context().run(
+            rereduce_offsets, job.reduce(log), *known, radius=arguments.radius
+        )
 
     return job._replace(reduce=reduce, main=("star", *MAIN))
 
@@ -210,8 +213,6 @@ def _run(arguments: argparse.Namespace) -> None:
     instrument = _instrument(arguments)
     location = getattr(instrument, "mounting", instrument).location
     arguments.clock = arguments.clock or getattr(instrument, "clock", None)
-    if isinstance(instrument, MeridianCircle):
-        arguments.known = arguments.stars = arguments.stars or arguments.known
     reduction = _options.reduction_or_default(arguments)
     mean = HistoricMean(equinox=_options.year(arguments.equinox), reduction=reduction)
     with Progress(3) as progress, columns_read() as used:
@@ -242,9 +243,9 @@ def _run(arguments: argparse.Namespace) -> None:
         result = job.finish(result) if job.finish else result
         result.meta.pop("heading_equinox", None)
         main = [name for name in job.main if name in result.colnames]
-        mark_used(*main)
+        mark_used(*(name for name in main if f"{name}_input" not in result.colnames))
         if not is_for_orbits(arguments):
-            for name in spellings.keys() & set(result.colnames) - used:
+            for name in spellings.keys() & set(result.colnames) - used - set(main):
                 result.rename_column(name, spellings[name])
         progress.step("writing")
         printout = deliver(arguments, result, main)

@@ -71,10 +71,10 @@ def fit_chain(
     Parameters
     ----------
     measures : `~astropy.table.QTable`
-        One link in each row, from the start of the chain towards its end: ``distance``, in
-        revolutions and with every correction; ``mean_position_angle``, in the frame of
-        the first star; and optionally ``weight``. No link can be left out. Stars with
-        a proper motion are carried to the mean of a column ``epoch`` or ``time``.
+        One link in each row, from the start of the chain to its end, with none left
+        out: ``distance``, in revolutions and with every correction;
+        ``mean_position_angle``, in the frame of the first star; and optionally
+        ``weight``. Proper motions are applied up to the mean of ``epoch`` or ``time``.
     reference : dict of `~astropy.coordinates.SkyCoord` or str
         The known stars by their number in the chain, counted from 0. Both ends are
         needed, and a third star is needed for an error. Names need the dates.

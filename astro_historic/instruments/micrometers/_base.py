@@ -152,9 +152,9 @@ class TimedMicrometer(ABC):
             "bessel" uses the differential formulas of Bessel 1841, III and IV.
         clocks : table, optional
             Each night's clock: ``date``; ``kind``, "mean" or "sidereal"; its
-            ``correction``, or its reading ``clock`` and the ``true`` time; and ``rate``,
-            its gain. The log may instead have ``clock_kind``, ``clock_correction`` and
-            ``clock_rate``.
+            ``correction``, or its reading ``clock`` and the ``true`` time; and
+            ``rate``, its gain. The log may instead have ``clock_kind``,
+            ``clock_correction`` and ``clock_rate``.
         star_frame : {"historicapparent", "historicmean", "icrs"}, optional
             The frame of the stars in a table, if its headings do not state it.
 
