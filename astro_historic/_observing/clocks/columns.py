@@ -20,7 +20,7 @@ from .dial import Dial, julian_dates
 
 _KINDS = {
     "mean": r"mean|mittl|(temps )?moyen|solar|m\.? ?[tz]\b",
-    "sidereal": r"(temps )?sid|stern|s\.? ?t\b",
+    "sidereal": r"(temps )?sid|sternz|s\.? ?t\b",
     "apparent": r"app|true|wahr|(temps )?vrai",
 }
 # The names of a clock's columns in a log. A table of clocks may leave out "clock_".
@@ -37,18 +37,24 @@ def find_column(table: InputTable, pattern: str, prefix: str = "") -> str | None
     return next((n for n, form in spellings if re.fullmatch(pattern, form)), None)
 
 
-def read_kinds(table: InputTable) -> Array | None:
-    """Return the time that each row's clock kept, if a column says; '' if blank."""
+def read_kinds(table: InputTable, *, anywhere: bool = False) -> Array | None:
+    """Return the time that each row's clock kept, or '', if a column says so.
+
+    In a table of clocks that column may be ``anywhere``, under any heading.
+    """
     for name in table.table.colnames:
-        is_named = re.fullmatch("(clock_)?(kind|type)|clock(_keeps)?|keeps", name)
-        if not is_named or isinstance(table.table[name], Time):
+        is_named = re.fullmatch("clock(_(kind|type|keeps))?", name)
+        if not (is_named or anywhere or name == "kind") or isinstance(
+            table.table[name], Time
+        ):
             continue
         words, back = np.unique(as_text(table.table[name]), return_inverse=True)
         found = [
             next((k for k, form in _KINDS.items() if re.match(form, w.lower())), "")
             for w in words.tolist()
         ]
-        if any(found) or name == "clock_kind":
+        is_known = np.array(found)[words != ""] != ""
+        if name == "clock_kind" or (is_known.any() and (is_named or is_known.all())):
             kinds = np.array(found, "U8")[back]
             refuse(
                 (kinds == "") & (table.text(name) != ""),
@@ -66,6 +72,13 @@ def _seconds(cells: Any, name: str) -> Array:
         return plain(cells, unit, label)
     distinct, back = np.unique(as_text(cells), return_inverse=True)
     texts = [simplify(text) for text in distinct.tolist()]
+    # A correction is positive for a slow clock, and an error for a fast one.
+    plus = "fast" if re.search("error|fast", name) else "slow"
+    said = [re.fullmatch(r"(?i)(\d.*?) *(slow|fast)", t) for t in texts]
+    texts = [
+        "-" * (found[2].lower() != plus) + found[1] if found else text
+        for found, text in zip(said, texts, strict=True)
+    ]
     texts = [t + "s" if re.fullmatch(r"[-+]? ?[\d.,]+", t) else t for t in texts]
     degrees, problems = read_angles([text or "0s" for text in texts], u.hourangle)
     bad = [bool(re.fullmatch(r"[-+]? ?\d+[ :]+[\d.,]+", text)) for text in texts]
@@ -107,26 +120,43 @@ def read_rate(table: InputTable, prefix: str) -> Array | None:
     return rate
 
 
+def _dates(table: InputTable) -> Array:
+    """Return the date of each row as it was written."""
+    if all(name in table for name in ("year", "month", "day")):
+        year, month, day = (table.text(n).tolist() for n in ("year", "month", "day"))
+        gaps = ["-" if word.isdigit() else " " for word in month]
+        return np.array(list(map(str.join, gaps, zip(year, month, day, strict=True))))
+    name = next((n for n in ("date", "night", "day") if n in table), "date")
+    table.require([name], "the night of each clock")
+    refuse(table.text(name) == "", name_column(name) + " is missing")
+    return table.text(name)
+
+
 def read_dates(table: InputTable, name: str, dial: Dial) -> tuple[Array, Array]:
     """Return the dates of a table of clocks, and a column's times of day or NaN."""
-    if isinstance(table[name], Time):
+    if name and isinstance(table[name], Time):
         own = Dial(**table.table.meta.get("clock", dial._asdict()))
         day, shown = own.shown(julian_dates(table, name)[:, np.newaxis])
         return day, shown[0] % 1
-    table.require(["date"], "the night of each clock")
-    dates = table.text("date")
-    times = np.full(len(table), "") if name == "date" else table.text(name)
-    refuse(dates == "", name_column("date") + " is missing")
+    dates, times = _dates(table), table.text(name)
     texts = np.char.strip(np.char.add(np.char.add(dates, " "), times)).tolist()
     reader = TimeReader(day=dial.day, calendar=dial.calendar)
     records, causes = reader.records(texts, np.ones(len(table), bool))
     if (bad := causes.astype(bool)).any():
-        refuse(bad, name_column(name) + f" cannot be read: {causes[bad][0]}")
+        refuse(bad, f"{texts[bad.argmax()]!r} cannot be read: {causes[bad][0]}")
     return records["day"], np.where(records["timed"], records["fraction"], np.nan)
+
+
+def true_columns(table: InputTable) -> dict[str, str]:
+    """Return the columns of true times, each with the kind of time that it names."""
+    names = (
+        re.fullmatch("(true|mean|sidereal)(_time)?", n) for n in table.table.colnames
+    )
+    return {found[0]: found[1].replace("true", "") for found in names if found}
 
 
 def reading_columns(table: InputTable) -> list[str]:
     """List the columns that may hold a clock's reading, the likeliest first."""
     words = "(?i)" + "|".join(_KINDS.values())
-    names = "clock_time", "reading", "chronometer", "clock", "time"
+    names = "clock_time", "reading", "chronometer", "uhr", "pendule", "clock", "time"
     return [n for n in names if n in table and not re.match(words, str(table[n][0]))]

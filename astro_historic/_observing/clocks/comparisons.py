@@ -11,12 +11,12 @@ from ..._core.wording import name_rows
 from ..._tables.input_table import InputTable
 from ...conventions.dates._clocks import DAY_STARTS, nearest
 from .columns import (
-    find_column,
     read_correction,
     read_dates,
     read_kinds,
     read_rate,
     reading_columns,
+    true_columns,
 )
 from .dial import Dial, dial_of
 
@@ -37,24 +37,27 @@ class Clocks(NamedTuple):
         if isinstance(clocks, cls):
             return clocks
         table, dial = InputTable(clocks), dial_of(log)
-        kind, fix = read_kinds(table), read_correction(table, "clock_")
-        kind = np.full(len(table), dial.kind) if kind is None else kind
-        refuse(kind == "", "the kind of time that the clock kept is missing")
-        times = reading_columns(table)
-        day, shown = read_dates(table, next(iter(times), "date"), dial)
+        kind, fix = read_kinds(table, anywhere=True), read_correction(table, "clock_")
+        times, named = reading_columns(table), np.full(len(table), dial.kind, "U8")
+        day, shown = read_dates(table, "".join(times[:1]), dial)
         if fix is None:
-            true = find_column(table, "(true|mean|sidereal)(_time)?") or "".join(
-                times[1:2]
-            )
-            if not (times and true):
+            trues = true_columns(table) or dict.fromkeys(times[1:2], "")
+            if not (times and trues):
                 raise ValueError(
                     "a table of clocks needs the column 'correction' (to be added to "
                     "the clock), or the columns 'clock' and 'true' for its reading and "
                     "the true time at one instant"
                 )
-            fix = nearest(read_dates(table, true, dial)[1] - shown)
+            fix = np.full(len(table), np.nan)
+            for name, its_kind in trues.items():
+                found = nearest(read_dates(table, name, dial)[1] - shown)
+                rows = np.isnan(fix) & np.isfinite(found)
+                rows &= kind is None or (kind == its_kind) | (not its_kind)
+                fix[rows], named[rows] = found[rows], its_kind or dial.kind
         elif not shown.any():  # The reader makes a time of 0h from a date alone.
             shown = np.full(len(table), np.nan)
+        kind = named if kind is None else kind
+        refuse(kind == "", "the kind of time that the clock kept is missing")
         refuse(np.isnan(fix), "the clock's correction is missing")
         ut1 = dial.instants(kind, day, np.nan_to_num(shown), fix)
         epoch = day + DAY_STARTS[dial.day] + ut1 + 0 * shown

@@ -36,7 +36,14 @@ def true_times(log: Any, location: EarthLocation, clocks: Any = None) -> QTable:
     table = InputTable(log)
     log, names = table.table, table.table.colnames
     names = [name for name in names if re.fullmatch(_READINGS, name)]
-    own = [read_kinds(table), read_correction(table, ""), read_rate(table, "")]
+    # Beside one column of the clock, a bare "correction" or "rate" is the clock's too.
+    kind = read_kinds(table)
+    fix = read_correction(table, "clock_" * (kind is not None))
+    own = [
+        kind,
+        fix,
+        read_rate(table, "clock_" * (kind is not None or fix is not None)),
+    ]
     has_own = any(part is not None for part in own)
     if not names or (clocks is None and (APPLIED in table or not has_own)):
         return log

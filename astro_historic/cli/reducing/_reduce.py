@@ -113,7 +113,7 @@ def add_to(commands: Any) -> None:
         description="Turn the log of a heliometer, a micrometer, a meridian instrument "
         "or an equatorial into positions.",
         usage="%(prog)s LOG [options]",
-        epilog="example: astro-historic reduce --sample > log.csv; "
+        epilog="Example: astro-historic reduce --sample > log.csv; "
         "astro-historic reduce log.csv --day astronomical --star Alcyone",
         conflict_handler="resolve",
     )

@@ -202,6 +202,12 @@ CLOCKS = {
     "compared": "date,kind,clock,true,rate,rate_unit\n"
     "1832 June 2,mean,9:44:12,17:22:6,+13.4,s/day\n"
     "1832 June 4,sidereal,0:17:0,21:55:58,-4.7,s/hour",
+    "two true times": "Year,Month,Day,Chronometer,Mean time,Sidereal time,Rate\n"
+    "1832,June,2,9:44:12,17:22:6,,13.4 s per day\n"
+    "1832,6,4,0:17:0,,21:55:58,-4.7 s/h",
+    "slow and fast": "Night;Art;Uhr;Uhrstand;Gang\n"
+    "1832 June 2;mittlere Zeit;9 44 12;7h37m54s slow;13,4\n"
+    "1832 June 4;Sternzeit;0 17 0;2h21m2s fast;-112,8",
     "corrections": "Date,Clock,Reading,Correction,Rate (s/h)\n"
     "1832 June 4,Sid.,0:17:0,-2h21m2s,-4.7\n"
     "1832 June 2,Mean time,9:44:12,+7 37 54,0.558",
@@ -211,7 +217,8 @@ CLOCKS = {
 @pytest.mark.parametrize("clock", ["mean", "sidereal"])
 @pytest.mark.parametrize("name", CLOCKS)
 def test_a_table_of_clocks(name, clock):
-    clocks = read_table(StringIO(CLOCKS[name]))
+    with warnings.catch_warnings(action="ignore"):  # These headings are not a log's.
+        clocks = read_table(StringIO(CLOCKS[name]))
     log = true_times(read(LOG, clock=clock), RING.location, clocks)
     assert abs(seconds_from(log["target_in"][0], "1832 June 2 17:22:06")) < 1e-3
     true = "1832 June 4 21:55:58"
