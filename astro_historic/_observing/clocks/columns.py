@@ -13,6 +13,7 @@ from ..._core.checks import unit_of_seconds
 from ..._core.messages import refuse
 from ..._core.wording import name_column
 from ..._tables.input_table import InputTable
+from ..._tables.usage import mark_used
 from ...conventions._figures import simplify
 from ...conventions.angles._text import read_angles
 from ...conventions.dates._historic_time import TimeReader
@@ -42,22 +43,21 @@ def read_kinds(table: InputTable, *, anywhere: bool = False) -> Array | None:
 
     In a table of clocks that column may be ``anywhere``, under any heading.
     """
-    for name in table.table.colnames:
-        is_named = re.fullmatch("clock(_(kind|type|keeps))?", name)
-        if not (is_named or anywhere or name == "kind") or isinstance(
-            table.table[name], Time
-        ):
+    for name, cells in table.table.columns.items():
+        is_named = re.fullmatch("(clock_)?kind|clock(_type|_keeps)?", name)
+        if not (is_named or anywhere) or isinstance(cells, Time):
             continue
-        words, back = np.unique(as_text(table.table[name]), return_inverse=True)
+        words, back = np.unique(as_text(cells), return_inverse=True)
         found = [
             next((k for k, form in _KINDS.items() if re.match(form, w.lower())), "")
             for w in words.tolist()
         ]
-        is_known = np.array(found)[words != ""] != ""
-        if name == "clock_kind" or (is_known.any() and (is_named or is_known.all())):
-            kinds = np.array(found, "U8")[back]
+        kinds, is_filled = np.array(found, "U8")[back], (words != "")[back]
+        least = 1 if is_named else max(is_filled.sum() / 2, 1)
+        if (kinds != "").sum() >= least or name == "clock_kind":
+            mark_used(name)
             refuse(
-                (kinds == "") & (table.text(name) != ""),
+                (kinds == "") & is_filled,
                 name_column(name) + " must be 'mean', 'sidereal' or 'apparent'",
             )
             return kinds

@@ -116,9 +116,12 @@ def _robust_fit(design: Array, values: Array, errors: Array, prior: Array) -> tu
 
 
 def _one_night(
-    jd: Array, direction: Array, errors: Array, own: Array, speed: float
+    jd: Array, direction: Array, errors: Array, own: Array, speed: float, least: float
 ) -> Course:
-    """Fit the track about the rows ``own``, and return the course in those rows."""
+    """Fit the track about the rows ``own``, and return the course in those rows.
+
+    A rate of less than ``least`` standard errors is taken to be 0.
+    """
     centre = normalized(np.median(direction[own], axis=0))
     axes = np.array(east_and_north(*erfa.c2s(centre)))
     arc = erfa.sepp(direction, centre)
@@ -148,7 +151,7 @@ def _one_night(
     (place, place_error), (rate, error) = np.moveaxis(found, 0, 2)
     if not is_smooth or np.hypot(*rate).max() > _FASTEST:
         error, place_error = np.full((2, *error.shape), np.inf)
-    is_shown = (abs(rate) > error) & (abs(rate) > _SIGNIFICANT * error).any(axis=0)
+    is_shown = (abs(rate) > error) & (abs(rate) > least * error).any(axis=0)
     error = np.hypot(*np.where(is_shown, error, np.hypot(error, rate)))
     place = displaced(centre, place.T @ axes)
     return Course((rate * is_shown).T @ axes, error, place, place_error[1])
@@ -165,6 +168,8 @@ def _one_body(jd: Array, direction: Array, has_dec: Array, is_named: bool) -> Co
         return course._replace(error=0 * jd, place_error=_MOST_ERROR + 0 * jd)
     errors = np.where([[True], [False]] | has_dec, 1, np.inf)
     errors = np.minimum(errors * column(_scatter(jd, direction, has_dec)), FIELD_RAD)
+    # A target with a name is probably no star, so less proof of its motion is needed.
+    least = _SIGNIFICANT / 2 if is_named else _SIGNIFICANT
     for index, rows in enumerate(nights):
         near = np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1) + index
         near = near[(near >= 0) & (near < len(nights))]
@@ -176,7 +181,7 @@ def _one_body(jd: Array, direction: Array, has_dec: Array, is_named: bool) -> Co
         own, sizes = np.arange(len(used)) < len(rows), [len(nights[n]) for n in near]
         shared = _NIGHT_ERROR * np.sqrt(np.repeat(sizes, sizes)) * ~own
         its_errors = np.hypot(errors[:, used], shared)
-        night = _one_night(jd[used], direction[used], its_errors, own, speed)
+        night = _one_night(jd[used], direction[used], its_errors, own, speed, least)
         for whole, part in zip(course, night, strict=True):
             whole[rows] = part
     # Any two positions lie on a line, even those of two different stars.

@@ -264,6 +264,9 @@ def test_a_civil_date_changes_within_the_night():
 
 
 def test_clocks_that_do_not_serve():
+    garbled = read_table(StringIO(CLOCKS["compared"].replace("sidereal", "s1dereal")))
+    with pytest.raises(ValueError, match="row 1: 'kind' must be 'mean'"):
+        true_times(read(LOG), RING.location, garbled)
     clocks = QTable({"date": ["1832 June 2", "1832 June 3"], "clock": ["9:00"] * 2})
     with pytest.raises(ValueError, match="needs the column 'correction'"):
         true_times(read(LOG), RING.location, clocks)
