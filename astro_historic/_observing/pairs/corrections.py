@@ -123,9 +123,9 @@ class PairCorrections:
                 warn_if_unmoved(motion, star.obstime, self._equinox, _EQUINOX_YEARS)
         if dated:
             place = self.observed.add_parallax(place)
-            is_near = place.distance is not None and place.distance < _SOLAR_SYSTEM_AU
-            if name == "the reference" and np.any(is_near):
-                self.observed.distance = np.broadcast_to(place.distance, rows)
+            au = np.inf if place.distance is None else place.distance
+            if name == "the reference" and np.any(au < _SOLAR_SYSTEM_AU):
+                self.observed.distance = np.broadcast_to(au, rows)
         direction = np.broadcast_to(self.mean.from_icrs(place).direction, (rows, 3))
         refuse(needed & np.isnan(direction[:, 0]), f"{name} has no position")
         return direction
@@ -186,9 +186,9 @@ class PairCorrections:
             yield
         except ValueError as error:
             if start in str(error):
-                of_date = erfa.c2s(self._do("precession", reference))
+                ra, dec = erfa.c2s(self._do("precession", reference))
                 time = self._readings.time
-                check_visibility(*of_date, time, self._location, report=report)
+                check_visibility(ra, dec, time, self._location, report=report)
             raise
 
     def descend(

@@ -50,7 +50,7 @@ def _star(
 ) -> KnownStar:
     text, frame = arguments.star, arguments.reference_frame
     stars = read_star_list(arguments)
-    return KnownStar(log, "--star", text, frame, _STAR_PREFIXES, names, stars)
+    return KnownStar(log, "--reference", text, frame, _STAR_PREFIXES, names, stars)
 
 
 def _averaged(arguments: argparse.Namespace, job: Job) -> Job:
@@ -84,7 +84,7 @@ def _heliometer(
     star, target = _star(arguments, log, ("reference",)), None
     if arguments.target or "target_ra" in log.colnames:
         frame = arguments.reference_frame
-        target = KnownStar(log, "--star", arguments.target, frame, ("target_",))
+        target = KnownStar(log, "--reference", arguments.target, frame, ("target_",))
     has_star = arguments.star or arguments.stars or "reference" in log.colnames
     has_star = has_star or star_prefix(InputTable(log), _STAR_PREFIXES) is not None
     is_as_seen = heliometer.circle is None and not has_star

@@ -100,7 +100,7 @@ def check_direction(table: InputTable, target: object) -> None:
         raise ValueError(
             "the table lacks the column 'circle_1', 'circle_2' (or 'angle'), and the "
             "refraction of a distance needs its direction; for distances alone, give "
-            "the target's approximate position as " + option("target")
+            "the target's approximate place as " + option("target")
         )
 
 

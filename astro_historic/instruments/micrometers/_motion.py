@@ -132,7 +132,8 @@ def _one_night(
     slopes = powers * column(age[own]) ** np.maximum(powers - 1, 0) / bending
     prior = np.where(powers > 1, speed * bending, 10.0)
     neglected = speed * bending * abs(age) ** (_DEGREE + 1)
-    found, is_smooth = [], True
+    found: list[Array] = []
+    is_smooth = True
     for values, its_errors in zip(offsets, np.hypot(errors, neglected), strict=True):
         misses = _robust_fit(design, values, its_errors, prior)[2]
         # The errors of a night's several stars add to those of its timings.
@@ -142,13 +143,9 @@ def _one_night(
         misses *= its_errors / np.hypot(its_errors, _NIGHT_ERROR)
         worst = max(np.median(misses), np.median(misses[own]), *abs(terms / prior))
         is_smooth &= worst < _OUTLIER
-        found.append(
-            [
-                (form @ terms, np.sqrt(abs((form @ covariance * form).sum(axis=1))))
-                for form in (design[own], slopes)
-            ]
-        )
-    (place, place_error), (rate, error) = np.moveaxis(found, 0, 2)
+        for form in design[own], slopes:
+            found += form @ terms, np.sqrt(abs((form @ covariance * form).sum(axis=1)))
+    place, place_error, rate, error = np.reshape(found, (2, 4, -1)).swapaxes(0, 1)
     if not is_smooth or np.hypot(*rate).max() > _FASTEST:
         error, place_error = np.full((2, *error.shape), np.inf)
     is_shown = (abs(rate) > error) & (abs(rate) > least * error).any(axis=0)

@@ -44,7 +44,7 @@ def test_options_that_an_instrument_cannot_heed(run):
     )
 
 
-@pytest.mark.filterwarnings("always:rows 28 and 29. simultaneous")
+@pytest.mark.filterwarnings("always::astropy.utils.exceptions.AstropyUserWarning")
 def test_encke_from_the_three_tables_to_ades(run):
     shutil.copytree(EXAMPLES, ".", dirs_exist_ok=True)
     stars = Path("encke_stars.csv")

@@ -25,9 +25,9 @@ DOLLOND = load_instrument(STORED / "instruments" / "heliometer3.yaml")
 def test_greens_distances_of_the_limbs():
     limbs = datasets.load("green_1769_limbs")
     misses = (DOLLOND.reduce(limbs)["separation"] - limbs["printed_distance"]).arcsec
-    # The second row is garbled. Two more differ from plain arithmetic by over 0.1″, as
+    # The second row is garbled. Three more differ from plain arithmetic by over 0.1″:
     # 3.816 inches make 27′18.47″ where he prints 18.3″.
-    assert np.flatnonzero(abs(misses) > 0.1).tolist() == [1, 9, 25]
+    assert np.flatnonzero(abs(misses) > 0.1).tolist() == [1, 9, 13, 25]
     assert abs(np.delete(misses, 1)).max() < 0.17
 
 

@@ -186,6 +186,21 @@ def test_a_standard_atmosphere():
         assert u.allclose(TRANSIT.reduce(log, star)["d_dec"], stated["d_dec"])
 
 
+def test_the_sky_names_a_wrong_clock_and_a_wrong_side():
+    log, star, _ = comet_log(RING, np.arange(6) * 0.005)
+    late = log.copy()
+    for name in ("time", "reference_in", "reference_out", "target_in", "target_out"):
+        late[name] += 15 * u.hour
+    with pytest.raises(ValueError, match=r"below the horizon: .* 12 hours"):
+        RING.reduce(late, star)
+    log["reference_side"][1] = (
+        "north" if log["reference_side"][1] == "south" else "south"
+    )
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        RING.reduce(log, star)
+    assert any("row 1: the body jumps" in str(warning.message) for warning in caught)
+
+
 def read(text, **options):
     return read_table(StringIO(text), site="cape", day="astronomical", **options)
 
