@@ -22,4 +22,4 @@ def test_ecsv(capsys):
 def test_a_miss_fails(capsys, monkeypatch):
     monkeypatch.setattr(_tittel, "figures", lambda: [Figure("s", "q", 1, 2, 0.1, "")])
     assert main(["reproduce", "tittel"]) == 1
-    assert "1 of the printed figures" in capsys.readouterr().err
+    assert "1 of the printed values" in capsys.readouterr().err
