@@ -17,6 +17,7 @@ from ._core.messages import (
     PartialReductionWarning,
     ProperMotionWarning,
 )
+from ._stars.motion import apply_proper_motion
 from ._version import __version__
 from .conventions._figures import TranscriptionError
 from .conventions.dates._timescales import delta_t
@@ -29,7 +30,6 @@ from .frames._classes import (
     HistoricHADec,
     HistoricMean,
 )
-from .frames._motion import apply_proper_motion
 from .models._reduction import Reduction
 
 if TYPE_CHECKING:

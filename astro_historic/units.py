@@ -1,8 +1,8 @@
 """Units of the period, for use beside `astropy.units`.
 
-``paris_line`` is 1/443.296 m, ``paris_inch`` 12 lines, ``paris_foot`` 12 inches and
-``toise`` 6 feet. ``deg_Re`` is the degree Réaumur. ``inch``, the English one, and
-``deg_F`` are astropy's own.
+The ``paris_line`` is 1/443.296 m. A ``paris_inch`` has 12 lines, a ``paris_foot`` has
+12 inches, and a ``toise`` has 6 feet. ``deg_Re`` is the degree Réaumur. The English
+``inch`` and ``deg_F`` are astropy's own units.
 
 >>> import astropy.units as u
 >>> from astro_historic.units import deg_Re, paris_inch
@@ -32,8 +32,16 @@ __all__ = [
 
 
 def enable() -> Any:
-    """Let astropy parse these units from strings, for good or in a ``with`` block.
+    """Let astropy parse these units from strings.
 
+    Returns
+    -------
+    context manager
+        If it is used in a ``with`` block, the units are enabled only inside that
+        block. Otherwise they stay enabled.
+
+    Examples
+    --------
     >>> import astropy.units as u
     >>> from astro_historic import units
     >>> with units.enable():

@@ -69,32 +69,34 @@ def _written(value: u.Quantity, error: u.Quantity) -> str:
 @public()
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The result of a ``fit_...`` function. ``fit["name"]`` is a fitted value.
+    """The result of a least-squares fit. ``fit["name"]`` returns a fitted value.
 
     Attributes
     ----------
-    values, errors : dict of `~astropy.units.Quantity`
-        The unknowns and their standard errors, which the old books call mean errors.
-        The errors follow from the residuals, and are NaN without a spare equation.
+    values : dict of `~astropy.units.Quantity`
+        The fitted value of each unknown.
+    errors : dict of `~astropy.units.Quantity`
+        Their standard errors (1σ), which the old books call mean errors. They are
+        estimated from the residuals, and are NaN if there is no degree of freedom.
     residuals : `~astropy.units.Quantity`
-        Observed minus computed, for each equation; NaN where there is none.
+        The observed minus the computed value of each equation, or NaN if it has none.
     unit_weight_error : `~astropy.units.Quantity`
         The standard error of an equation of weight 1.
     correlation : ndarray
-        Between the unknowns, in the order of ``values``.
+        The correlation matrix of the unknowns, in the order of ``values``.
     degrees_of_freedom : int
-        Equations of some weight, less unknowns.
+        The number of equations that were used, minus the number of unknowns.
     observations : `~astropy.table.QTable`
-        A row for each row of the input: its working, if there is any; its
-        ``residual``, or several ``*_residual``; ``used``; and its own columns, with
-        "_input" after a name that is taken.
+        A row for each row of the input. It has any intermediate results, the row's
+        ``residual`` (or several columns ``*_residual``), and ``used``. The input's own
+        columns follow, with "_input" added to any name that is already taken.
 
     Notes
     -----
-    Every fit takes a table, in which a column ``weight`` is optional. A row of weight
-    0 is left out but gets its residual. A row whose measure is empty is left out too;
-    an empty time, label or weight is refused. So are unknowns that the rows do not
-    determine, by name.
+    Every fit takes a table, in which a column ``weight`` is optional. A row of weight 0
+    is left out, but still gets its residual. A row whose measure is empty is left out
+    too. An empty time, label or weight raises an error. If the rows do not determine
+    some unknowns, the error names them.
 
     Examples
     --------
@@ -121,12 +123,16 @@ class Fit:
 
     @property
     def probable_errors(self) -> dict[str, u.Quantity]:
-        """The errors that are as likely to be exceeded as not."""
+        """The probable errors, which are 0.6745 times the standard errors."""
         return {name: PROBABLE_OVER_STANDARD * e for name, e in self.errors.items()}
 
     @property
     def weights(self) -> dict[str, float]:
-        """How many equations of weight 1 each unknown is worth, in its own unit."""
+        """The weight of each unknown: how many equations of weight 1 it is worth.
+
+        It is the square of ``unit_weight_error`` over the unknown's standard error,
+        each in its own unit.
+        """
         with np.errstate(invalid="ignore", divide="ignore"):
             unit = self.unit_weight_error.value
             return {
@@ -136,7 +142,7 @@ class Fit:
 
     @property
     def meta(self) -> dict[str, Any]:
-        """How the fit was made; the same as ``observations.meta``."""
+        """The record of how the fit was made, which is also ``observations.meta``."""
         return self.observations.meta
 
     def __getitem__(self, name: str) -> u.Quantity:
@@ -148,7 +154,15 @@ class Fit:
         return name in self.values
 
     def to_table(self) -> QTable:
-        """List the unknowns with their errors and units, without rounding noise."""
+        """List the fitted values and their errors in a table.
+
+        Returns
+        -------
+        `~astropy.table.QTable`
+            A row for each unknown, with its ``name``, ``value``, standard ``error``,
+            ``probable_error`` and ``unit``. A number that is only rounding noise is
+            given as zero.
+        """
         parts = self.values, self.errors, self.probable_errors
         rows = [
             (name, *(_quiet(part[name]) for part in parts), str(value.unit))

@@ -111,35 +111,47 @@ def _table(
 
 
 @recorded()
-def compare(coord: SkyCoord, frame: Any, against: Reduction | str = "modern") -> QTable:
-    """Tell how far, and by which theory, one reduction puts stars from another.
+def compare(
+    coord: SkyCoord | str, frame: Any, against: Reduction | str = "modern"
+) -> QTable:
+    """Compute how much two reductions differ for some stars, theory by theory.
 
-    The stars are carried into ``frame`` under its own reduction and under
-    ``against``. The theories are exchanged one after another, in the order of the
-    columns, so the terms add up to the total exactly.
+    The stars are transformed to ``frame`` with the frame's own reduction, and again
+    with ``against``. The theories are exchanged one at a time, in the order of the
+    columns, so the terms add up exactly to the total.
 
     Parameters
     ----------
-    coord : `~astropy.coordinates.SkyCoord`
-        The stars, in any frame.
+    coord : `~astropy.coordinates.SkyCoord`, str or list of str
+        The stars, in any frame. A star that is given by name is first moved to the date
+        of the frame.
     frame : frame or str
-        A historic frame, as for ``coord.transform_to``.
+        One of the historic frames, in any form that ``coord.transform_to`` accepts.
     against : `Reduction` or str, optional
-        The reduction to subtract. It is given the frame's Delta T.
+        The reduction to subtract. It uses the same Delta T as the frame's reduction.
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``<term>_lon`` and ``<term>_lat`` for ``precession``, ``nutation``,
-        ``aberration``, ``refraction``, ``system`` and ``total``: historic minus
-        ``against``, as arcs on the sky along the frame's own two coordinates. The tie
-        counts as precession; the E-terms and the deflection of light count as
-        aberration. ``system`` is a catalogue's own error, and zero for a school.
+        The columns ``<term>_lon`` and ``<term>_lat``, where the term is ``precession``,
+        ``nutation``, ``aberration``, ``refraction``, ``system`` or ``total``. Each is
+        the frame's reduction minus ``against``, as an arc on the sky along one of the
+        frame's two coordinates.
+
+        The precession includes the choice of tie epoch. The aberration includes the
+        E-terms and the deflection of light. ``system`` is a catalogue's systematic
+        error, and is zero for a reduction that has none.
+
+    See Also
+    --------
+    compare_pair : Make the same comparison for a separation and a position angle.
+    rereduce : Correct an old position for these differences.
+    astro_historic.plot.error_budget : Draw the terms against time.
 
     Notes
     -----
-    This is the error of a place *predicted* with the old theories. A mean place
-    *derived* from an observation errs by as much the other way; `rereduce` mends it.
+    The result is the error of a position *predicted* with the old theories. A mean
+    place *derived* from an observation has the same error with the opposite sign.
 
     Examples
     --------
@@ -166,19 +178,31 @@ def compare(coord: SkyCoord, frame: Any, against: Reduction | str = "modern") ->
 
 @recorded()
 def compare_pair(
-    reference: SkyCoord,
-    target: SkyCoord,
+    reference: SkyCoord | str,
+    target: SkyCoord | str,
     frame: Any,
     against: Reduction | str = "modern",
 ) -> QTable:
-    """Do as `compare` does, for the separation and position angle of two stars.
+    """Compute how much two reductions differ for a pair of stars, theory by theory.
+
+    Parameters
+    ----------
+    reference, target : `~astropy.coordinates.SkyCoord` or str
+        The two stars, or their names. The target is measured from the reference.
+    frame, against
+        These are as for `compare`.
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``<term>_separation`` and ``<term>_angle``. The angle is that at the
-        reference, from north through east; in `HistoricAltAz` it counts from the
-        zenith towards greater azimuths.
+        The columns ``<term>_separation`` and ``<term>_angle``, for the same terms as in
+        `compare`. The position angle is measured at the reference star, from north
+        through east. In `HistoricAltAz` it is measured from the direction of the zenith
+        towards greater azimuths.
+
+    See Also
+    --------
+    compare : Make the same comparison for single stars.
 
     Examples
     --------

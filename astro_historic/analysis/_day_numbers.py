@@ -11,6 +11,7 @@ from astropy.time import Time
 
 from .._core.arrays import ARCSEC, Array
 from .._core.messages import refuse
+from .._stars.arguments import as_stars
 from .._tables.provenance import recorded
 from ..conventions.dates._timescales import (
     as_time,
@@ -43,31 +44,43 @@ def _finish(table: QTable, names: Any, logarithms: bool) -> QTable:
 def day_numbers(
     time: Time, reduction: Reduction | str = "bessel", *, logarithms: bool = False
 ) -> QTable:
-    """Give the Besselian day numbers, which lead from a mean to an apparent place.
+    """Compute the Besselian day numbers, which convert mean to apparent places.
 
-    With the `star_constants` for the equinox in the column ``equinox``, the apparent
-    place exceeds the mean one, to first order, by::
+    Take the `star_constants` for the equinox in the result's column ``equinox``. To
+    first order, the apparent place then exceeds the mean place by::
 
         A a + B b + C c + D d + E    in right ascension
         A a' + B b' + C c' + D d'    in declination
 
-    The letters are Bessel's; British almanacs of his time exchange A, B with C, D.
+    The letters are Bessel's. British almanacs of that time exchange A and B with C
+    and D.
 
     Parameters
     ----------
-    time : `~astropy.time.Time`
+    time : `~astropy.time.Time` or str
         The dates.
     reduction : `Reduction` or str, optional
-        The theories. The deflection of light has no place in these numbers.
+        The theories to use. The day numbers cannot express the deflection of light.
     logarithms : bool, optional
-        Add the columns ``log_A`` to ``log_D`` as text, as an almanac printed them:
-        with 10 added below zero, and a final "n" for a negative number.
+        If true, the columns ``log_A`` to ``log_D`` are added as text, as an almanac
+        printed them. A negative logarithm has 10 added to it, and a final "n" means
+        that the number itself is negative.
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``time``; ``equinox``, the start of its Besselian year; ``tau``, the part of
-        that year gone by; ``A`` in years; ``B`` to ``E`` in arcseconds.
+        A row for each ``time``. ``equinox`` is the start of its Besselian year, and
+        ``tau`` is the fraction of that year that has passed. ``A`` is in years, and
+        ``B`` to ``E`` are in arcseconds.
+
+    See Also
+    --------
+    star_constants : Compute the factors that depend on the star.
+    HistoricApparent : Make the same conversion rigorously.
+
+    References
+    ----------
+    F. W. Bessel 1841, *Astronomische Untersuchungen*, vol. 1, essay IV.
 
     Examples
     --------
@@ -125,25 +138,34 @@ def _secular_variations(
 def star_constants(
     coord: SkyCoord, *, logarithms: bool = False, fixed_m_n: bool = False
 ) -> QTable:
-    """Give the factors by which a star's `day_numbers` are multiplied.
+    """Compute the factors by which the `day_numbers` are multiplied for a star.
 
     Parameters
     ----------
     coord : `~astropy.coordinates.SkyCoord`
-        Stars in `HistoricMean`, whose equinox and reduction are used.
+        The stars in `HistoricMean`, whose equinox and reduction are used. A name is not
+        enough, since it has no equinox.
     logarithms : bool, optional
-        As for `day_numbers`.
+        If true, the logarithms are added as text, as in `day_numbers`.
     fixed_m_n : bool, optional
-        Leave the slow change of m and n out of the secular variations, as the British
-        Association's catalogue does. Bessel includes it.
+        If true, the secular variations leave out the slow change of m and n, as the
+        British Association's catalogue does. Bessel includes it.
 
     Returns
     -------
     `~astropy.table.QTable`
-        ``a`` to ``d`` for right ascension, in arc, and ``a_prime`` to ``d_prime``
-        for declination. ``a`` and ``a_prime`` are the annual precessions;
-        ``secular_variation_ra`` and ``secular_variation_dec`` are what they gain
-        in a hundred years, for a star without proper motion.
+        The columns ``a`` to ``d`` are for the right ascension, in arc, and ``a_prime``
+        to ``d_prime`` are for the declination. ``a`` and ``a_prime`` are the annual
+        precessions. ``secular_variation_ra`` and ``secular_variation_dec`` are their
+        changes in a hundred years, for a star without proper motion.
+
+    See Also
+    --------
+    day_numbers : Compute the factors that depend on the date.
+
+    References
+    ----------
+    F. W. Bessel 1841, *Astronomische Untersuchungen*, vol. 1, essay IV.
 
     Examples
     --------
@@ -153,7 +175,7 @@ def star_constants(
     >>> print(*(f"{rate:.2f}" for rate in star_constants(alcyone)["a", "a_prime"][0]))
     53.19 arcsec / yr 11.65 arcsec / yr
     """
-    frame = SkyCoord(coord).frame
+    frame = as_stars(coord, "coord").frame
     if not isinstance(frame, HistoricMean) or isinstance(frame, SkyOffsetFrame):
         raise TypeError(
             f"the stars must be in HistoricMean, not {type(frame).__name__}; "

@@ -59,7 +59,12 @@ _FINISH: dict[str, Callable[[QTable], None]] = {
 
 
 def names() -> tuple[str, ...]:
-    """List the tables that `load` knows.
+    """List the names of the bundled tables.
+
+    Returns
+    -------
+    tuple of str
+        The names that `load` accepts, in alphabetical order.
 
     Examples
     --------
@@ -72,10 +77,19 @@ def names() -> tuple[str, ...]:
 
 
 def load(name: str) -> QTable:
-    """Give a copy of a bundled table.
+    """Load one of the bundled tables.
 
-    A table of stars has their places in the column ``coord``, and can be indexed
-    by name with ``table.loc``.
+    Parameters
+    ----------
+    name : str
+        One of the `names`.
+
+    Returns
+    -------
+    `~astropy.table.QTable`
+        A copy of the table, with its source and any emendations in ``meta``. A table of
+        stars has their positions in the column ``coord``, and ``table.loc`` looks up a
+        row by the star's name.
 
     Examples
     --------

@@ -21,6 +21,7 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 from .._core.public import public
+from ..conventions._sites import as_sites
 from ..conventions.dates._epochs import unambiguous
 from ..conventions.dates._timescales import as_time, bare_years, without_offset
 from ..models._reduction import Reduction
@@ -79,7 +80,7 @@ class _Frame(OffsetParent):
 
 def _reduction() -> _ReductionAttribute:
     return _ReductionAttribute(
-        default=Reduction.get("bessel"), doc="The four theories of the reduction"
+        default=Reduction.get("bessel"), doc="The theories of the reduction"
     )
 
 
@@ -99,18 +100,27 @@ def _obstime() -> TimeAttribute:
 class HistoricMean(_Frame, BaseRADecFrame):
     """Mean right ascension and declination, as an old catalogue gives them.
 
-    The origin is the barycentre. Under a circular aberration the places hold the
-    E-terms, as the catalogues did.
+    The origin is the barycentre of the solar system. If the reduction's theory of
+    aberration assumes a circular orbit, the mean places include the E-terms of
+    aberration, as they did in the old catalogues.
 
     Parameters
     ----------
     ra, dec : `~astropy.coordinates.Angle`, optional
-        The place. Distances, velocities and other representations are given as
-        for `~astropy.coordinates.ICRS`.
+        The position. Distances, velocities and other representations are given as for
+        `~astropy.coordinates.ICRS`.
     equinox : `~astropy.time.Time` or str, optional
-        By default that of the catalogue that ``reduction`` names, or else B1840.
+        The mean equator and equinox. The default is that of the catalogue that
+        ``reduction`` names, or else B1840.
     reduction : `Reduction` or str, optional
-        "bessel" by default.
+        The theories of precession, nutation, aberration and refraction. The default is
+        "bessel".
+
+    See Also
+    --------
+    HistoricApparent : The position of date, as an almanac gives it.
+    apply_proper_motion : Move a star to another date, which a transformation never
+        does.
 
     Examples
     --------
@@ -127,14 +137,14 @@ class HistoricMean(_Frame, BaseRADecFrame):
 
 @public()
 class HistoricEcliptic(_Frame, BaseEclipticFrame):
-    """Mean longitude and latitude, with the reduction's own obliquity.
+    """Mean ecliptic longitude and latitude, using the reduction's own obliquity.
 
     Parameters
     ----------
     lon, lat : `~astropy.coordinates.Angle`, optional
-        The place.
+        The position.
     equinox, reduction
-        As for `HistoricMean`.
+        These are as for `HistoricMean`.
 
     Examples
     --------
@@ -153,17 +163,22 @@ class HistoricEcliptic(_Frame, BaseEclipticFrame):
 class HistoricApparent(_Frame, BaseRADecFrame):
     """Apparent right ascension and declination, as an old almanac gives them.
 
-    The place is seen from the Earth's centre, on the true equator and equinox of
-    date, with the annual aberration.
+    The position is geocentric, is referred to the true equator and equinox of date, and
+    includes the annual aberration.
 
     Parameters
     ----------
     ra, dec : `~astropy.coordinates.Angle`, optional
-        The place.
+        The position.
     obstime : `~astropy.time.Time`
-        The date. Before 1962 a time in UTC is read as UT1.
+        The date. Before 1962, a time in UTC is read as UT1.
     reduction : `Reduction` or str, optional
-        "bessel" by default.
+        The theories to apply. The default is "bessel".
+
+    See Also
+    --------
+    HistoricMean : The position as a catalogue gives it.
+    HistoricHADec : The position as seen from a site, through the atmosphere.
 
     Examples
     --------
@@ -183,15 +198,15 @@ class HistoricApparent(_Frame, BaseRADecFrame):
 class HistoricApparentEcliptic(_Frame, BaseEclipticFrame):
     """Apparent longitude and latitude, as old tables give the Moon and the planets.
 
-    This is `HistoricApparent`, turned by the reduction's true obliquity to the ecliptic
-    of date. The longitude counts from the true equinox.
+    This is `HistoricApparent`, rotated to the ecliptic of date by the reduction's true
+    obliquity. The longitude is measured from the true equinox.
 
     Parameters
     ----------
     lon, lat : `~astropy.coordinates.Angle`, optional
-        The place.
+        The position.
     obstime, reduction
-        As for `HistoricApparent`.
+        These are as for `HistoricApparent`.
 
     Examples
     --------
@@ -228,30 +243,38 @@ class ObservedFrame(_Frame, BaseCoordinateFrame):
         for name in ("pressure", "temperature"):
             if isinstance(column := kwargs.get(name), np.ma.MaskedArray):
                 kwargs[name] = Masked(u.Quantity(column), np.ma.getmaskarray(column))
+        if isinstance(kwargs.get("location"), str):
+            kwargs["location"] = as_sites(kwargs["location"])
         super().__init__(*args, **kwargs)
 
 
 @public()
 class HistoricHADec(ObservedFrame):
-    """Observed hour angle and declination, as an equatorial shows them.
+    """Observed hour angle and declination, as an equatorial telescope shows them.
 
-    The place includes the diurnal aberration and, if there is a pressure, the
+    The position includes the diurnal aberration and, if a pressure is given, the
     refraction. The hour angle is positive to the west.
 
     Parameters
     ----------
     ha, dec : `~astropy.coordinates.Angle`, optional
-        The place.
+        The position.
     obstime : `~astropy.time.Time`
-        The time. Before 1962 a time in UTC is read as UT1.
-    location : `~astropy.coordinates.EarthLocation`
-        The observer; see `site`.
+        The time of observation. Before 1962, a time in UTC is read as UT1.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observer's site, or the name of an observatory that `site` knows.
     pressure : `~astropy.units.Quantity` ['pressure'], optional
-        See `barometer`. The default, zero, means no refraction.
+        The air pressure, which `barometer` computes from an old reading. The default is
+        zero, which means that there is no refraction.
     temperature : `~astropy.units.Quantity`, optional
-        Of the air, in degrees Celsius or Réaumur; 0 °C by default.
+        The air temperature, in degrees Celsius or Réaumur. The default is 0 °C.
     reduction : `Reduction` or str, optional
-        "bessel" by default.
+        The theories to apply. The default is "bessel".
+
+    See Also
+    --------
+    HistoricAltAz : The same position, referred to the horizon.
+    rereduce : Undo an old reduction back to this stage, and redo it.
 
     Examples
     --------
@@ -274,7 +297,18 @@ class HistoricHADec(ObservedFrame):
     def represent_as(
         self, base: Any, s: Any = "base", in_frame_units: bool = False
     ) -> Any:
-        """Give a representation whose hour angle lies between -12h and 12h."""
+        """Return a representation whose hour angle lies between -12h and 12h.
+
+        Parameters
+        ----------
+        base, s, in_frame_units
+            These are as for `astropy.coordinates.BaseCoordinateFrame.represent_as`.
+
+        Returns
+        -------
+        `~astropy.coordinates.BaseRepresentation`
+            The frame's data in the requested representation.
+        """
         data = super().represent_as(base, s, in_frame_units=in_frame_units)
         if hasattr(data, "lon") and data.lon.wrap_angle != 180 * u.deg:
             data = data.copy()
@@ -286,15 +320,15 @@ class HistoricHADec(ObservedFrame):
 class HistoricAltAz(ObservedFrame):
     """Observed azimuth and altitude.
 
-    The azimuth counts from north through east, as in astropy; many old books
-    count it from south.
+    The azimuth is measured from north through east, as in astropy. Many old books
+    measure it from south.
 
     Parameters
     ----------
     az, alt : `~astropy.coordinates.Angle`, optional
-        The place.
+        The position.
     obstime, location, pressure, temperature, reduction
-        As for `HistoricHADec`.
+        These are as for `HistoricHADec`.
 
     Examples
     --------

@@ -19,6 +19,7 @@ from astropy.time import Time
 from .._core.arrays import ARCSEC, Array
 from .._core.messages import ProperMotionWarning, refuse, warn
 from .._core.vectors import column, east_and_north
+from .._core.wording import in_python, option
 from ..conventions.dates._timescales import as_time, nominal_jd
 from ..models.chain._stages import Place
 from ._representations import Motion, pack, unpack
@@ -48,8 +49,8 @@ def warn_if_unmoved(
     if noticeable.any():
         warn(
             "proper motion was not applied, which leaves a star up to "
-            f"{np.max(arcsec[noticeable]):.1f} arcsec from its place at the new date; "
-            "call astro_historic.apply_proper_motion(coord, date) first",
+            f"{np.max(arcsec[noticeable]):.1f} arcsec from its position at the new date"
+            + in_python("; call astro_historic.apply_proper_motion(coord, date) first"),
             ProperMotionWarning,
         )
 
@@ -124,43 +125,12 @@ def _space_motion(place: Place, motion: Motion, years: Array) -> tuple[Place, Mo
 
 
 def apply_proper_motion(coord: SkyCoord, new_obstime: Any) -> SkyCoord:
-    """Move stars from their epoch to another date.
-
-    Unlike `~astropy.coordinates.SkyCoord.apply_space_motion`, this needs no
-    distance and is silent about dates before UTC. A star with both a distance and
-    a radial velocity gets the perspective acceleration too.
-
-    Parameters
-    ----------
-    coord : `~astropy.coordinates.SkyCoord`
-        Stars with a proper motion, and their epoch as ``obstime``.
-    new_obstime : `~astropy.time.Time` or str
-        The date or dates, which broadcast against the stars.
-
-    Returns
-    -------
-    `~astropy.coordinates.SkyCoord`
-        The stars in the same frame, with the new ``obstime``.
-
-    Examples
-    --------
-    >>> import astropy.units as u
-    >>> from astropy.coordinates import SkyCoord
-    >>> from astro_historic import apply_proper_motion
-    >>> star = SkyCoord(
-    ...     ra=316.7 * u.deg,
-    ...     dec=38.7 * u.deg,
-    ...     pm_ra_cosdec=4 * u.arcsec / u.yr,
-    ...     pm_dec=3 * u.arcsec / u.yr,
-    ...     obstime="J2000",
-    ... )
-    >>> then = apply_proper_motion(star, "J1840")
-    >>> print(f"{then.separation(star).arcsec:.1f}")
-    800.0
-    """
+    """Move coordinates to a date. The public function takes names as well."""
     coord, new_obstime = SkyCoord(coord), as_time(new_obstime)
     if coord.obstime is None:
-        raise ValueError("the coordinate has no epoch; give it one as obstime=...")
+        raise ValueError(
+            "the coordinate has no epoch; give it one as " + option("obstime")
+        )
     frame = coord.frame
     has_date = "obstime" in frame.frame_attributes
     dated = frame.replicate_without_data(**{"obstime": new_obstime} if has_date else {})

@@ -1,8 +1,8 @@
 """The theories of precession, nutation, aberration and refraction.
 
-`available` lists them and `get` fetches one, which can be called with Quantities.
-For a model of your own, subclass `Precession`, `Nutation`, `Aberration` or
-`Refraction`, and hand an instance to `astro_historic.Reduction.replace`.
+`available` lists the models, and `get` returns one, which can be called with
+Quantities. To make a model of your own, subclass `Precession`, `Nutation`, `Aberration`
+or `Refraction`, and pass an instance to `astro_historic.Reduction.replace`.
 """
 
 from ._base import Model

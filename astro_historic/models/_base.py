@@ -17,19 +17,19 @@ class Model:
     Attributes
     ----------
     name : str
-        A short name.
+        A short name for the model.
     citation : str
-        Where the theory comes from.
+        The source of the theory.
     constants : str
         Its constants, as a catalogue's preface would give them.
     validity : str
-        The range for which it is meant.
+        The range of dates or directions for which the theory is meant.
     standing : str
-        Whether its constants were seen in print, and what stands in for those
-        that were not.
+        The evidence for its constants: whether they were seen in print, and what stands
+        in for those that were not.
     confirmed : bool
-        False if a leading constant was neither seen in print nor shown to reproduce
-        a printed figure, or if another theory supplies the lesser ones.
+        This is false if a leading constant was neither seen in print nor shown to
+        reproduce a printed value, or if another theory supplies the smaller terms.
 
     Examples
     --------

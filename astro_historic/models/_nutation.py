@@ -25,12 +25,13 @@ _SYMBOLS = {
 
 @public("models")
 class Nutation(Model, ABC):
-    """A theory of nutation. A subclass defines `angles`.
+    """A theory of nutation. A subclass must define `angles`.
 
     Attributes
     ----------
     constant : `~astropy.units.Quantity` or None
-        The constant of nutation: the coefficient of cos Ω in the obliquity.
+        The constant of nutation, which is the coefficient of cos Ω in the nutation in
+        obliquity.
 
     Examples
     --------
@@ -44,18 +45,50 @@ class Nutation(Model, ABC):
 
     @abstractmethod
     def angles(self, jd: Array) -> tuple[Array, Array]:
-        """Give the nutation in longitude and obliquity at ``jd`` (TT), in radians."""
+        """Compute the nutation on plain arrays.
+
+        Parameters
+        ----------
+        jd : ndarray
+            Julian dates in TT.
+
+        Returns
+        -------
+        longitude, obliquity : ndarray
+            The nutation in longitude and in obliquity, in radians.
+        """
 
     def __call__(self, time: Any) -> tuple[u.Quantity, u.Quantity]:
-        """Give the nutation in longitude, Δψ, and in obliquity, Δε, at a time."""
+        """Compute the nutation at a time.
+
+        Parameters
+        ----------
+        time : `~astropy.time.Time` or str
+            The time or times.
+
+        Returns
+        -------
+        longitude, obliquity : `~astropy.units.Quantity`
+            The nutation in longitude, Δψ, and in obliquity, Δε.
+        """
         longitude, obliquity = self.angles(tt_of(time))
         return longitude / ARCSEC * u.arcsec, obliquity / ARCSEC * u.arcsec
 
     def rescaled(self, constant: u.Quantity) -> "Nutation":
-        """Give this theory with another constant of nutation.
+        """Return this theory with another constant of nutation.
 
-        Only the term of 18.6 years changes, in longitude and in obliquity, as in
-        Kokides 1862.
+        Only the term with a period of 18.6 years changes, both in longitude and in
+        obliquity, as in Kokides 1862.
+
+        Parameters
+        ----------
+        constant : `~astropy.units.Quantity` ['angle']
+            The new constant of nutation.
+
+        Returns
+        -------
+        `Nutation`
+            The rescaled theory.
 
         Examples
         --------
@@ -201,7 +234,7 @@ _PETERS = _Series(
     citation="C. A. F. Peters, Numerus constans nutationis",
     standing="the terms in Ω and 2⊙ printed to two decimals, and the constant to three "
     "in Kokides 1862. The rest were not seen in print; they obey the theory of a rigid "
-    "Earth to 1.5%, which cannot check their last figures",
+    "Earth to 1.5%, which cannot check their last digits",
     confirmed=False,
     terms=(
         _term(-17.2405, 9.2231, node=1),

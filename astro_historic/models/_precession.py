@@ -18,13 +18,13 @@ from ._base import Model, tt_of, written_sum
 
 @public("models")
 class Precession(Model, ABC):
-    """A theory of precession. A subclass defines `matrix` and `obliquity`.
+    """A theory of precession. A subclass must define `matrix` and `obliquity`.
 
     Attributes
     ----------
     tie_epoch : float
-        The Besselian year at which the theory meets the ICRS, in a reduction
-        that sets none.
+        The Besselian year at which the theory's mean equator and equinox are taken to
+        equal those of IAU 2006, unless the reduction sets another year.
 
     Examples
     --------
@@ -38,20 +38,49 @@ class Precession(Model, ABC):
 
     @abstractmethod
     def matrix(self, jd: Array) -> Array:
-        """Rotate from any fixed axes to the mean equator and equinox of ``jd`` (TT).
+        """Compute the rotation from fixed axes to the mean equator and equinox.
 
-        The result has the shape of ``jd`` followed by (3, 3).
+        Any fixed axes will do, since only the change between two dates is used.
+
+        Parameters
+        ----------
+        jd : ndarray
+            Julian dates in TT.
+
+        Returns
+        -------
+        ndarray
+            The rotation matrices, with the shape of ``jd`` followed by (3, 3).
         """
 
     @abstractmethod
     def obliquity(self, jd: Array) -> Array:
-        """Give the mean obliquity of the ecliptic at ``jd`` (TT), in radians."""
+        """Compute the mean obliquity of the ecliptic.
+
+        Parameters
+        ----------
+        jd : ndarray
+            Julian dates in TT.
+
+        Returns
+        -------
+        ndarray
+            The obliquity, in radians.
+        """
 
     def __call__(self, equinox: Any) -> tuple[u.Quantity, u.Quantity]:
-        """Give the annual precessions m and n at an equinox.
+        """Compute the annual precessions m and n at an equinox.
 
-        A star's right ascension grows by m + n sin α tan δ and its declination by
-        n cos α in a tropical year.
+        Parameters
+        ----------
+        equinox : `~astropy.time.Time` or str
+            The equinox or equinoxes.
+
+        Returns
+        -------
+        m, n : `~astropy.units.Quantity`
+            In one tropical year, a star's right ascension grows by m + n sin α tan δ,
+            and its declination by n cos α.
         """
         m, n = self._annual(tt_of(equinox))
         return m * (u.arcsec / u.yr), n * (u.arcsec / u.yr)
@@ -189,7 +218,7 @@ _FUNDAMENTA = replace(
     name="fundamenta",
     citation="Bessel 1818, Fundamenta Astronomiae",
     validity="about 1750 to 1830; extrapolated beyond",
-    standing="reproduces every figure of the m that Littrow prints; the obliquities "
+    standing="reproduces every digit of the m that Littrow prints; the obliquities "
     "are those of the precession 'bessel', which stand in",
     tie_epoch=1800.0,
     lunisolar_arcsec=(0.0, 50.340499, -0.0001217945),
@@ -202,7 +231,7 @@ _STRUVE_PETERS = _FixedEcliptic(
     standing="not seen in print, but consistent with it: m and n are those of the "
     "catalogues of Yarnall, Gould and Córdoba, to 0.001 and 0.0001 arcsec. The "
     "obliquity's rate follows from ψ by dynamics; its value is checked only to 3 "
-    "arcsec. Nothing checks its term in t², or the last figures of that of λ",
+    "arcsec. Nothing checks its term in t², or the last digits of that of λ",
     confirmed=True,
     tie_epoch=1845.0,
     origin=1800.0,

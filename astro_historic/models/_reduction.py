@@ -42,32 +42,40 @@ def _one_value(value: Any, unit: u.UnitBase, name: str) -> u.Quantity:
 
 @public()
 class Reduction:
-    """One choice of precession, nutation, aberration and refraction.
+    """One choice of the theories of precession, nutation, aberration and refraction.
 
-    Start from a named one with `get`, and change it with `replace`. A school, such
-    as "bessel", is the four theories. A catalogue, such as "weisse", is a school with
-    that catalogue's own errors, its ``system``. A reduction is immutable. Two are
-    equal if they compute the same, whatever their names.
+    Start from a named reduction with `get`, and change it with `replace`. A historical
+    reduction, such as "bessel", consists of the four theories alone. The reduction of a
+    catalogue, such as "weisse", also holds that catalogue's systematic errors, in
+    ``system``. A reduction is immutable, and its parameters are also its attributes.
+    Two reductions are equal if they give the same results, whatever their names.
 
     Parameters
     ----------
     precession, nutation, aberration, refraction : str or model
-        The name of a model, or a model of your own (`astro_historic.models`).
+        Each is the name of a model in `astro_historic.models`, or a model of your own.
     tie_epoch : float, optional
-        The Besselian year at which the mean equator and equinox are those of
-        IAU 2006. By default, the one that goes with the precession.
+        The Besselian year at which the mean equator and equinox equal those of IAU
+        2006. The default is the year that belongs to the theory of precession.
     equinox_correction : `~astropy.units.Quantity` ['angle'], optional
-        What the reduction's right ascensions exceed the IAU 2006 ones by at
+        The amount by which the reduction's right ascensions exceed those of IAU 2006 at
         the tie epoch.
     delta_t : `~astropy.units.Quantity` ['time'], optional
-        TT - UT1 for dates before 1962, in place of `~astro_historic.delta_t`.
+        A fixed value of TT - UT1 for dates before 1962, which replaces the table of
+        `~astro_historic.delta_t`.
     system : `~astro_historic.models.CatalogueSystem`, optional
-        What a catalogue's places differ by from those of the four theories; see
-        `~astro_historic.calibrate_catalogue`.
+        The systematic errors of a catalogue's positions, as
+        `~astro_historic.calibrate_catalogue` fits them. They apply to positions, and
+        never to a measured offset or separation.
     name : str, optional
-        A label.
+        A label for the reduction.
     description : str, optional
-        Whose practice this is, and which parts stand in for theirs.
+        A note that says whose practice this is, and which parts are stand-ins.
+
+    See Also
+    --------
+    compare : Compute the difference between two reductions, theory by theory.
+    astro_historic.models.available : List the theories and their sources.
 
     Examples
     --------
@@ -128,10 +136,19 @@ class Reduction:
 
     @staticmethod
     def get(name: "str | Reduction | Mapping[str, Any]") -> "Reduction":
-        """Give the reduction of this name; a reduction is returned as it is.
+        """Look up a reduction by its name.
 
-        It also rebuilds the one that ``astro-historic calibrate`` leaves in a table's
-        ``meta["fitted_reduction"]``.
+        Parameters
+        ----------
+        name : str, `Reduction` or mapping
+            One of the `names`. A reduction is returned unchanged. The record that a
+            calibration leaves in a table's ``meta["fitted_reduction"]`` is rebuilt into
+            the fitted reduction.
+
+        Returns
+        -------
+        `Reduction`
+            The reduction.
         """
         if isinstance(name, Reduction):
             return name
@@ -144,11 +161,33 @@ class Reduction:
 
     @staticmethod
     def names(*, catalogues: bool = True) -> tuple[str, ...]:
-        """List the names that `get` knows: the schools, then the ``catalogues``."""
+        """List the names that `get` accepts.
+
+        Parameters
+        ----------
+        catalogues : bool, optional
+            Whether to include the reductions that hold a catalogue's systematic errors.
+
+        Returns
+        -------
+        tuple of str
+            The historical reductions and "modern", followed by the catalogues.
+        """
         return (*_NAMED, *(CATALOGUES if catalogues else ()))
 
     def replace(self, **changes: Any) -> "Reduction":
-        """Give a copy with some of the parameters changed."""
+        """Return a copy with some of the parameters changed.
+
+        Parameters
+        ----------
+        **changes
+            Any parameters of `Reduction`, such as ``nutation="peters"``.
+
+        Returns
+        -------
+        `Reduction`
+            The new reduction. Unless ``name`` is given, its name lists the changes.
+        """
         if unknown := changes.keys() - vars(self).keys():
             raise TypeError(
                 f"a reduction has no {quoted(sorted(unknown))}; "

@@ -9,6 +9,7 @@ from astropy.table import Table
 
 from .._core.messages import look_up
 from .._core.public import public
+from .._version import __version__
 from ._base import Model
 from ._nutation import NUTATIONS, Nutation
 from ._precession import PRECESSIONS, Precession
@@ -52,16 +53,27 @@ _WITH_PARAMETERS = re.compile(rf"(\w+)\(({_NUMBER}(?:,{_NUMBER})*)\)")
 
 @public("models")
 def get(theory: str, name: str | Model) -> Any:
-    """Give a model by its name.
+    """Look up a model by its name.
 
     Parameters
     ----------
     theory : {"precession", "nutation", "aberration", "refraction"}
-        What the model is of.
+        The kind of model.
     name : str
-        One of those in `available`, or the name of a model with parameters:
-        "peters(9.25)" for a rescaled nutation, "circular(20.4)" or
-        "ray_trace(430, 0.5, 6.5)". A model itself is checked and returned.
+        A name that `available` lists, or a name with parameters: "peters(9.25)" for a
+        rescaled nutation, "circular(20.4)" for an aberration, or "ray_trace(430, 0.5,
+        6.5)" for a refraction. If a model is passed instead of a name, it is checked
+        and returned.
+
+    Returns
+    -------
+    `Precession`, `Nutation`, `Aberration` or `Refraction`
+        The model.
+
+    See Also
+    --------
+    available : List the named models.
+    astro_historic.Reduction.replace : Use a model in a reduction.
 
     Examples
     --------
@@ -93,8 +105,9 @@ def available() -> Table:
     Returns
     -------
     `~astropy.table.Table`
-        ``theory``, and the attributes of each `Model`: ``name``, ``confirmed``,
-        ``citation``, ``validity``, ``standing`` and ``constants``.
+        A row for each model, with its ``theory`` and the attributes that `Model`
+        describes: ``name``, ``confirmed``, ``citation``, ``validity``, ``standing`` and
+        ``constants``.
 
     Examples
     --------
@@ -111,4 +124,5 @@ def available() -> Table:
         for theory, (_, named) in THEORIES.items()
         for model in named.values()
     ]
-    return Table(rows=rows, names=("theory", *names))
+    meta = {"astro_historic": __version__}
+    return Table(rows=rows, names=("theory", *names), meta=meta)

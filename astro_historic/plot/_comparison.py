@@ -18,7 +18,11 @@ from ._style import COLOURS, current_axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COMPONENTS = {"size": "size of the difference", "lon": "along ", "lat": "along "}
+_COMPONENTS = {
+    "size": "size of the difference",
+    "lon": "difference in ",
+    "lat": "difference in ",
+}
 
 
 def _parts(budget: Any, term: str) -> list[np.ndarray]:
@@ -34,25 +38,37 @@ def _coordinate_names(frame: BaseCoordinateFrame) -> list[str]:
 
 
 def error_budget(
-    coord: SkyCoord,
+    coord: SkyCoord | str,
     frame: BaseCoordinateFrame,
     against: Reduction | str = "modern",
     *,
     component: str = "size",
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw the terms of `~astro_historic.compare` for one star over the years.
+    """Draw the terms of `~astro_historic.compare` for one star against time.
 
     Parameters
     ----------
-    coord, against
-        As for `~astro_historic.compare`.
+    coord : `~astropy.coordinates.SkyCoord` or str
+        The star, or its name.
     frame : frame
         A historic frame whose ``obstime`` or ``equinox`` is a list of dates.
+    against : `~astro_historic.Reduction` or str, optional
+        The reduction to subtract.
     component : {"size", "lon", "lat"}, optional
-        The length of each difference, or one of its two components.
+        Whether to draw the size of each difference, or its component along the frame's
+        first or second coordinate.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; the current Axes by default.
+        The axes to draw on. The default is pyplot's current axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The axes that were drawn on.
+
+    See Also
+    --------
+    sky_difference : Draw one term over the whole sky.
 
     Examples
     --------
@@ -88,7 +104,11 @@ def error_budget(
     if component == "size":
         ax.set_ylim(bottom=0)
     ax.legend(
-        ncols=5, loc="upper center", frameon=False, fontsize="small", columnspacing=1
+        ncols=6,
+        loc="upper center",
+        fontsize="small",
+        columnspacing=0.8,
+        handlelength=1.2,
     )
     return ax
 
@@ -105,12 +125,18 @@ def sky_difference(
     Parameters
     ----------
     frame : frame
-        A historic frame for one date. The map is in its coordinates, and with air
-        covers what stands 7° or more above the horizon.
+        A historic frame for one date, in whose coordinates the map is drawn. If it has
+        a pressure, the map covers only altitudes above 7°.
     against, ax
-        As for `error_budget`.
+        These are as for `error_budget`.
     term : str, optional
-        "precession", "nutation", "aberration", "refraction" or "total".
+        The term to draw: "precession", "nutation", "aberration", "refraction", "system"
+        or "total".
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The axes that were drawn on.
 
     Examples
     --------
@@ -149,20 +175,25 @@ def refraction_models(
     zenith_distance: u.Quantity = 85 * u.deg,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw how models of refraction differ from one, against the zenith distance.
+    """Draw the differences between models of refraction against zenith distance.
 
     Parameters
     ----------
     names : list of str or `~astro_historic.models.Refraction`, optional
-        The models to draw. Each ends at its own limit.
+        The models to draw. Each curve ends at its model's limit.
     against : str or `~astro_historic.models.Refraction`, optional
         The model to subtract.
     pressure, temperature : `~astropy.units.Quantity`, optional
-        The weather.
+        The weather at the observer.
     zenith_distance : `~astropy.units.Quantity` ['angle'], optional
         The greatest apparent zenith distance to draw.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; the current Axes by default.
+        The axes to draw on. The default is pyplot's current axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The axes that were drawn on.
 
     Examples
     --------
@@ -193,5 +224,5 @@ def refraction_models(
         f"{plain(temperature, u.deg_C, 'temperature'):.0f} °C",
     )
     ax.margins(x=0)
-    ax.legend(frameon=False)
+    ax.legend(loc="upper left", fontsize="small")
     return ax

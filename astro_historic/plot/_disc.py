@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.arrays import one_number, plain
 from ..instruments.planet._disc import PlanetDisc
-from ._style import COLOURS, current_axes
+from ._style import COLOURS, current_axes, legend_above_data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,14 +23,22 @@ def planet_disc(
 ) -> "Axes":
     """Draw a planet's lit limb and terminator, with north up and east to the left.
 
+    A planet in transit across the Sun is drawn as a dark disc.
+
     Parameters
     ----------
     disc : `~astro_historic.instruments.PlanetDisc`
         The planet at one moment.
     position_angle : `~astropy.units.Quantity` ['angle'], optional
-        Also draw the second image of a heliometer, shifted this way until it touches.
+        If this is given, the second image of a heliometer is drawn too, shifted in this
+        direction until the two images touch.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; the current Axes by default.
+        The axes to draw on. The default is pyplot's current axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The axes that were drawn on.
 
     Examples
     --------
@@ -89,5 +97,5 @@ def planet_disc(
     fraction = one_number(disc.illuminated_fraction, u.one, "illuminated_fraction")
     ax.set(xlabel="east (arcsec)", ylabel="north (arcsec)", aspect="equal")
     ax.set_title(f"phase angle {phase:.1f}°, {fraction:.1%} lit")
-    ax.legend(frameon=False, fontsize="small")
+    legend_above_data(ax, 2)
     return ax

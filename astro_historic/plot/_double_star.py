@@ -12,7 +12,7 @@ from .._core.arrays import ARCSEC, Array, wrap
 from .._core.messages import look_up
 from ..analysis.double_stars._measures import Measures
 from ..analysis.double_stars._visual_orbit import VisualOrbit
-from ._style import COLOURS, current_axes
+from ._style import COLOURS, current_axes, legend_above_data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,27 +43,33 @@ def _years(view: str, orbit: VisualOrbit, epochs: Array) -> Array:
 def double_star(
     measures: Table,
     orbit: VisualOrbit,
-    reference: SkyCoord | None,
+    reference: SkyCoord | str | None,
     *,
     view: str = "sky",
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw the measures of a double star over its orbit.
+    """Draw the measures of a double star over its known orbit.
 
-    An angle that is reversed against the orbit is drawn turned by 180°, with an open
+    An angle that is opposite to the orbit's is turned by 180° and drawn with an open
     symbol. Each name in a column ``observer`` gets its own symbol.
 
     Parameters
     ----------
     measures, reference
-        As for `~astro_historic.analysis.VisualOrbit.residuals`.
+        The measures and the primary star, as for
+        `~astro_historic.analysis.VisualOrbit.residuals`.
     orbit : `~astro_historic.analysis.VisualOrbit`
-        The orbit.
+        The orbit to draw.
     view : {"sky", "separation", "angle"}, optional
-        The whole orbit with north up and east to the left, or one coordinate
-        against the year.
+        "sky" draws the whole orbit, with north up and east to the left. The other views
+        draw one coordinate against time.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; the current Axes by default.
+        The axes to draw on. The default is pyplot's current axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The axes that were drawn on.
 
     Examples
     --------
@@ -109,5 +115,5 @@ def double_star(
     ax.set(xlabel=x_label, ylabel=y_label)
     if "star" in table:
         ax.set_title(str(table.table["star"][0]))
-    ax.legend(fontsize="small")
+    legend_above_data(ax, 2)
     return ax

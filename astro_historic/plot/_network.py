@@ -10,7 +10,7 @@ from .._core.checks import check_kind
 from .._core.vectors import axes_at, normalized
 from ..analysis.networks._fit import NetworkFit
 from ..frames._representations import unpack
-from ._style import BLUE, RED, current_axes
+from ._style import BLUE, RED, current_axes, legend_above_data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,18 +49,25 @@ def network(
     names: Any = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw a network's stars and measures, with the ellipses of one standard error.
+    """Draw a network's stars and measures, with their 1σ error ellipses.
 
     Parameters
     ----------
     fit : `~astro_historic.analysis.NetworkFit`
-        From `~astro_historic.analysis.fit_network`.
+        The result of `~astro_historic.analysis.fit_network`.
     magnify : float, optional
-        How much the ellipses are enlarged; by default a round number that suits.
+        The factor by which the ellipses are enlarged. By default a suitable round
+        number is chosen.
     names : list of str, optional
-        The stars to name; by default all, or the fixed ones if there are over 30.
+        The stars to label. The default is all of them, or only the fixed stars if there
+        are more than 30.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; by default pyplot's current Axes.
+        The axes to draw on. The default is pyplot's current axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The axes that were drawn on.
 
     Examples
     --------
@@ -105,5 +112,5 @@ def network(
     ax.xaxis.set_inverted(True)
     ax.set(xlabel="east (arcmin)", ylabel="north (arcmin)", aspect="equal")
     ax.set_title(f"Error ellipses enlarged {magnify:g} times")
-    ax.legend(frameon=False, fontsize="small")
+    legend_above_data(ax, 3)
     return ax

@@ -11,7 +11,7 @@ from .._core.least_squares import Fit
 from .._tables.input_table import InputTable
 from ..conventions.dates._timescales import besselian_year, nominal_jd
 from ..models.aberration._theories import earth_state
-from ._style import current_axes
+from ._style import current_axes, legend_above_data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,15 +20,20 @@ if TYPE_CHECKING:
 def parallax_curve(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
     """Draw a series of measures over the curve of its fitted parallax.
 
-    All else that was fitted is taken out of the measures. Each comparison star has its
-    colour, and measures that were left out are hollow.
+    All the other fitted terms are subtracted from the measures. Each star or comparison
+    star has its own colour, and measures that were left out are drawn as open circles.
 
     Parameters
     ----------
     fit : `~astro_historic.Fit`
-        From `~astro_historic.analysis.fit_constants`, with "parallax" fitted.
+        A result of `~astro_historic.analysis.fit_constants` that includes the parallax.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; by default pyplot's current Axes.
+        The axes to draw on. The default is pyplot's current axes.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+        The axes that were drawn on.
 
     Examples
     --------
@@ -45,8 +50,8 @@ def parallax_curve(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
     >>> ah.plot.parallax_curve(fit, ax=Figure().subplots()).get_title()
     'parallax 0.130″ ± 0.000″'
     """
-    table, parallax = fit.observations, fit["parallax"].to_value(u.arcsec)
-    ax, jd = current_axes(ax), nominal_jd(InputTable(table).time)
+    table, ax = fit.observations, current_axes(ax)
+    jd, titles = nominal_jd(InputTable(table).obstime), {}
     dense = np.linspace(jd.min(), jd.max(), 2 + int(50 * np.ptp(jd) / erfa.DJY))
     earth, dense_earth = (earth_state(dates)[1]["p"] for dates in (jd, dense))
     labels = np.asarray(table.columns.get("series", np.full(len(table), "")))
@@ -57,14 +62,19 @@ def parallax_curve(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
     ]
     for stem in stems:
         factor = np.asarray(table[f"{stem}parallax_factor"])
-        shift = (
-            plain(table[f"{stem}residual"], u.arcsec, "residual") + parallax * factor
-        )
+        residual = plain(table[f"{stem}residual"], u.arcsec, "residual")
         for label in dict.fromkeys(labels.tolist()):
-            own = labels == label
+            own, is_target = labels == label, f"parallax_{label}" in fit
+            key = f"parallax_{label}" if is_target else "parallax"
+            parallax, error = (
+                x.to_value(u.arcsec) for x in (fit[key], fit.errors[key])
+            )
+            titles[key] = f"{parallax:.3f}″ ± {error:.3f}″"
+            shift = residual + parallax * factor
             # The factor is the Earth's position along a direction that hardly turns.
             along = np.linalg.lstsq(earth[own], factor[own], rcond=1e-3)[0]
-            name = f"{stem.replace('_', ' ')}{label and f'from star {label}'}".strip()
+            star = f"{label}: {titles[key]}" if is_target else f"from star {label}"
+            name = f"{stem.replace('_', ' ')}{label and star}".strip()
             curve = besselian_year(dense), parallax * dense_earth @ along
             colour = ax.plot(*curve, lw=1.2, label=name or None)[0].get_color()
             for rows, face in ((table["used"], colour), (~table["used"], "none")):
@@ -72,9 +82,8 @@ def parallax_curve(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
                 ax.plot(*points, "o", ms=3.5, color=colour, mfc=face)
     ax.axhline(0, color="0.4", linewidth=0.8)
     ax.ticklabel_format(axis="x", useOffset=False)
-    error = fit.errors["parallax"].to_value(u.arcsec)
-    ax.set(xlabel="year", ylabel="measure less mean and motion (arcsec)")
-    ax.set_title(f"parallax {parallax:.3f}″ ± {error:.3f}″")
+    ax.set(xlabel="year", ylabel="displacement by parallax (arcsec)")
+    ax.set_title(f"parallax {titles.get('parallax', 'of each star')}")
     if len(stems) > 1 or labels[0]:
-        ax.legend(ncols=2, frameon=False)
+        legend_above_data(ax, 2)
     return ax

@@ -6,7 +6,7 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
-from ._style import RED
+from ._style import RED, legend_above_data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,10 +64,10 @@ def residuals(ax: "Axes", stars: QTable) -> "Axes":
         label=f"mean, {y.mean():+.2f}″".replace("-", "−"),
     )
     ax.errorbar(
-        x, y, error, fmt="o", color=_NAVY, label="standard error of the measures"
+        x, y, error, fmt="o", color=_NAVY, label="star, with its standard error"
     )
     _label(ax, stars, np.array([x, y]), np.full((2, len(x)), 7))
     ax.set(xlabel="distance from η (arcsec)", ylabel="residual in distance (arcsec)")
     ax.set_title("Residuals in distance")
-    ax.legend(loc="upper left", bbox_to_anchor=(0, 0.93), frameon=False)
+    legend_above_data(ax, 2)
     return ax

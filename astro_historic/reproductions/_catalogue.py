@@ -13,6 +13,7 @@ from typing import Any
 from astropy.table import Table
 
 from .._core.messages import look_up
+from .._version import __version__
 from ._figure import KINDS, STATUSES, Figure
 
 BOOKS = ("bessel", "tittel", "brunn", "struve", "kokides")
@@ -62,33 +63,32 @@ def decimals(tolerance: float) -> int:
 
 
 def reproduce(book: str | None = None) -> Table:
-    """Recompute figures that are printed in the five books.
+    """Recompute the numerical results that are printed in the five books.
 
     The books are known from OCR text only, and no printed page has been seen.
 
     Parameters
     ----------
     book : {"bessel", "tittel", "brunn", "struve", "kokides"}, optional
-        One book; all five by default.
+        The book whose results are recomputed. The default is all five.
 
     Returns
     -------
     `~astropy.table.Table`
-        ``source``, ``quantity``, ``printed``, ``computed``, ``tolerance`` and ``unit``,
-        which is the book's own; a ``note``; and
+        A row for each printed value, with its ``source`` and ``quantity``, the
+        ``printed`` and ``computed`` values, the ``tolerance``, the book's own ``unit``,
+        and a ``note``. Three more columns classify it:
 
-        ``status``
-            "agrees"; "book in error" if the book's other figures require another
-            value and the author uses the wrong one again, or "misprint or OCR" if it
-            occurs once; "other method" or "falls short" for a known difference, which
-            a difference of method does or does not explain; "miss" for a new one.
-        ``kind``
-            "result" for a distinct result, "table row" for one of many entries that
-            one computation gives, and "repeat" for a figure that is counted already
-            or only follows from one that is.
-        ``emended``
-            True where the figure was emended, or rests on an input that was emended
-            to suit it. Such an agreement is no independent check.
+        - ``status`` is "agrees" if it is within the tolerance. If the book's other
+          numbers require another value, it is "book in error" when the author uses the
+          wrong value again, and "misprint or OCR" when that occurs only once. A known
+          difference is "other method" if a difference of method explains it, and "falls
+          short" if not. A new difference is a "miss".
+        - ``kind`` is "result" for a distinct result, "table row" for one of many
+          entries that one computation gives, and "repeat" for a value that is already
+          counted or that only follows from one that is.
+        - ``emended`` is true if the value was emended, or depends on an input that was
+          emended to suit it. Such an agreement is not an independent check.
 
     Examples
     --------
@@ -100,4 +100,5 @@ def reproduce(book: str | None = None) -> Table:
     found = [f for b in books for name in module_names(b) for f in figures_of(name)]
     fields = ["remark" if name == "note" else name for name in _COLUMNS]
     rows = [[getattr(figure, name) for name in fields] for figure in found]
-    return Table(rows=rows, names=list(_COLUMNS), dtype=list(_COLUMNS.values()))
+    meta = {"astro_historic": __version__}
+    return Table(rows=rows, names=[*_COLUMNS], dtype=[*_COLUMNS.values()], meta=meta)

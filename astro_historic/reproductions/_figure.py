@@ -15,6 +15,13 @@ STATUSES = (
 KINDS = RESULT, ROW, REPEAT = "result", "table row", "repeat"
 
 
+def _with_author(text: str, author: str) -> str:
+    """Put the author's name for the first "he" or "his", as a remark is read alone."""
+    return re.sub(
+        r"\b[Hh](e|is)\b", lambda word: author + "'s" * (word[1] == "is"), text, count=1
+    )
+
+
 class Figure(NamedTuple):
     """One row of `reproduce`. The numbers are plain, in the book's own ``unit``.
 
@@ -62,7 +69,8 @@ class Figure(NamedTuple):
         carried = self.carried and f"It is carried into {self.carried}"
         # A symbol at the start keeps its case.
         note = re.sub("^[a-z]", lambda letter: letter[0].upper(), self.note.rstrip("."))
-        return " ".join(f"{part}." for part in (note, carried) if part)
+        text = " ".join(f"{part}." for part in (note, carried) if part)
+        return _with_author(text, self.source.split()[0].rstrip(","))
 
     def resting_on(self, emendation: str) -> "Figure":
         """Mark the figure as one that an emendation helps to agree."""

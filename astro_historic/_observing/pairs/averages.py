@@ -30,31 +30,41 @@ from .geometry import Pair, pair_at
 
 @recorded()
 def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
-    """Average repeated measures of a pair, with the errors of the means.
+    """Average repeated measures of a pair, and compute the errors of the means.
 
     Parameters
     ----------
     result : `~astropy.table.QTable`
-        What a heliometer's or micrometer's ``reduce`` returned, or some of its rows.
-        A column ``weight`` is optional.
+        The table that a heliometer's or a micrometer's ``reduce`` returned, or some of
+        its rows. A column ``weight`` is optional. If all rows of a group have
+        ``error_separation`` or ``error_position_angle``, they are also weighted by
+        those standard errors.
     by : str or list of str, optional
-        The columns that tell the groups apart, such as a star's name or a night.
-        Without them all rows are one group.
+        The columns by which the rows are grouped, such as a star's name or a night. By
+        default all rows form one group.
 
     Returns
     -------
     `~astropy.table.QTable`
-        A row for each group, in the order of first appearance: the columns in
-        ``by``; ``separation``, ``position_angle``, ``mean_position_angle`` and
-        ``coord``; ``separation_error`` and ``angle_error``, the standard errors
-        of the means; ``separation_count`` and ``angle_count``. Masked cells are left
-        out of each mean. Where all rows of a group have ``error_separation`` or
-        ``error_position_angle``, that gives the weights and the error of a single
-        measure. A table of separations alone gives only their three columns.
+        A row for each group, in the order of first appearance, with the columns in
+        ``by`` and the following:
 
-        If the rows have times, also ``time`` and ``d_ra`` and ``d_dec`` with their
-        errors, which `rereduce_offsets` takes. These are plain means, and so hold for
-        a body that moves evenly. For timed crossings they give the place, too.
+        - ``separation``, ``position_angle``, ``mean_position_angle`` and ``coord`` are
+          the means. Masked cells are left out of each mean.
+        - ``separation_error`` and ``angle_error`` are the standard errors of the means.
+          A group with one measure keeps that measure's stated error.
+        - ``separation_count`` and ``angle_count`` are the numbers of measures.
+
+        A table without directions gives only the three columns for the separation. If
+        the rows have times, the result also has ``time``, ``d_ra`` and ``d_dec`` with
+        their errors, which `rereduce_offsets` accepts. These are ordinary means, so
+        they hold for a body that moves uniformly. For timed crossings, the mean
+        position is computed from them.
+
+    See Also
+    --------
+    astro_historic.analysis.average_double_stars : Average published measures of double
+        stars.
 
     Examples
     --------

@@ -159,7 +159,9 @@ def fit_constants(
 
     References
     ----------
-    This is the general equation of Kokides 1862, whose Z, X, Y and m the unknowns are.
+    D. K. Kokides 1862, *De variationibus declinationum stellarum ϑ Ursae Majoris et β
+    Draconis*. This function solves the general equation of that work, whose Z, X, Y and
+    m are the unknowns here.
 
     Examples
     --------

@@ -99,7 +99,7 @@ def distinct_stars(stars: Any, dates: Dates, name: str) -> tuple[Array, list[Sky
         places[which == number] = np.broadcast_to(at_epoch, places.shape)[
             which == number
         ]
-    refuse(np.isnan(places[:, 0]), f"the {name} has no place")
+    refuse(np.isnan(places[:, 0]), f"the {name} has no position")
     spots, spot = np.unique(np.round(places / ARCSEC), axis=0, return_inverse=True)
     tree = KDTree(spots)
     near = tree.sparse_distance_matrix(tree, _SAME_STAR_ARCSEC)
@@ -153,7 +153,7 @@ def _between(measure: Callable, a: Path, b: Path, dates: Dates) -> list[Array]:
 def separation(star: Path, other: Path, dates: Dates) -> Expected:
     """Expect the distance from a comparison star."""
     value, track = _between(erfa.sepp, star, other, dates)
-    refuse(np.all(value == 0), "the star and the reference have the same place")
+    refuse(np.all(value == 0), "the star and the reference have the same position")
     gradient = _away(star.seen, other.seen)
     return Expected(value, track, gradient, gradient + _away(other.seen, star.seen))
 

@@ -12,7 +12,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 from ..._core.arrays import ARCSEC, Array, wrap
 from ..._core.checks import listed
 from ..._core.messages import about_rows, look_up, quoted, refuse, warn
-from ..._core.wording import option
+from ..._core.wording import name_column, option
 from ..._stars.arguments import as_stars
 from ..._tables.input_table import InputTable, weights_of, words
 from ...conventions._sites import one_site
@@ -76,7 +76,7 @@ class SeriesTable(InputTable):
             point = np.pi / 2 - self.numbers("point_npd", u.rad)
         self.require(["side"], "telling whether the star was north or south of it")
         seconds, side = self.numbers("seconds", u.rad, bare=u.arcsec), self._sides()
-        refuse(np.isnan(side) & (seconds > 0), "side is missing")
+        refuse(np.isnan(side) & (seconds > 0), name_column("side") + " is missing")
         return point + np.nan_to_num(side) * seconds
 
     def _sides(self) -> Array:

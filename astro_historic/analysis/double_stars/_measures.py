@@ -20,7 +20,7 @@ from ..._core.arrays import (
 )
 from ..._core.checks import listed, one_a_row
 from ..._core.messages import quoted, refuse
-from ..._core.wording import option
+from ..._core.wording import name_column, option
 from ..._stars.arguments import one_star
 from ..._tables.groups import Groups, WeightedByErrors
 from ..._tables.input_table import InputTable, flags, labels, weights_of
@@ -38,7 +38,7 @@ class Measures(InputTable):
         names = [self.find(name) or name for name in ("separation", "position_angle")]
         self.require(names, "a double star")
         self.separation, self.angle = (self.numbers(name, u.rad) for name in names)
-        refuse(self.separation < 0, "separation is negative")
+        refuse(self.separation < 0, name_column(names[0]) + " is negative")
 
     @cached_property
     def epoch(self) -> Array:
@@ -65,7 +65,7 @@ class Measures(InputTable):
             if abs((year := years_of(equinox, "equinox")) - 2000) > 0.01:
                 raise ValueError(
                     f"the angles are for the equinox {year:g}, not J2000; give the "
-                    "primary star as reference"
+                    "primary star as " + option("reference")
                 )
             return self.angle
         reference = one_star(reference, "reference")
@@ -78,29 +78,42 @@ class Measures(InputTable):
 
 @recorded("Bessel 1841")
 def average_double_stars(measures: Table, *, by: str | Sequence[str] = ()) -> QTable:
-    """Average nightly measures of double stars, each with its weight or count.
+    """Compute weighted means of the nightly measures of double stars.
 
     Parameters
     ----------
     measures : `~astropy.table.Table`
-        ``separation``; ``position_angle``; and ``epoch`` in Besselian years, or
-        ``time``. Optional: ``star``, a name; ``count``, the number of measures in the
-        row; ``weight``, which is the count by default; ``ambiguous``, true where the
-        angle may be out by 180°. Where all rows of a group have ``error_separation`` or
-        ``error_position_angle``, these give the weights in place of the count, as in
-        `~astro_historic.average_measures`. The angles are for the equinox of date,
-        unless ``meta["equinox"]``, the frame of ``coord`` or a column gives another.
+        The columns ``separation`` and ``position_angle``, with the date as ``epoch`` in
+        Besselian years or as ``time``. These columns are optional:
+
+        - ``star`` is the name of the pair.
+        - ``count`` is the number of measures that the row stands for.
+        - ``weight`` is the row's weight. The default is its count.
+        - ``error_separation`` and ``error_position_angle`` are standard errors. If all
+          rows of a group have one, they are weighted by it instead of by their counts,
+          as in `~astro_historic.average_measures`.
+        - ``ambiguous`` is true where the angle may be wrong by 180°.
+
+        The angles are taken to refer to the equinox of date, unless
+        ``meta["equinox"]``, the frame of ``coord`` or a column gives another.
     by : str or list of str, optional
-        The columns that tell the groups apart, besides ``star``.
+        The columns by which the rows are grouped, in addition to ``star``.
 
     Returns
     -------
     `~astropy.table.QTable`
-        A row for each group, in the order of first appearance: its labels;
-        ``epoch``, ``separation`` and ``position_angle``; ``separation_error`` and
-        ``angle_error``, standard errors from the scatter of the rows, or the stated
-        ones of a single row; ``count`` and ``ambiguous``. A masked separation or angle
-        is left out of its own mean only.
+        A row for each group, in the order of first appearance. It has the group's
+        labels, the mean ``epoch``, ``separation`` and ``position_angle``, the total
+        ``count``, and ``ambiguous``. The standard errors ``separation_error`` and
+        ``angle_error`` come from the scatter of the rows, or are the stated errors if
+        there is only one row. A masked separation or angle is left out of its own mean
+        only.
+
+    See Also
+    --------
+    astro_historic.average_measures : Average the result of an instrument's reduction.
+    VisualOrbit.residuals : Compare the measures with a known orbit.
+    to_orbitize : Export the measures to a program that fits orbits.
 
     Examples
     --------
@@ -156,8 +169,8 @@ def _errors(table: Measures, measure: str, given: Any, unit: u.UnitBase) -> Arra
         errors = one_a_row(given, unit, name, len(table))
     elif (stated := table.errors(measure, unit)) is None:
         raise ValueError(
-            f"the table lacks the column {name!r}, needed for orbitize!; add it, or "
-            "give " + option(name)
+            "the table lacks the column " + name_column(name) + ", needed for "
+            "orbitize!; add it, or give " + option(name)
         )
     else:
         errors = stated
@@ -175,27 +188,28 @@ def to_orbitize(
     angle_error: u.Quantity | None = None,
     companion: int = 1,
 ) -> Table:
-    """Give the measures of one pair in the columns that orbitize! reads.
+    """Convert the measures of one pair to the columns that orbitize! reads.
 
     Parameters
     ----------
     measures : `~astropy.table.Table`
-        As for `average_double_stars`. A row that lacks a value, or whose angle is
-        marked ``ambiguous``, is refused. A ``weight`` of 0 leaves a row out.
+        The measures, as for `average_double_stars`. A row is refused if it lacks a
+        value or if its angle is marked ``ambiguous``. A ``weight`` of 0 leaves a row
+        out.
     reference : `~astropy.coordinates.SkyCoord`, str or None
-        The primary star, with which the angles are carried to J2000. None says that
-        they are for J2000 already.
+        The primary star or its name, which is needed to precess the angles to J2000.
+        Pass None if they already refer to J2000.
     separation_error, angle_error : `~astropy.units.Quantity` ['angle'], optional
-        Standard errors, in place of the table's own.
+        The standard errors to use instead of those in the table.
     companion : int, optional
         The companion's number in orbitize!, where the primary is 0.
 
     Returns
     -------
     `~astropy.table.Table`
-        Plain numbers, to be written as CSV: ``epoch`` (MJD, negative before 1858
-        November 17), ``object``, ``sep`` and ``sep_err`` (mas), ``pa`` and ``pa_err``
-        (degrees).
+        A table of plain numbers, ready to be written as CSV. The columns are ``epoch``
+        (a modified Julian date, which is negative before 1858 November 17), ``object``,
+        ``sep`` and ``sep_err`` in mas, and ``pa`` and ``pa_err`` in degrees.
 
     Examples
     --------
@@ -218,7 +232,7 @@ def to_orbitize(
     refuse(
         used & table.ambiguous,
         "the position angle may be out by 180°; settle it, as VisualOrbit.residuals "
-        "can, and set the column 'ambiguous' to False",
+        "can, and set the column " + name_column("ambiguous") + " to False",
     )
     return Table(
         {

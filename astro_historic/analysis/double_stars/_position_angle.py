@@ -37,32 +37,33 @@ def precess_position_angle(
     old_equinox: Time | str | None = None,
     reduction: Reduction | str = "modern",
 ) -> Angle:
-    """Refer a position angle to the north of another year.
+    """Refer a position angle to the equinox of another year.
 
-    North turns at a star because the pole moves, and because the star does. To the
-    first order the angle grows by (n sin α sec δ + μ_α sin δ) a year; the rigorous
-    rotation is used here. Orbital motion is left in the angle.
+    The direction of north at a star changes because of precession, and because the star
+    moves. To first order, the angle grows by n sin α sec δ + μ_α sin δ in a year, but
+    the rigorous rotation is used here. Orbital motion is not removed.
 
     Parameters
     ----------
     position_angle : `~astropy.units.Quantity` ['angle']
-        As measured, from north through east.
+        The measured angle, from north through east.
     reference : `~astropy.coordinates.SkyCoord` or str
-        The star at which the angle is taken. If it has a proper motion it needs its
-        epoch as ``obstime``; without one only the precession is applied.
+        The star at which the angle is measured, or its name. If it has a proper motion,
+        it needs its epoch as ``obstime``. Otherwise only the precession is applied.
     obstime : `~astropy.time.Time`, str or array-like
-        The date of the measure; a number is a Besselian year.
+        The date of the measure. A number is read as a Besselian year.
     equinox : `~astropy.time.Time` or str, optional
         The new mean equinox, and the date to which the star is moved.
     old_equinox : `~astropy.time.Time` or str, optional
         The mean equinox of ``position_angle``, if it is not that of ``obstime``.
     reduction : `~astro_historic.Reduction` or str, optional
-        Whose precession to use.
+        The reduction whose precession is used.
 
     Returns
     -------
     `~astropy.coordinates.Angle`
-        Between 0° and 360°, masked where an input is. The inputs broadcast.
+        The angle, between 0° and 360°. The inputs are broadcast together, and the
+        result is masked wherever one of them is.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The orbit of a double star, against which to hold old measures."""
+"""The known orbit of a double star, for comparison with old measures."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +20,7 @@ from ..._core.arrays import (
 from ..._core.bundled import bundled_table
 from ..._core.messages import look_up
 from ..._core.public import public
+from ..._stars.names import hip_number
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import years_of
 from ._measures import Measures
@@ -51,25 +52,30 @@ def _besselian_years(period: u.Quantity) -> float:
 @public("analysis")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class VisualOrbit:
-    """The orbit of a companion about its primary, by its seven elements.
+    """The orbit of a companion about its primary, given by its seven elements.
+
+    This class evaluates a known orbit. It does not fit one; `to_orbitize` exports
+    measures to a program that does.
 
     Parameters
     ----------
     period : `~astropy.units.Quantity` ['time']
-        P. A number of years counts as that many Besselian years, as catalogues of
-        orbits mean it; days are taken as they are.
+        The period, P. A period in years is read as that many Besselian years, as
+        catalogues of orbits intend. A period in days is used as it is.
     semimajor_axis : `~astropy.units.Quantity` ['angle']
-        a.
+        The semimajor axis, a.
     inclination : `~astropy.units.Quantity` ['angle']
-        i, from 0° to 180°; over 90° where the position angle falls.
+        The inclination, i, from 0° to 180°. It is over 90° if the position angle
+        decreases with time.
     node : `~astropy.units.Quantity` ['angle']
-        Ω, for the equinox J2000. `precess_position_angle` carries an older one there.
+        The position angle of the node, Ω, for the equinox J2000. Use
+        `precess_position_angle` to convert one for an older equinox.
     periastron_epoch : float or `~astropy.time.Time`
-        T; a number is a Besselian year.
+        The date of periastron, T. A number is read as a Besselian year.
     eccentricity : float
-        e, below 1.
+        The eccentricity, e, which must be less than 1.
     periastron_argument : `~astropy.units.Quantity` ['angle']
-        ω, of the companion.
+        The argument of the companion's periastron, ω.
 
     Examples
     --------
@@ -102,18 +108,37 @@ class VisualOrbit:
 
     @classmethod
     def get(cls, name: str) -> "VisualOrbit":
-        """Give a bundled orbit: "70 Oph", "gamma Vir", "xi UMa" or "61 Cyg"."""
+        """Look up one of the four bundled orbits.
+
+        Parameters
+        ----------
+        name : str
+            "70 Oph", "gamma Vir", "xi UMa" or "61 Cyg", or another name of that star.
+
+        Returns
+        -------
+        `VisualOrbit`
+            The orbit, from the Sixth Catalog of Orbits of Visual Binary Stars.
+        """
         table = QTable(bundled_table("double_star_orbits"))
-        row = look_up("orbit", name, {str(row["star"]): row for row in table})
+        rows = {str(row["star"]): row for row in table}
+        if isinstance(name, str) and (hip := hip_number(name)):
+            name = next((own for own in rows if hip_number(own) == hip), name)
+        row = look_up("orbit", name, rows)
         return cls(**{key: row[key] for key in table.colnames[1:]})
 
     def at(self, epoch: Any) -> tuple[Angle, Angle]:
-        """Give the separation, and the position angle for the equinox J2000.
+        """Compute the companion's position at some dates.
 
         Parameters
         ----------
         epoch : array-like, `~astropy.time.Time` or str
-            Besselian years, or dates.
+            The dates. Numbers are read as Besselian years.
+
+        Returns
+        -------
+        separation, position_angle : `~astropy.coordinates.Angle`
+            The position from the primary. The angle refers to the equinox J2000.
         """
         years = years_of(epoch, "epoch") - self.periastron_epoch
         e, period = float(self.eccentricity), _besselian_years(self.period)
@@ -129,22 +154,23 @@ class VisualOrbit:
 
     @recorded()
     def residuals(self, measures: Table, reference: SkyCoord | str | None) -> QTable:
-        """Give measures minus the orbit, and flag the angles that are reversed.
+        """Compute the measures minus the orbit, and flag the reversed angles.
 
         Parameters
         ----------
         measures : `~astropy.table.Table`
-            Of this pair, as for `average_double_stars`.
+            The measures of this pair, as for `average_double_stars`.
         reference : `~astropy.coordinates.SkyCoord`, str or None
-            The primary star, with which the angles are carried to J2000. None says
-            that they are for J2000 already.
+            The primary star or its name, which is needed to precess the angles to
+            J2000. Pass None if they already refer to J2000.
 
         Returns
         -------
         `~astropy.table.QTable`
-            The measures with three more columns: ``separation_residual``;
-            ``reversed``, true where the angle is over 90° from the orbit's; and
-            ``angle_residual``, after such an angle has been turned by 180°.
+            The measures, with the new columns ``separation_residual``,
+            ``angle_residual`` and ``reversed``. An angle that is more than 90° from the
+            orbit's is marked as reversed, and is turned by 180° before its residual is
+            computed.
         """
         table = Measures(measures)
         separation, angle = self.at(table.epoch)

@@ -8,6 +8,7 @@ from astropy.coordinates import EarthLocation
 
 from ..._core.arrays import Array, one_number
 from ..._core.messages import quoted, refuse
+from ..._core.wording import name_column
 from ..._observing.altitudes import Refractions, to_centre
 from ..._observing.targets import Targets
 from ..._tables.input_table import InputTable, weights_of, words
@@ -43,11 +44,13 @@ def _as_read(readings: InputTable, index_error: u.Quantity | None) -> Array:
     elif "index_error" not in readings:
         index = np.zeros(())
     reading, (start, factor) = readings.numbers(names[0], u.rad), MEASURES[names[0]]
-    refuse(np.isnan(index) & ~np.isnan(reading), "index_error is missing")
+    refuse(
+        np.isnan(index) & ~np.isnan(reading), name_column("index_error") + " is missing"
+    )
     z = start + factor * (reading + index)
     beyond = (z < 0) | (z > np.pi / 2)
     used = weights_of(readings, z) > 0
-    refuse(used & beyond, f"{names[0]} is not between horizon and zenith")
+    refuse(used & beyond, name_column(names[0]) + " is not between horizon and zenith")
     return np.where(beyond, np.nan, z)
 
 

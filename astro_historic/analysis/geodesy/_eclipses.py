@@ -9,6 +9,7 @@ from astropy.table import QTable
 
 from ..._core.least_squares import Fit, least_squares
 from ..._core.messages import refuse
+from ..._core.wording import name_column
 from ..._tables.input_table import InputTable
 from ..._tables.provenance import recorded
 from ...conventions.dates._timescales import Instants
@@ -19,27 +20,38 @@ from ._stations import Origin, Stations
 def fit_eclipses(
     readings: QTable, *, origin: Origin, exclude: Collection[str] = ()
 ) -> Fit:
-    """Find longitudes from eclipses of Jupiter's satellites, timed at several places.
+    """Fit longitudes to eclipses of Jupiter's satellites, timed at several stations.
 
-    Anything else that all stations see at one instant serves as well, such as a phase
-    of a lunar eclipse or a powder signal.
+    Any other event that all stations see at the same instant can be used, such as a
+    phase of a lunar eclipse or a powder signal.
 
     Parameters
     ----------
     readings : `~astropy.table.QTable`
-        ``station``, ``time`` and optionally ``location`` and ``weight``, as for
-        `fit_occultation`. A column ``event`` tells several eclipses apart.
+        A row for each timing, with the columns ``station`` and ``time``, and optionally
+        ``location`` and ``weight``, as for `fit_occultation`. If there are several
+        eclipses, a column ``event`` names them.
     origin : str or mapping
-        The station from which longitudes count, or the stations of known longitude
-        with their longitudes east of any one meridian.
+        The station from which longitudes are measured. Alternatively, a mapping from
+        stations to their known longitudes, east of any one meridian.
     exclude : collection of str, optional
-        Timings to leave out: a station, an event, or both with a space between.
+        The timings to leave out. Each entry is a station, an event, or both with a
+        space between them.
 
     Returns
     -------
     `~astro_historic.Fit`
-        Each other station's east longitude, under its name. For each event there is
-        also ``delay_<event>``, its time less that of its first row in use.
+        The east longitude of each other station, under the station's name. For each
+        event, ``delay_<event>`` is its fitted time minus the time in the first of its
+        rows that was used.
+
+    See Also
+    --------
+    fit_occultation : Fit longitudes to an occultation of a star by the Moon.
+
+    References
+    ----------
+    F. G. W. Struve 1813, *De geographica positione speculae astronomicae Dorpatensis*.
 
     Examples
     --------
@@ -68,7 +80,7 @@ def fit_eclipses(
     refuse(
         used & (abs(late) > 7200),
         "this time is hours from the others; check the date and the location, and "
-        "name each eclipse in a column 'event'",
+        "name each eclipse in a column " + name_column("event"),
     )
     fit = least_squares(
         slopes, late - zero, stations.weights, unit=u.s, units=stations.units

@@ -52,7 +52,7 @@ def _hour_angle(latitude: Array, dec: Array, z: Array) -> Array:
 def fit_equal_altitudes(
     readings: QTable,
     reference: Target,
-    location: EarthLocation,
+    location: EarthLocation | str,
     *,
     clock: str,
     second_reference: Target | None = None,
@@ -61,43 +61,56 @@ def fit_equal_altitudes(
     index_error: u.Quantity | None = None,
     reduction: Reduction | str = "bessel",
 ) -> Fit:
-    """Find a clock's correction from two sights at one altitude, east and west.
+    """Fit a clock's correction to pairs of sights at equal altitudes, east and west.
 
-    The sights may be of one star, of the Sun about noon or midnight, or of two stars.
-    The refraction is taken to be the same at both.
+    The two sights of a pair may be of one star, of the Sun on either side of noon or
+    midnight, or of two stars. The refraction is assumed to be the same for both.
 
     Parameters
     ----------
     readings : `~astropy.table.QTable`
-        One pair a row: ``time_1`` and ``time_2``, the clock's readings at face value,
-        as `historic_time` gives them. The clock must be right within about five hours.
-        ``weight`` is optional. So is the altitude, in the columns that
-        `fit_latitude` takes. With it each sight gets an hour angle of its
-        own and the pair their mean, which is Struve's method for two stars. A pair
-        whose altitude is empty is solved without it.
+        A row for each pair. ``time_1`` and ``time_2`` are the uncorrected readings of
+        the clock, as `historic_time` converts them. The clock must be right to within
+        about five hours. A column ``weight`` is optional.
+
+        The altitude is optional too, in the columns that `fit_latitude` takes. If it is
+        given, an hour angle is computed for each sight and the two results are
+        averaged, which is Struve's method for two stars. A pair whose altitude is empty
+        is solved without it.
     reference, second_reference : `~astropy.coordinates.SkyCoord`, str or list
-        What was seen at ``time_1`` and at ``time_2``, as for
-        `~astro_historic.instruments.TransitInstrument`; by default the same.
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
+        The star or body that was seen at ``time_1``, and the one seen at ``time_2``.
+        Each is a position or a name, or a list with one for each row. By default the
+        second is the same as the first.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The site, or the name of an observatory.
     clock : {"mean", "sidereal", "apparent"}
-        The time that the clock is meant to keep, as given to `historic_time`.
+        The kind of time that the clock keeps, as it was given to `historic_time`.
     clock_rate : `~astropy.units.Quantity`, optional
-        What it gains in a day.
+        The amount that the clock gains in a day.
     clock_epoch : `~astropy.time.Time`, optional
-        The reading for which the correction is wanted; needed with a rate.
+        The clock reading for which the correction is wanted. It is required if
+        ``clock_rate`` is given.
     index_error : `~astropy.units.Quantity` ['angle'], optional
-        Added to each reading of the altitude.
+        The correction that is added to each reading of the altitude.
     reduction : str or `~astro_historic.Reduction`, optional
-        The theories.
+        The theories with which the apparent places are computed.
 
     Returns
     -------
     `~astro_historic.Fit`
-        ``clock_correction``, to be added to the reading. Its ``observations`` have
-        ``ha_1``, ``ha_2``, ``true_altitude`` and ``clock_correction``. For one body,
-        ``noon_correction`` is what to add to the mean of the two readings to get that
-        of the culmination.
+        The ``clock_correction``, which is to be added to the clock's reading. Its
+        ``observations`` have the columns ``ha_1``, ``ha_2``, ``true_altitude`` and
+        ``clock_correction``. If both sights are of one body, adding ``noon_correction``
+        to the mean of the two readings gives the reading at culmination.
+
+    See Also
+    --------
+    astro_historic.instruments.fit_transits : Fit the clock's correction to transits.
+
+    References
+    ----------
+    F. G. W. Struve 1813, *De geographica positione speculae astronomicae Dorpatensis*,
+    Additamenta II.
 
     Examples
     --------

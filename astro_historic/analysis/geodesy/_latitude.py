@@ -12,6 +12,7 @@ from ..._core.arrays import ARCSEC, Array, in_arcsec, masked_where_nan, wrap
 from ..._core.least_squares import Fit, as_angles, least_squares
 from ..._core.messages import refuse
 from ..._core.vectors import direction_of
+from ..._core.wording import name_column
 from ..._observing.altitudes import zenith_distance_of
 from ..._observing.targets import Target, Targets, later
 from ..._stars.arguments import one_star
@@ -46,7 +47,7 @@ def _work(
         seconds = np.where(timeless, found, 0.0)
     refuse(
         (sights.body != "") & (abs(seconds) > 6 * 3600),
-        "the time is over six hours from the culmination, so the day is in doubt",
+        "the time is over six hours from the culmination, so the day is uncertain",
     )
     hour_angle, dec, distance = sights.local(seconds, location)
     z, refraction, semidiameter = measure(
@@ -58,7 +59,7 @@ def _work(
         (weights > 0)
         & (abs(np.cos(dec) * np.sin(hour_angle)) > np.sin(computed) * 0.87 + 1e-7),
         "the body was over 60° in azimuth from the meridian; check the time, or "
-        "give a column 'culmination'",
+        "give a column " + name_column("culmination"),
     )
     refuse(
         (weights > 0) & (abs(np.degrees(z - computed)) > _FARTHEST_DEG),
@@ -115,42 +116,56 @@ def _mean(name: str, radians: Array, worked: _Worked) -> Fit:
 def fit_latitude(
     readings: QTable,
     reference: Target,
-    location: EarthLocation,
+    location: EarthLocation | str,
     *,
     index_error: u.Quantity | None = None,
     reduction: Reduction | str = "bessel",
 ) -> Fit:
-    """Find the latitude from stars or the Sun on or near the meridian.
+    """Fit the latitude to altitudes of stars or the Sun on or near the meridian.
 
     Parameters
     ----------
     readings : `~astropy.table.QTable`
-        One observation a row, with ``time``, ``pressure``, ``temperature``, and one
-        of ``zenith_distance``, ``altitude`` and ``double_altitude`` (a sextant over
-        an artificial horizon). Optional columns:
+        A row for each observation, with the columns ``time``, ``pressure`` and
+        ``temperature``. The measure is in one of ``zenith_distance``, ``altitude`` and
+        ``double_altitude`` (from a sextant over an artificial horizon). These columns
+        are optional:
 
-        - ``culmination``: "upper" or "lower" for a figure that is on the meridian or
-          reduced to it. The time then only picks the nearest culmination.
-        - ``limb``: "upper", "lower" or "centre".
-        - ``index_error``, ``refraction``, ``semidiameter``: the observer's own.
-        - ``weight``: 0 leaves a row out.
+        - ``culmination`` is "upper" or "lower" for a measure that was made on the
+          meridian or has been reduced to it. The time then serves only to choose the
+          nearest culmination.
+        - ``limb`` is "upper", "lower" or "centre".
+        - ``index_error``, ``refraction`` and ``semidiameter`` are the observer's own
+          values, which are used instead of ours.
+        - ``weight`` is the row's weight. A weight of 0 leaves the row out.
     reference : `~astropy.coordinates.SkyCoord`, str or list
-        What was observed, as for `~astro_historic.instruments.TransitInstrument`.
-    location : `~astropy.coordinates.EarthLocation`
-        The site. Its latitude may be 2° out, but must tell on which side of the
-        zenith each body passed.
+        The star or body that was observed, as a position or a name, or a list with one
+        for each row.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The site, or the name of an observatory. Its latitude may be wrong by 2°, but
+        must be good enough to show on which side of the zenith each body passed.
     index_error : `~astropy.units.Quantity` ['angle'], optional
-        Added to each reading, before a double altitude is halved.
+        The correction that is added to each reading, before a double altitude is
+        halved.
     reduction : str or `~astro_historic.Reduction`, optional
-        The theories.
+        The theories with which the apparent places and the refraction are computed.
 
     Returns
     -------
     `~astro_historic.Fit`
-        ``latitude``. Its ``observations`` have ``ha``; what was added to the zenith
-        distance for ``refraction``, ``semidiameter``, ``to_meridian`` and
-        ``parallax``; ``apparent_dec``; and ``latitude``. Their ``time`` is that of the
-        culmination, in a row that names one.
+        The ``latitude``. Its ``observations`` give each row's hour angle ``ha``,
+        ``apparent_dec`` and ``latitude``. They also give the corrections that were
+        added to the zenith distance: ``refraction``, ``semidiameter``, ``to_meridian``
+        and ``parallax``. In a row that names a culmination, ``time`` is the time of
+        that culmination.
+
+    See Also
+    --------
+    fit_declination : Solve the same observations for a star's declination.
+
+    References
+    ----------
+    F. G. W. Struve 1813, *De geographica positione speculae astronomicae Dorpatensis*.
 
     Examples
     --------
@@ -181,33 +196,39 @@ def fit_latitude(
 @recorded("Struve 1813")
 def fit_declination(
     readings: QTable,
-    target: SkyCoord,
-    location: EarthLocation,
+    target: SkyCoord | str,
+    location: EarthLocation | str,
     *,
     index_error: u.Quantity | None = None,
     equinox: Time | str = "B1840",
     reduction: Reduction | str = "bessel",
 ) -> Fit:
-    """Find a star's declination from its altitudes at a known latitude.
+    """Fit a star's declination to its altitudes at a known latitude.
 
     Parameters
     ----------
     readings, index_error, reduction
-        As for `fit_latitude`.
-    target : `~astropy.coordinates.SkyCoord`
-        One star. Its right ascension is kept; its declination may be 2° out, but
-        must tell on which side of the zenith it passed.
-    location : `~astropy.coordinates.EarthLocation`
-        The site, with the latitude to use.
+        These are as for `fit_latitude`.
+    target : `~astropy.coordinates.SkyCoord` or str
+        One star, or its name. Its right ascension is not changed. Its declination may
+        be wrong by 2°, but must be good enough to show on which side of the zenith it
+        passed.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The site with the latitude to adopt, or the name of an observatory.
     equinox : `~astropy.time.Time` or str, optional
-        That of the mean place.
+        The equinox of the resulting mean place.
 
     Returns
     -------
     `~astro_historic.Fit`
-        ``dec``, the mean declination at the mean epoch of the observations. Its
-        ``observations`` have the corrections, the ``apparent_dec`` found, and
-        ``coord`` in `HistoricMean`; `fit_constants` takes them as they are.
+        The mean declination ``dec``, at the mean epoch of the observations. Its
+        ``observations`` give each row's corrections, the ``apparent_dec`` that it
+        yields, and its ``coord`` in `HistoricMean`. They can be passed directly to
+        `fit_constants`.
+
+    See Also
+    --------
+    fit_latitude : Solve the same observations for the latitude.
 
     Examples
     --------

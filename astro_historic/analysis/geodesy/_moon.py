@@ -43,7 +43,7 @@ class Moon:
             elements = self._modern(later(origin, nodes), reduction)
         else:
             table = InputTable(almanac)
-            table.require(ELEMENTS, "the Moon's place")
+            table.require(ELEMENTS, "the Moon's position")
             nodes = (in_tt(table.times(local=True), reduction) - origin).sec
             if len(nodes) < 2 or np.any(np.diff(nodes) <= 0):
                 raise ValueError("the Moon's table needs two or more rising times")

@@ -103,7 +103,7 @@ class _Geometry:
 @recorded("Struve 1813")
 def fit_occultation(
     readings: QTable,
-    reference: SkyCoord,
+    reference: SkyCoord | str,
     *,
     origin: Origin,
     moon: QTable | None = None,
@@ -112,48 +112,61 @@ def fit_occultation(
     exclude: Collection[str] = (),
     reduction: Reduction | str = "bessel",
 ) -> Fit:
-    """Find longitudes and the Moon's errors from one occultation at several stations.
+    """Fit longitudes and the Moon's errors to an occultation at several stations.
 
-    The Moon is a smooth sphere here; its mountains shift a contact by some seconds.
+    The Moon is treated as a smooth sphere. Its mountains can shift a contact by some
+    seconds.
 
     Parameters
     ----------
     readings : `~astropy.table.QTable`
-        One contact a row: ``station``; ``phase``, "immersion" or "emersion"; ``time``;
-        and optionally ``weight``. ``location`` is needed unless `site` knows the
-        stations. It has the true latitude, and the longitude with which
-        `historic_time` turned the local time into ``time``, right to a few minutes.
-    reference : `~astropy.coordinates.SkyCoord`
-        The star. It is moved to the date if it has a proper motion. A place in
-        `HistoricApparent` without an ``obstime`` is used as it stands.
+        A row for each contact, with the columns ``station``, ``phase`` ("immersion" or
+        "emersion") and ``time``, and optionally ``weight``. A column ``location`` is
+        needed unless `site` knows the stations by name. A location must have the true
+        latitude. Its longitude must be the one with which `historic_time` converted the
+        local time, and must be right to a few minutes of time.
+    reference : `~astropy.coordinates.SkyCoord` or str
+        The star, or its name. It is moved to the date if it has a proper motion. A
+        position in `HistoricApparent` without an ``obstime`` is used unchanged.
     origin : str or mapping
-        The station from which longitudes count, or the stations of known longitude
-        with their longitudes east of any one meridian.
+        The station from which longitudes are measured. Alternatively, a mapping from
+        stations to their known longitudes, east of any one meridian.
     moon : `~astropy.table.QTable`, optional
-        An almanac: ``time``, the apparent ``longitude`` and ``latitude``, the
-        equatorial ``parallax``, the ``radius``, and optionally the true ``obliquity``.
-        By default the Moon is that of `~astro_historic.body_place`, and
-        ``observations.meta["ephemeris"]`` names its source.
+        The Moon according to an almanac. The columns are ``time``, the apparent
+        ``longitude`` and ``latitude``, the equatorial ``parallax``, the ``radius``, and
+        optionally the true ``obliquity``. By default the Moon comes from
+        `~astro_historic.body_place`, and ``meta["ephemeris"]`` names the source.
     unknowns : list of str, optional
-        The corrections to find, of "moon_longitude", "moon_latitude" (Struve's dB),
-        "moon_radius" (dD) and "moon_parallax" (dπ). Each needs a timing more than
-        there are longitudes to find.
+        The corrections to fit, chosen from "moon_longitude", "moon_latitude" (Struve's
+        dB), "moon_radius" (dD) and "moon_parallax" (dπ). There must be at least as many
+        timings as these corrections and the unknown longitudes together.
     corrections : mapping, optional
-        Angles under the same names, for those that are not fitted; else zero.
+        The angles to adopt for corrections that are not fitted, under the same names.
+        The default is zero.
     exclude : collection of str, optional
-        Timings to leave out, such as "berlin", "emersion" or "dorpat emersion". They
-        still get residuals; a station without any other keeps its ``location``.
+        The timings to leave out, such as "berlin", "emersion" or "dorpat emersion".
+        They still get residuals. A station with no timing left keeps the longitude of
+        its ``location``.
     reduction : str or `~astro_historic.Reduction`, optional
-        The theories.
+        The theories with which the apparent places are computed.
 
     Returns
     -------
     `~astro_historic.Fit`
-        Each other station's east longitude under its name, and the corrections to be
-        added to the Moon. A residual is positive if the timing is late. In
-        ``observations``, ``conjunction`` is that in longitude as each timing gives it,
-        on the same clock as ``time``; ``per_moon_latitude``, ``per_moon_parallax`` and
-        ``per_moon_radius`` tell how it moves with those corrections.
+        The east longitude of each other station, under the station's name, and the
+        corrections to be added to the Moon's elements. A residual is positive if the
+        timing is late. In ``observations``, ``conjunction`` is the time of conjunction
+        in longitude that each timing implies, on the same clock as ``time``. The
+        columns ``per_moon_latitude``, ``per_moon_parallax`` and ``per_moon_radius`` are
+        its derivatives with respect to those corrections.
+
+    See Also
+    --------
+    fit_eclipses : Fit longitudes to events that all stations see at the same instant.
+
+    References
+    ----------
+    F. G. W. Struve 1813, *De geographica positione speculae astronomicae Dorpatensis*.
 
     Examples
     --------

@@ -12,7 +12,7 @@ from ..._core.arrays import Array, one_number, wrap
 from ..._core.checks import SECOND, listed, unit_of_seconds
 from ..._core.least_squares import Fit, as_angles
 from ..._core.messages import look_up, quoted, refuse
-from ..._core.wording import message_of
+from ..._core.wording import message_of, name_column
 from ..._observing.clock_correction import RAD_PER_S
 from ..._tables.input_table import InputTable, labels, weights_of
 from ..._tables.output_table import with_working
@@ -80,8 +80,10 @@ class Stations:
         try:
             sites = as_sites(table.get("location", self.names))
         except ValueError as error:
-            advice = "; or add a column 'location'" * ("location" not in table)
-            raise ValueError(message_of(error) + advice) from None
+            message = message_of(error)
+            if "location" not in table:
+                message += "; or add a column " + name_column("location")
+            raise ValueError(message) from None
         return np.broadcast_to(sites, len(table), subok=True)
 
     def _named(self, exclude: Collection[str]) -> np.ndarray:

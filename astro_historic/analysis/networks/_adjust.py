@@ -85,6 +85,6 @@ def adjust(
             return Adjusted(sky, linear, normal, weights, outlier)
         trust, is_searching = np.ones(len(trust)), False
     raise ValueError(
-        "the fit of the network does not converge; are the places near enough to the "
-        "truth, and do the position angles run from 'from' to 'to'?"
+        "the fit of the network does not converge; are the positions near enough to "
+        "the truth, and do the position angles run from 'from' to 'to'?"
     )

@@ -15,6 +15,7 @@ from ..._core.checks import chosen
 from ..._core.least_squares import Fit, residual_column
 from ..._core.messages import ProperMotionWarning, warn
 from ..._core.public import public
+from ..._core.wording import option
 from ..._tables.output_table import before_input
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date
@@ -34,23 +35,26 @@ _UNITS = {"scale": (1.0, u.one)} | dict.fromkeys(SYSTEMATIC[1:], (ARCSEC, u.arcs
 @public("analysis")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class NetworkFit(Fit):
-    """The result of `fit_network`: a `~astro_historic.Fit` with the stars' places.
+    """The result of `fit_network`: a `~astro_historic.Fit` with the stars' positions.
 
-    ``values`` holds the systematic errors that were fitted. ``residuals`` has two for
-    each row, of the distance and of the angle, the latter as an arc. ``observations``
-    has ``from``, ``to``, ``separation_residual``, ``position_angle_residual``,
-    ``outlier`` (in either measure) and ``used`` (either measure was).
+    ``values`` holds the systematic errors that were fitted. ``residuals`` has two
+    entries for each row, one for the separation and one for the position angle, which
+    is given as an arc on the sky. ``observations`` has the columns ``from``, ``to``,
+    ``separation_residual``, ``position_angle_residual``, ``outlier`` and ``used``. The
+    last two are true if they hold for either of the row's measures.
 
     Attributes
     ----------
     places : `~astropy.table.QTable`
-        A row for each star given: ``star``; ``coord``; the standard errors
-        ``error_ra`` (on the sky) and ``error_dec``, and their ``correlation``;
-        ``fixed``; and the ``count`` of its distances and angles. With proper motions,
-        ``pm_ra_cosdec``, ``pm_dec``, ``error_pm_ra_cosdec`` and ``error_pm_dec``.
+        A row for each ``star`` that was given, with its fitted ``coord``. ``error_ra``
+        (on the sky) and ``error_dec`` are the standard errors, and ``correlation`` is
+        their correlation coefficient. ``fixed`` marks the fixed stars, and ``count`` is
+        the number of the star's separations and angles. If proper motions were fitted,
+        there are also ``pm_ra_cosdec``, ``pm_dec``, ``error_pm_ra_cosdec`` and
+        ``error_pm_dec``.
     covariance : `~astropy.units.Quantity`
-        Of all the places: east and north for the first star, then for the second, and
-        so on.
+        The covariance matrix of all the positions. Its order is east and north for the
+        first star, then east and north for the second, and so on.
 
     Examples
     --------
@@ -96,56 +100,75 @@ def fit_network(
     epoch: Time | str | float | None = None,
     keep_outliers: bool = False,
 ) -> NetworkFit:
-    """Adjust distances and position angles between stars into places, on the sphere.
+    """Fit the positions of stars to separations and position angles between them.
+
+    This is a least-squares adjustment of a network on the sphere.
 
     Parameters
     ----------
     measures : `~astropy.table.QTable`
-        ``from`` and ``to``, the stars; ``separation``; ``position_angle``, at the first
-        star, or else ``mean_position_angle``. Either measure may be empty or absent.
-        Optional are ``time`` or ``epoch``; ``weight``, ``separation_weight`` and
-        ``angle_weight``; and ``error_separation`` and ``error_position_angle``, whose
-        inverse squares multiply the weights. Where an error is empty or 0, the usual
-        one serves. Without errors, an angle is as good as a distance, arc for arc.
+        The columns ``from`` and ``to`` name the two stars. The measures are
+        ``separation``, and either ``position_angle`` (at the first star) or
+        ``mean_position_angle``. Either measure may be empty or absent. The date is
+        optional, as ``time`` or ``epoch``.
 
-        The result of an instrument's ``reduce``, or of `average_measures`, serves as
-        it is: ``star`` stands for ``to``, an end without a name is found by its place,
-        and the angles are in the frame of its ``coord``. Otherwise they are for the
-        mean equator of a column ``equinox``, or else in the frame of ``places``.
+        The rows are weighted by the optional columns ``weight``, ``separation_weight``
+        and ``angle_weight``, and by the inverse squares of ``error_separation`` and
+        ``error_position_angle``. An error that is empty or 0 is replaced by the rms of
+        the others. If no errors are stated, an angle has the same uncertainty as a
+        separation, as an arc on the sky.
+
+        The result of an instrument's ``reduce``, or of `average_measures`, can be
+        passed unchanged. Its ``star`` is then used for ``to``, a star without a name is
+        identified by its position, and the angles refer to the frame of its ``coord``.
+        In other tables the angles refer to the mean equator of a column ``equinox``, or
+        else to the frame of ``places``.
     places : `~astropy.table.QTable`, dict or list of str
-        The columns ``star`` and ``coord``, a SkyCoord or a known star's name for each
-        label, or a list of such names. Only the fixed stars need exact positions.
-        A proper motion carries a star to the date of each measure.
+        The approximate positions of the stars. This is a table with the columns
+        ``star`` and ``coord``, or a dict that gives a SkyCoord or a known star's name
+        for each label, or a list of such names. Only the fixed stars need exact
+        positions. A star with a proper motion is moved to the date of each measure.
         Parallax is not allowed for.
     fixed : list of str
-        The stars whose places and motions are taken as exact.
+        The stars whose positions and proper motions are taken as exact.
     unknowns : list of str, optional
-        What to fit besides the places. "scale" and "constant": a measured distance is
-        the true one × (1 + scale) + constant. "angle_zero": a measured angle is the
-        true one plus this. "proper_motion": of each star whose dates allow it.
+        The quantities to fit besides the positions:
+
+        - "scale" and "constant" are systematic errors of the separations, such that
+          measured = true × (1 + scale) + constant.
+        - "angle_zero" is a constant that is added to every measured angle.
+        - "proper_motion" is fitted for each star whose dates allow it.
     epoch : `~astropy.time.Time` or str, optional
-        The date of the places, if stars move; by default the mean of the measures'.
+        The date of the fitted positions, if the stars move. The default is the mean
+        date of the measures.
     keep_outliers : bool, optional
-        Let the flagged measures keep their weight.
+        If true, the outliers are marked but keep their weight.
 
     Returns
     -------
     `NetworkFit`
-        Its ``places`` are in the frame of those given. The errors follow from the
-        residuals. With fewer than five measures to spare, which may agree by chance,
-        they are no smaller than the stated errors imply.
+        The fit, whose ``places`` are in the frame of the positions given. The standard
+        errors are estimated from the residuals. With fewer than five degrees of freedom
+        the measures may agree by chance, so the errors are then no smaller than the
+        stated errors imply.
 
     Raises
     ------
     ValueError
-        With the names of the stars and unknowns that the network leaves unfixed.
+        If the measures do not determine some star or unknown. The message names them.
+
+    See Also
+    --------
+    fit_constants : Fit a parallax to repeated measures of one star.
+    astro_historic.plot.network : Draw the network with its error ellipses.
 
     Notes
     -----
-    An outlier is a measure so far from what the others require that normal errors
-    would give one in only 1 network of 200, and as far beyond its stated error. It is
-    left out. Two that contradict each other, with nothing to decide between them, are
-    both flagged and get little weight. The test needs five spare measures.
+    A measure is an outlier if it is so far from what the others require that normally
+    distributed errors would produce such a measure in only 1 network of 200. It must be
+    equally improbable according to its stated error, if it has one. Outliers are left
+    out. If two measures contradict each other and nothing decides between them, both
+    are marked and given little weight. The test needs five degrees of freedom.
 
     Examples
     --------
@@ -206,7 +229,7 @@ def _epoch(
     if table.jd is None:
         warn(
             "the stars have proper motions but the measures have no 'time' or 'epoch', "
-            "so the places are used as they stand; give the date as epoch=...",
+            "so the positions are used unchanged; give the date as " + option("epoch"),
             ProperMotionWarning,
         )
         return None

@@ -13,6 +13,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import ARCSEC, Array
 from ..._core.messages import quoted, refuse, warn
+from ..._core.wording import name_column
 from ..._observing.pairs.geometry import pair_at
 from ..._tables.input_table import InputTable, labels, weights_of
 from ...conventions.dates._epochs import years_of
@@ -49,7 +50,7 @@ class Measures(InputTable):
         self.observed = np.stack(
             [self.numbers(n or "", u.rad) for n in (separation, angle)]
         )
-        refuse(self.observed[0] < 0, "separation is negative")
+        refuse(self.observed[0] < 0, name_column(separation or "") + " is negative")
         self.given = np.isfinite(self.observed)
         self.weights = np.stack([self._weights(kind) for kind in (0, 1)])
         if not self.weights.any():
@@ -119,7 +120,8 @@ class Measures(InputTable):
         distances, rows = KDTree(stars.listed).query(np.nan_to_num(place), 2)
         refuse(
             known & (3 * distances[:, 0] > distances[:, 1]),
-            f"no star in places is clearly the one meant; add a column {end!r}",
+            "no star in places is clearly the one meant; add a column "
+            + name_column(end),
         )
         return np.where(known, rows[:, 0], -1)
 
@@ -139,7 +141,7 @@ class Measures(InputTable):
             rows = np.full(len(self), found[0]) if len(found) == 1 else rows
         refuse(
             (rows < 0) & self.given.any(axis=0),
-            f"nothing tells which star is meant; add a column {end!r}",
+            "nothing tells which star is meant; add a column " + name_column(end),
         )
         return rows
 

@@ -50,10 +50,13 @@ def _given(one: Any, other: Any, names: str, formulas: str) -> bool:
 @public("instruments")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlanetDisc:
-    """A spheroid lit by a point, seen from afar. The arguments may be arrays.
+    """The apparent disc of a flattened planet that is partly lit by the Sun.
 
-    All measures are taken to be free of refraction. Position angles run from north
-    through east, and "the edge" is the lit limb together with the terminator.
+    The planet is a spheroid, lit by a point source and seen from a great distance. All
+    measures must be free of refraction. Position angles run from north through east.
+    The "edge" is the lit limb together with the terminator, or the whole outline of a
+    planet in transit. The arguments may be arrays. Bessel's symbols, sections and
+    equations are given in brackets.
 
     Parameters
     ----------
@@ -64,17 +67,21 @@ class PlanetDisc:
     sun_angle : `~astropy.units.Quantity` ['angle']
         The position angle of the Sun from the planet.
     flattening : float, optional
-        1 less the ratio of the polar to the equatorial radius.
+        One minus the ratio of the polar radius to the equatorial radius.
     pole_angle : `~astropy.units.Quantity` ['angle'], optional
         The position angle of the planet's north pole (P).
     tilt : `~astropy.units.Quantity` ['angle'], optional
         The Earth's planetocentric latitude (-β).
     ephemeris : str, optional
-        Where these came from; `of` names its own.
+        The name of the ephemeris that these values came from, which `of` fills in.
     transit : bool, optional
-        True if the planet stands before the Sun, so that its whole outline is seen,
-        and not its lit part. `of` finds that out. By default it is true for phase
-        angles over 179.65°, which Mercury and Venus have only in transit.
+        Whether the planet is in transit across the Sun, so that its whole outline is
+        seen instead of its lit part. `of` determines this. By default it is true for
+        phase angles over 179.65°, which Mercury and Venus have only in transit.
+
+    References
+    ----------
+    F. W. Bessel 1841, *Astronomische Untersuchungen*, vol. 1, essay VI.
 
     Examples
     --------
@@ -108,19 +115,25 @@ class PlanetDisc:
         equinox: Time | str | None = None,
         ephemeris: Choice = None,
     ) -> "PlanetDisc":
-        """Give a planet's disc as seen from the centre of the Earth.
+        """Compute a planet's disc as seen from the centre of the Earth.
 
         Parameters
         ----------
         planet : str
-            From "mercury" to "neptune". Its size and pole are the IAU's of 2009.
+            A name from "mercury" to "neptune". The size and the pole are the IAU's
+            values of 2009.
         obstime : `~astropy.time.Time`
-            One time or many.
+            The time or times of observation.
         equinox : `~astropy.time.Time` or str, optional
-            The mean equator that position angles refer to. By default it is the true
-            equator of ``obstime``, as at the telescope.
+            The equinox whose mean equator the position angles refer to. By default they
+            refer to the true equator of date, as they do at the telescope.
         ephemeris : str or path, optional
-            As for `~astro_historic.body_place`.
+            The ephemeris, as for `~astro_historic.body_place`.
+
+        Returns
+        -------
+        `PlanetDisc`
+            The disc at each time.
         """
         equinox = None if equinox is None else as_time(unambiguous(equinox))
         return cls(**aspect(planet, as_time(obstime), equinox, ephemeris))
@@ -162,7 +175,7 @@ class PlanetDisc:
 
     @property
     def illuminated_fraction(self) -> u.Quantity:
-        """The lit part of the area of the disc."""
+        """The fraction of the disc's area that is lit."""
         own = np.cos(_radians(self.phase_angle, "phase_angle"))
         cos = np.where(self._is_dark, own, self._phase.cos)
         return self._result((1 + cos) / 2, u.one)
@@ -174,28 +187,53 @@ class PlanetDisc:
         return self._result(curve.imag, u.arcsec), self._result(curve.real, u.arcsec)
 
     def limb(self, *, points: int = 181) -> tuple[u.Quantity, u.Quantity]:
-        """Give the lit limb, east and north of the centre, from cusp to cusp (eq. 12).
+        """Compute the lit limb, from cusp to cusp (eq. 12).
 
-        The points run along the first axis. The dark limb is their negative.
+        Parameters
+        ----------
+        points : int, optional
+            The number of points, which run along the first axis of the result.
+
+        Returns
+        -------
+        east, north : `~astropy.units.Quantity`
+            The offsets from the centre. Their negatives give the dark limb.
         """
         return self._curve(-1.0, points)
 
     def terminator(self, *, points: int = 181) -> tuple[u.Quantity, u.Quantity]:
-        """Give the visible terminator in the same way as the `limb` (eq. 15)."""
+        """Compute the visible terminator, from cusp to cusp (eq. 15).
+
+        Parameters
+        ----------
+        points : int, optional
+            The number of points, which run along the first axis of the result.
+
+        Returns
+        -------
+        east, north : `~astropy.units.Quantity`
+            The offsets from the centre.
+        """
         return self._curve(self._phase.cos, points)
 
     def diameter(
         self, position_angle: u.Quantity, *, contact: str = "outer"
     ) -> u.Quantity:
-        """Give the diameter that a double image shows (σ, §5-7).
+        """Compute the diameter that a double-image micrometer measures (σ, §5-7).
 
         Parameters
         ----------
         position_angle : `~astropy.units.Quantity` ['angle']
             The direction in which one image is shifted over the other (π).
         contact : {"outer", "far", "near"}, optional
-            The shift at which the images part; or, for a crescent, the greater or the
-            lesser one at which a limb touches the other's terminator from within.
+            "outer" is the contact at which the two images separate. For a crescent,
+            "far" and "near" are the larger and the smaller shift at which one image's
+            limb touches the other's terminator from within.
+
+        Returns
+        -------
+        `~astropy.units.Quantity`
+            The shift between the two images at that contact.
         """
         which = look_up("contact", contact, {"outer": 0, "far": 1, "near": 2})
         phase, angle = self._phase, _radians(position_angle, "position_angle")
@@ -214,10 +252,20 @@ class PlanetDisc:
         *,
         contact: str = "outer",
     ) -> u.Quantity:
-        """Give the diameter that a measure would have had on the fully lit disc.
+        """Correct a measured diameter for the phase.
 
-        The result is in the same direction, and does not depend on ``radius``. The
-        other arguments are as for `diameter`.
+        Parameters
+        ----------
+        measured : `~astropy.units.Quantity` ['angle']
+            The measured diameter.
+        position_angle, contact
+            These are as for `diameter`.
+
+        Returns
+        -------
+        `~astropy.units.Quantity`
+            The diameter of the full disc in the same direction. It does not depend on
+            ``radius``.
         """
         seen = plain(
             self.diameter(position_angle, contact=contact), u.arcsec, "diameter"
@@ -230,11 +278,21 @@ class PlanetDisc:
     def locate_spot(
         self, distance: u.Quantity, position_angle: u.Quantity
     ) -> tuple[u.Quantity, u.Quantity]:
-        """Give the separation and position angle of a spot from the centre (§8).
+        """Compute the position of a spot relative to the planet's centre (§8).
 
-        Two images of the planet are set to touch, with the point of contact on the
-        line between the two images of the spot. ``distance`` (t) and
-        ``position_angle`` (π) lead from one of these, on its own disc, to that point.
+        The two images of the planet are set to touch, with the point of contact on the
+        line between the two images of the spot.
+
+        Parameters
+        ----------
+        distance, position_angle : `~astropy.units.Quantity` ['angle']
+            The distance (t) and direction (π) from one image of the spot, on its own
+            disc, to the point of contact.
+
+        Returns
+        -------
+        separation, position_angle : `~astropy.units.Quantity`
+            The spot's position from the centre.
         """
         refuse(self._phase.cos <= 0, "the planet must be more than half lit")
         angle = _radians(position_angle, "position_angle")
@@ -255,14 +313,19 @@ class PlanetDisc:
         *,
         direction: u.Quantity | None = None,
     ) -> tuple[u.Quantity, u.Quantity]:
-        """Give a satellite's distances from the near and the far edge (σ, σ', §9).
+        """Compute a satellite's distances from the near and far edges (σ, σ', §9).
 
         Parameters
         ----------
         separation, position_angle : `~astropy.units.Quantity` ['angle']
-            Its place from the centre (s, p). On the disc, the first result is < 0.
+            The satellite's position from the planet's centre (s, p).
         direction : `~astropy.units.Quantity` ['angle'], optional
             The position angle of the measure, if that does not pass through the centre.
+
+        Returns
+        -------
+        near, far : `~astropy.units.Quantity`
+            The two distances. ``near`` is negative for a satellite on the disc.
         """
         given = separation, position_angle, direction
         angle = _radians(position_angle, "position_angle")
@@ -280,11 +343,23 @@ class PlanetDisc:
         direction: u.Quantity | None = None,
         formulas: str = "rigorous",
     ) -> u.Quantity:
-        """Give a satellite's separation from the centre; invert `limb_distances`.
+        """Compute a satellite's separation from its `limb_distances`.
 
-        One of ``near`` and ``far`` may be None, but only with both does an error of
-        ``radius`` drop out. ``formulas="bessel"`` is Bessel 1841, VI, equation 34, for
-        a small phase and a measure through the centre.
+        Parameters
+        ----------
+        near, far : `~astropy.units.Quantity` ['angle'] or None
+            The measured distances. One of them may be None, but an error in ``radius``
+            cancels only if both are given.
+        position_angle, direction
+            These are as for `limb_distances`.
+        formulas : {"rigorous", "bessel"}, optional
+            "bessel" uses equation 34, which holds for a small phase and a measure
+            through the centre.
+
+        Returns
+        -------
+        `~astropy.units.Quantity`
+            The separation from the planet's centre.
         """
         approximate = _given(near, far, "near and far", formulas)
         pairs = enumerate(((near, "near"), (far, "far")))
@@ -312,11 +387,22 @@ class PlanetDisc:
         *,
         shift: u.Quantity | None = None,
     ) -> tuple[u.Quantity, u.Quantity]:
-        """Give the two angles that put a satellite's image on the edge (π, π', §11).
+        """Compute the angles that put a satellite's image on the edge (π, π', §11).
 
-        The image is shifted onto the planet, by the separation or else by ``shift``
-        (s'), and then swung to either side. The first angle is less than the
-        satellite's ``position_angle`` and the second greater, unless 0° is passed.
+        The image is shifted onto the planet, and then turned to either side.
+
+        Parameters
+        ----------
+        separation, position_angle : `~astropy.units.Quantity` ['angle']
+            The satellite's position from the planet's centre.
+        shift : `~astropy.units.Quantity` ['angle'], optional
+            The shift of the image (s'). The default is the separation.
+
+        Returns
+        -------
+        first, second : `~astropy.units.Quantity`
+            The first angle is less than ``position_angle`` and the second is greater,
+            unless 0° lies between them.
         """
         length = _arcsec(separation, "separation")
         arm = length if shift is None else _arcsec(shift, "shift")
@@ -337,11 +423,23 @@ class PlanetDisc:
         shift: u.Quantity | None = None,
         formulas: str = "rigorous",
     ) -> u.Quantity:
-        """Give a satellite's position angle at the centre; invert `tangent_angles`.
+        """Compute a satellite's position angle from its `tangent_angles`.
 
-        One of ``first`` and ``second`` may be None, but only with both does an error
-        of ``radius`` drop out. ``formulas="bessel"`` is Bessel 1841, VI, equations 48
-        to 50, for a small phase and flattening and a shift equal to the separation.
+        Parameters
+        ----------
+        first, second : `~astropy.units.Quantity` ['angle'] or None
+            The measured angles. One of them may be None, but an error in ``radius``
+            cancels only if both are given.
+        separation, shift
+            These are as for `tangent_angles`.
+        formulas : {"rigorous", "bessel"}, optional
+            "bessel" uses equations 48 to 50, which hold for a small phase and
+            flattening, and for a shift that equals the separation.
+
+        Returns
+        -------
+        `~astropy.units.Quantity`
+            The position angle at the planet's centre.
         """
         approximate = _given(first, second, "first and second", formulas)
         pairs = {-1: (first, "first"), 1: (second, "second")}.items()

@@ -12,6 +12,7 @@ from ..._core.arrays import ARCSEC, Array, plain, wrap
 from ..._core.messages import look_up, refuse
 from ..._core.public import public
 from ..._core.vectors import column, displaced, east_and_north, undisplaced, vector
+from ...conventions._sites import as_sites
 from ...conventions.dates._timescales import Instants, as_time
 from .._base import Model, tt_of
 from .._site import Site, horizon_matrix
@@ -72,15 +73,15 @@ def shift_of(
 
 @public("models")
 class Aberration(Model, ABC):
-    """A theory of aberration. A subclass defines `velocity`.
+    """A theory of aberration. A subclass must define `velocity`.
 
     Attributes
     ----------
     e_terms : bool
-        True if the theory takes the Earth's orbit for a circle, which leaves the
-        elliptic part of the aberration in its mean places.
+        Whether the theory treats the Earth's orbit as a circle. The elliptic part of
+        the aberration, the E-terms, then remains in its mean places.
     deflects_light : bool
-        True if the Sun's deflection of light goes with the theory.
+        Whether the deflection of light by the Sun is applied with this theory.
 
     Examples
     --------
@@ -97,24 +98,69 @@ class Aberration(Model, ABC):
 
     @abstractmethod
     def velocity(self, jd: Array) -> Array:
-        """Give the Earth's velocity at ``jd`` (TT), in units of c on ICRS axes.
+        """Compute the Earth's velocity according to this theory.
 
-        The result has the shape of ``jd`` followed by (3,).
+        Parameters
+        ----------
+        jd : ndarray
+            Julian dates in TT.
+
+        Returns
+        -------
+        ndarray
+            The velocity on ICRS axes, in units of the speed of light, with the shape of
+            ``jd`` followed by (3,).
         """
 
     def diurnal_speed(self, latitude: Array, axis_distance_m: Array) -> Array:
-        """Give an observer's eastward speed, in units of c.
+        """Compute an observer's eastward speed due to the Earth's rotation.
 
-        ``latitude`` is in radians; ``axis_distance_m`` is from the Earth's axis.
+        Parameters
+        ----------
+        latitude : ndarray
+            The observer's latitude, in radians.
+        axis_distance_m : ndarray
+            The observer's distance from the Earth's axis, in metres.
+
+        Returns
+        -------
+        ndarray
+            The speed, in units of the speed of light.
         """
         return _EARTH_ROTATION_RAD_PER_S * axis_distance_m / erfa.CMPS
 
     def apply(self, direction: Array, velocity: Array) -> Array:
-        """Displace unit vectors for a velocity in units of c."""
+        """Apply the aberration to unit vectors.
+
+        Parameters
+        ----------
+        direction : ndarray
+            Unit vectors that are free of aberration, with shape (..., 3).
+        velocity : ndarray
+            The observer's velocity on the same axes, in units of the speed of light.
+
+        Returns
+        -------
+        ndarray
+            The unit vectors as the observer sees them.
+        """
         return displaced(direction, velocity)
 
     def remove(self, direction: Array, velocity: Array) -> Array:
-        """Invert `apply`."""
+        """Remove the aberration from unit vectors, which inverts `apply`.
+
+        Parameters
+        ----------
+        direction : ndarray
+            Unit vectors as the observer sees them, with shape (..., 3).
+        velocity : ndarray
+            The observer's velocity on the same axes, in units of the speed of light.
+
+        Returns
+        -------
+        ndarray
+            The unit vectors, free of aberration.
+        """
         return undisplaced(direction, velocity)
 
     def __call__(
@@ -125,37 +171,39 @@ class Aberration(Model, ABC):
         *,
         system: str = "equatorial",
         motion: str = "annual",
-        location: EarthLocation | None = None,
+        location: EarthLocation | str | None = None,
         inverse: bool = False,
     ) -> tuple[u.Quantity, u.Quantity]:
-        """Give the aberration of a place, without the deflection of light.
+        """Compute the aberration of a position, without the deflection of light.
 
         Parameters
         ----------
         lon, lat : `~astropy.units.Quantity` ['angle']
-            The place, on the equator, ecliptic or horizon of the date. An azimuth
-            counts from north through east.
+            The position, referred to the equator, the ecliptic or the horizon of date.
+            An azimuth is measured from north through east.
         time : `~astropy.time.Time`
-            The time.
+            The time of observation.
         system : {"equatorial", "ecliptic", "horizontal"}, optional
-            Which coordinates those are.
+            The coordinate system of ``lon`` and ``lat``.
         motion : {"annual", "diurnal", "both"}, optional
-            Which motion of the Earth to allow for.
-        location : `~astropy.coordinates.EarthLocation`, optional
-            Needed for the horizon and for the diurnal aberration.
+            The motion of the Earth that is allowed for.
+        location : `~astropy.coordinates.EarthLocation` or str, optional
+            The site or its name. It is needed for horizontal coordinates and for the
+            diurnal aberration.
         inverse : bool, optional
-            If true the place holds the aberration, and the result removes it.
+            If true, the position includes the aberration, and the result removes it.
 
         Returns
         -------
         d_lon, d_lat : `~astropy.units.Quantity`
-            What to add. ``d_lon`` is not multiplied by cos ``lat``.
+            The amounts to add to the position. ``d_lon`` is not multiplied by the
+            cosine of ``lat``.
         """
         jd, observer = tt_of(time), None
         if needs_site(system, motion):
             if location is None:
                 raise ValueError("the horizon and the diurnal motion need a location")
-            site = Site(location)
+            site = Site(as_sites(location))
             sidereal = (
                 erfa.gst06a(*Instants(as_time(time)).ut1, jd, 0.0) + site.longitude
             )

@@ -113,7 +113,17 @@ class _Relativistic(Aberration):
 
 
 def circular_aberration(constant: u.Quantity) -> Aberration:
-    """Give the aberration of a circular orbit, with any constant.
+    """Return a theory of aberration for a circular orbit, with any constant.
+
+    Parameters
+    ----------
+    constant : `~astropy.units.Quantity` ['angle']
+        The constant of aberration.
+
+    Returns
+    -------
+    `Aberration`
+        The model, whose mean places include the E-terms.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from astropy.table import QTable
 from ..._core.arrays import ARCSEC, plain, wrap
 from ..._core.messages import look_up
 from ..._core.vectors import displaced, undisplaced
+from ..._version import __version__
 from ._base import needs_site, shift_of, velocity_in
 from ._theories import TITTEL_ANNUAL_ARCSEC, TITTEL_DIURNAL_ARCSEC, tittel_velocity
 
@@ -32,33 +33,39 @@ def tittel_aberration(
     approximate: bool = False,
     formulas: str = "rigorous",
 ) -> tuple[u.Quantity, u.Quantity]:
-    """Give the aberration as Tittel computed it, from the elements of an almanac.
+    """Compute the aberration as Tittel did, from the solar elements of an almanac.
 
-    For a date, call the model ``get("aberration", "tittel")`` instead.
+    To compute it for a date instead, call the model ``get("aberration", "tittel")``.
 
     Parameters
     ----------
     lon, lat, system, motion, inverse
-        As for calling an `Aberration`.
+        These are as for a call of an `Aberration`.
     sun : `~astropy.units.Quantity` ['angle']
         The Sun's longitude, free of aberration (⊙).
     radius, eccentricity, perigee : optional
-        The Sun's distance (Δ), the eccentricity (e) and the longitude of its
-        perigee (w). The defaults make the orbit a circle.
+        The Sun's distance (Δ), the eccentricity of its orbit (e) and the longitude of
+        its perigee (w). The defaults describe a circular orbit.
     obliquity : `~astropy.units.Quantity` ['angle'], optional
-        23°28' by default.
+        The obliquity of the ecliptic. The default is 23°28'.
     sidereal_time, latitude : `~astropy.units.Quantity` ['angle'], optional
-        The observer's (M, φ), for the horizon and for the diurnal aberration.
-    formulas : {"rigorous", "tittel"}, optional
-        "tittel" takes Tittel's formulas I* and II*, which are of the first order and
-        ignore the eccentricity, and not the exact I and II.
+        The observer's sidereal time (M) and latitude (φ). They are needed for
+        horizontal coordinates and for the diurnal aberration.
     approximate : bool, optional
-        The same as ``formulas="tittel"``.
+        If true, this has the same effect as ``formulas="tittel"``.
+    formulas : {"rigorous", "tittel"}, optional
+        The default uses Tittel's exact formulas I and II. "tittel" uses the formulas I*
+        and II*, which are of the first order and ignore the eccentricity.
 
     Returns
     -------
     d_lon, d_lat : `~astropy.units.Quantity`
-        What to add. ``d_lon`` is not multiplied by cos ``lat``.
+        The amounts to add to the position. ``d_lon`` is not multiplied by the cosine of
+        ``lat``.
+
+    References
+    ----------
+    P. Tittel, *Theoria nova aberrationis fixarum*, Astronomische Nachrichten 71.
 
     Examples
     --------
@@ -101,11 +108,17 @@ def tittel_table(obliquity: u.Quantity = _OBLIQUITY) -> QTable:
     The aberration in right ascension is m cos(⊙ + x - α) sec δ, and that in
     declination is m sin(⊙ + x - α) sin δ + n cos δ.
 
+    Parameters
+    ----------
+    obliquity : `~astropy.units.Quantity` ['angle'], optional
+        The obliquity of the ecliptic. The default, 23°28', gives the printed table.
+
     Returns
     -------
     `~astropy.table.QTable`
-        ``sun``, ``m``, ``n``, ``x``, and ``log_m`` and ``log_n``, the common
-        logarithms of their sizes that Tittel prints.
+        The columns are the Sun's longitude ``sun``, the quantities ``m``, ``n`` and
+        ``x``, and ``log_m`` and ``log_n``. The last two are the common logarithms of
+        the absolute values, which are what Tittel prints.
 
     Examples
     --------
@@ -123,4 +136,6 @@ def tittel_table(obliquity: u.Quantity = _OBLIQUITY) -> QTable:
         logarithms = {"log_m": np.log10(-m), "log_n": np.log10(np.abs(n))}
     x = (wrap(np.arctan2(across, along) - sun) * u.rad).to(u.arcmin)
     columns = {"sun": degrees * u.deg, "m": m * u.arcsec, "n": n * u.arcsec, "x": x}
-    return QTable(columns | logarithms)
+    method = f"tittel_table(obliquity={obliquity}) after Tittel"
+    meta = {"method": [method], "sources": [], "astro_historic": __version__}
+    return QTable(columns | logarithms, meta=meta)

@@ -10,10 +10,10 @@ from astropy.utils.masked import Masked
 
 from ..._core.arrays import ARCSEC, Array, compact, mask_of, plain
 from ..._core.blocks import Block, blockwise
-from ..._core.messages import OutOfRangeWarning, refuse, warn
+from ..._core.messages import OutOfRangeWarning, about_rows, refuse, warn
 from ..._core.public import public
 from ..._core.sources import drew_on
-from ..._core.wording import name_rows
+from ...conventions._sites import as_sites
 from ...conventions.weather._barometer import check_air_temperature
 from .._base import Model
 from .._site import Site
@@ -30,7 +30,14 @@ class Air(NamedTuple):
 
     Attributes
     ----------
-    pressure_hpa, temperature_deg_c, latitude_rad, height_m : ndarray
+    pressure_hpa : ndarray
+        The air pressure at the observer, in hPa.
+    temperature_deg_c : ndarray
+        The air temperature, in degrees Celsius.
+    latitude_rad : ndarray
+        The geodetic latitude of the site, in radians.
+    height_m : ndarray
+        The height of the site, in metres.
 
     Examples
     --------
@@ -67,7 +74,7 @@ class Air(NamedTuple):
 
 @public("models")
 class Refraction(Model, ABC):
-    """A theory of refraction. A subclass defines `refraction`.
+    """A theory of refraction. A subclass must define `refraction`.
 
     Attributes
     ----------
@@ -90,9 +97,19 @@ class Refraction(Model, ABC):
 
     @abstractmethod
     def refraction(self, z: Array, air: Air) -> Array:
-        """Give the refraction at the apparent zenith distance ``z``, both in radians.
+        """Compute the refraction on plain arrays.
 
-        ``z`` lies between 0 and `limit`, the pressure is positive, and nothing is NaN.
+        Parameters
+        ----------
+        z : ndarray
+            The apparent zenith distance in radians, which lies between 0 and `limit`.
+        air : `Air`
+            The weather and the site. The pressure is positive, and no value is NaN.
+
+        Returns
+        -------
+        ndarray
+            The true minus the apparent zenith distance, in radians.
         """
 
     def __call__(
@@ -101,10 +118,10 @@ class Refraction(Model, ABC):
         pressure: u.Quantity,
         temperature: u.Quantity,
         *,
-        location: EarthLocation | None = None,
+        location: EarthLocation | str | None = None,
         true: bool = False,
     ) -> u.Quantity:
-        """Give the refraction.
+        """Compute the refraction at a zenith distance.
 
         Parameters
         ----------
@@ -112,22 +129,23 @@ class Refraction(Model, ABC):
             The apparent zenith distance, or the true one if ``true`` is set.
         pressure, temperature : `~astropy.units.Quantity`
             The weather at the observer.
-        location : `~astropy.coordinates.EarthLocation`, optional
-            For theories that depend on the site. Sea level at latitude 45° by default.
+        location : `~astropy.coordinates.EarthLocation` or str, optional
+            The site or its name, for theories that depend on it. The default is sea
+            level at a latitude of 45°.
         true : bool, optional
             Whether the zenith distance is free of refraction.
 
         Returns
         -------
         `~astropy.units.Quantity`
-            True minus apparent zenith distance. Beyond `limit` it is NaN, with
-            an `~astro_historic.OutOfRangeWarning`.
+            The true minus the apparent zenith distance. Beyond `limit` the result is
+            NaN, and an `~astro_historic.OutOfRangeWarning` is issued.
         """
         z = plain(zenith_distance, u.rad, "zenith_distance")
         refuse(z < 0, "a zenith distance cannot be negative")
         if location is None:
             location = EarthLocation.from_geodetic(0, 45)
-        site = Site(location)
+        site = Site(location := as_sites(location))
         air = Air._checked(pressure, temperature, site.latitude, site.height_m)
         shape = np.broadcast(z, pressure, temperature, location).shape
 
@@ -194,9 +212,8 @@ class Refraction(Model, ABC):
             return
         beyond = given & lost & np.isfinite(air.pressure_hpa + air.temperature_deg_c)
         if beyond.any():
-            rows = name_rows(beyond) + ": " if beyond.ndim else ""
-            warn(
-                f"{rows}the refraction model {self.name!r} ends at an apparent zenith "
-                f"distance of {self.limit.to_value(u.deg):g}°; lower places are NaN",
-                OutOfRangeWarning,
+            message = (
+                f"the refraction model {self.name!r} ends at an apparent zenith "
+                f"distance of {self.limit.to_value(u.deg):g}°; lower positions are NaN"
             )
+            warn(about_rows(beyond, message), OutOfRangeWarning)

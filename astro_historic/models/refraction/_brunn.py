@@ -8,6 +8,7 @@ import numpy as np
 from astropy.coordinates import EarthLocation
 
 from ..._core.arrays import ARCSEC, Array, plain
+from ...conventions._sites import as_sites
 from .._registry import get
 from .._site import Site
 from ._base import Air, Refraction
@@ -35,11 +36,11 @@ class _Triangle:
         self,
         ha: u.Quantity,
         dec: u.Quantity,
-        location: EarthLocation,
+        location: EarthLocation | str,
         weather: tuple[u.Quantity, u.Quantity],
         model: str | Refraction,
     ) -> None:
-        site, t = Site(location), plain(ha, u.rad, "ha")
+        site, t = Site(as_sites(location)), plain(ha, u.rad, "ha")
         self.dec = plain(dec, u.rad, "dec")
         self.zeta = np.pi / 2 - erfa.hd2ae(t, self.dec, site.latitude)[1]
         parallactic = erfa.hd2pa(t, self.dec, site.latitude)
@@ -62,28 +63,44 @@ class _Triangle:
 def brunn_shift(
     ha: u.Quantity,
     dec: u.Quantity,
-    location: EarthLocation,
+    location: EarthLocation | str,
     pressure: u.Quantity,
     temperature: u.Quantity,
     *,
     order: int = 2,
     model: str | Refraction = "bessel",
 ) -> tuple[u.Quantity, u.Quantity]:
-    """Give what refraction adds to a true hour angle and declination, as a series.
+    """Compute the refraction in hour angle and declination by Brunn's series.
 
-    These are -p and q of Brunn 1865, eq. 11 and 11*. `~astro_historic.HistoricHADec`
-    gives the same rigorously.
+    `~astro_historic.HistoricHADec` applies the same correction rigorously.
 
     Parameters
     ----------
     ha, dec : `~astropy.units.Quantity` ['angle']
-        The place, free of refraction.
-    location, pressure, temperature
-        The observer and the weather.
+        The true hour angle and declination, which are free of refraction.
+    location : `~astropy.coordinates.EarthLocation` or str
+        The observer's site, or the name of an observatory.
+    pressure, temperature : `~astropy.units.Quantity`
+        The weather at the observer.
     order : {1, 2}, optional
         The highest power of the refraction that is kept.
     model : str or `Refraction`, optional
-        The theory that gives its size.
+        The theory that gives the refraction in zenith distance.
+
+    Returns
+    -------
+    d_ha, d_dec : `~astropy.units.Quantity`
+        The amounts to add to the true hour angle and declination. They are Brunn's -p
+        and q.
+
+    See Also
+    --------
+    brunn_derivatives : Compute how these amounts change across the sky.
+
+    References
+    ----------
+    J. Brunn 1865, *De computando refractionis effectu in minorum angulorum
+    determinationibus micrometricis*, equations 11 and 11*.
 
     Examples
     --------
@@ -107,27 +124,29 @@ def brunn_shift(
 def brunn_derivatives(
     ha: u.Quantity,
     dec: u.Quantity,
-    location: EarthLocation,
+    location: EarthLocation | str,
     pressure: u.Quantity,
     temperature: u.Quantity,
     *,
     simplified: bool = False,
     model: str | Refraction = "bessel",
 ) -> RefractionDerivatives:
-    """Give the four derivatives of the first-order `brunn_shift`.
+    """Compute the four partial derivatives of the first-order `brunn_shift`.
 
     Parameters
     ----------
     ha, dec, location, pressure, temperature, model
-        As for `brunn_shift`.
+        These are as for `brunn_shift`.
     simplified : bool, optional
-        Put k'' for k' throughout, as Brunn's equation 12 does. At 10° altitude that
-        costs a pair 30' apart 0.13", more than the 0.05" that Brunn allows.
+        If true, k'' replaces k' throughout, as in Brunn's equation 12. For a pair 30'
+        apart at an altitude of 10° this causes an error of 0.13", which is more than
+        the 0.05" that Brunn allows.
 
     Returns
     -------
     ha_by_ha, ha_by_dec, dec_by_ha, dec_by_dec : `~astropy.units.Quantity`
-        As a named tuple of pure numbers.
+        A named tuple of dimensionless numbers. For example, ``ha_by_dec`` is the
+        derivative of the shift in hour angle with respect to the declination.
 
     Examples
     --------

@@ -175,16 +175,26 @@ def ray_trace(
     humidity: float = AVERAGE_HUMIDITY,
     lapse_rate: u.Quantity = 6.5 * u.K / u.km,
 ) -> Refraction:
-    """Give the modern refraction for other light or other air.
+    """Return the modern model of refraction for another wavelength or atmosphere.
 
     Parameters
     ----------
     wavelength : `~astropy.units.Quantity` ['length'], optional
-        From 300 to 2500 nm. The default suits the eye.
+        The wavelength, from 300 to 2500 nm. The default suits visual observations.
     humidity : float, optional
         The relative humidity, from 0 to 1.
     lapse_rate : `~astropy.units.Quantity`, optional
-        How fast the troposphere cools with height, from 3 to 10 K/km.
+        The rate at which the troposphere cools with height, from 3 to 10 K/km.
+
+    Returns
+    -------
+    `Refraction`
+        A model that traces the ray through that atmosphere.
+
+    References
+    ----------
+    The atmosphere is that of Hohenkerk and Sinclair, in the *Explanatory Supplement to
+    the Astronomical Almanac*, 1992, §3.281.
 
     Examples
     --------

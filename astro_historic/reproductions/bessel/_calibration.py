@@ -77,7 +77,7 @@ def _periodic() -> Iterator[Figure]:
             note = "His sums for the other stretches are out by up to 0.0003."
             row = row._replace(reached=1e-5, note=note)
         if symbol == "α'":
-            note = f"It holds a fifth of the slip at 95 to 105. {row.note}"
+            note = f"It holds a fifth of the error at 95 to 105. {row.note}"
             row = row._replace(reached=6e-5, note=note)
         yield row
 
