@@ -71,7 +71,8 @@ def tables() -> Iterator[str]:
         table = datasets.load(name)
         meta = table.meta
         about = (
-            meta.get(key) for key in ("title", "citation", "transcription", "notes")
+            meta.get(key)
+            for key in ("title", "citation", "transcription", "notes", "note")
         )
         sentences = (str(text).rstrip(".") for text in about if text)
         yield f"## `{name}`"
@@ -84,13 +85,13 @@ def tables() -> Iterator[str]:
 
 
 def counts() -> Iterator[str]:
-    """Count the printed figures by their status."""
+    """Count the printed values by their status."""
     header, *rows = tally(_figures())
     yield from _table(header, rows)
 
 
 def validation() -> Iterator[str]:
-    """List the printed figures."""
+    """List the printed values."""
     table = _figures()
     header = ["Quantity", "Printed", "Computed", "Tolerance", "Unit", "Kind", "Remark"]
     yield "## Errata"
@@ -99,7 +100,7 @@ def validation() -> Iterator[str]:
         [f"{row['source']}: {row['quantity']}", *_figure(row)[1:3], _figure(row)[-1]]
         for row in wrong
     )
-    yield from _table(["Figure", "Printed", "Computed", "Evidence"], errata)
+    yield from _table(["Quantity", "Printed", "Computed", "Evidence"], errata)
     works = np.array([_parts(source)[0] for source in table["source"]])
     for work in sorted(set(works)):
         yield f"## {work}"
