@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 
 frames = ["ICRS", "HistoricMean", "HistoricApparent", "HistoricHADec", "HistoricAltAz"]
 steps = [
-    "a catalogue's system, E-terms",
+    "a catalogue's systematic errors, E-terms",
     "precession, nutation, annual aberration and parallax",
     "sidereal time, diurnal aberration and parallax, refraction",
     "latitude",

@@ -53,7 +53,7 @@ fits = [
 ]
 
 _, (top, bottom) = plt.subplots(2, figsize=(7, 9), height_ratios=(2, 1))
-plot.network(network, names=["eta", *"gbecdfm"], magnify=300, ax=top)
+plot.network(network, names=list("gbecdfm"), magnify=300, ax=top)
 bottom.plot(abs(true), misses["network"].real, "ko", ms=4, label="the network")
 bottom.plot(
     abs(true), misses["Bessel"].real, "+", color="C3", label="Bessel's catalogue"

@@ -14,7 +14,7 @@ from ..._core.arrays import ARCSEC
 from ..._core.checks import chosen
 from ..._core.least_squares import Fit, as_angles, residual_column
 from ..._core.messages import refuse
-from ..._core.wording import option
+from ..._core.wording import in_python, option
 from ..._tables.output_table import before_input, insert_columns
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date, unambiguous
@@ -54,7 +54,8 @@ def _sides(table: SeriesTable, reference: Any, dates: _series.Dates) -> list[Any
         is_one = isinstance(reference, str) or getattr(reference, "isscalar", False)
         if reference is None or is_one or len(reference) != 2:
             raise ValueError(
-                "a difference of distances needs two stars, reference=(first, second)"
+                "a difference of distances needs two stars, "
+                + in_python("reference=(first, second)")
             )
         sides = list(reference)
     return [_series.distinct_stars(side, dates, "reference") for side in sides]

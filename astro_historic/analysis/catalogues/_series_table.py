@@ -12,7 +12,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 from ..._core.arrays import ARCSEC, Array, wrap
 from ..._core.checks import listed
 from ..._core.messages import about_rows, look_up, quoted, refuse, warn
-from ..._core.wording import name_column, option
+from ..._core.wording import Message, name_column, option
 from ..._stars.arguments import as_stars
 from ..._tables.input_table import InputTable, weights_of, words
 from ...conventions._sites import one_site
@@ -28,6 +28,10 @@ _LATE_DAYS = 0.01
 # their distance: before a warning, and before the stars are refused.
 _DOUBTFUL, _WRONG = (5 * ARCSEC, 0.01), (10 * ARCSEC, 0.1)
 _WRONG_ANGLE = np.radians(15)
+
+
+def _named(columns: tuple[str, ...], between: str) -> Message:
+    return Message(between).join(map(name_column, columns))
 
 
 class SeriesTable(InputTable):
@@ -52,8 +56,10 @@ class SeriesTable(InputTable):
         relative = list(filter(self._has, RELATIVE))
         if not (has_reference or measure or len(declinations) == 1 or relative):
             raise ValueError(
-                "the table needs either the column 'apparent_dec' or 'mean_dec', or "
-                "else a pair's 'separation' and 'position_angle'"
+                "the table needs either the column "
+                + _named(DECLINATIONS, " or ")
+                + ", or else a pair's "
+                + _named(RELATIVE[::2], " and ")
             )
         usual = declinations[:1] or relative[:1] or RELATIVE[0]
         names = list(dict.fromkeys(listed(measure or usual)))
@@ -127,7 +133,8 @@ class SeriesTable(InputTable):
         if not (np.isfinite(arcs).any() and np.isfinite(angles).any()):
             raise ValueError(
                 "the direction and distance of the other star are not known; give a "
-                "'separation' and a 'position_angle' in some rows, or give the star as "
+                + _named(RELATIVE[::2], " and a ")
+                + " in some rows, or give the star as "
                 + option("reference")
             )
         first = angles[np.isfinite(angles)][0]

@@ -15,7 +15,7 @@ from ..._core.checks import chosen
 from ..._core.least_squares import Fit, residual_column
 from ..._core.messages import ProperMotionWarning, warn
 from ..._core.public import public
-from ..._core.wording import option
+from ..._core.wording import name_column, option
 from ..._tables.output_table import before_input
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date
@@ -189,7 +189,9 @@ def fit_network(
         warn(
             "the angles come from a reduction but have lost their equinox, and are "
             f"taken in the frame {stars.home.name!r} of the places; keep the column "
-            "'coord', or add a column 'equinox'",
+            + name_column("coord")
+            + ", or add a column "
+            + name_column("equinox"),
             AstropyUserWarning,
         )
     unknowns = chosen(unknowns, [*SYSTEMATIC, "proper_motion"])

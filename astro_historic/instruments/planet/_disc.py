@@ -11,6 +11,7 @@ from astropy.time import Time
 from ..._core.arrays import ARCSEC, Array, masked_like, plain, wrap
 from ..._core.messages import look_up, refuse
 from ..._core.public import public
+from ..._core.wording import option
 from ..._observing.bodies import Choice
 from ...conventions.dates._epochs import unambiguous
 from ...conventions.dates._timescales import as_time
@@ -373,7 +374,7 @@ class PlanetDisc:
             refuse(
                 abs(wrap(line - angle)) > _SAME,
                 "Bessel's formula is for a measure through the centre; leave out "
-                "direction, or use formulas='rigorous'",
+                "direction, or use " + option("formulas", "rigorous"),
             )
             found = _satellite.bessel_separation(self._phase, edges[0], edges[1], angle)
         else:
@@ -456,7 +457,7 @@ class PlanetDisc:
             refuse(
                 abs(arm - length) > _SAME,
                 "Bessel's formula is for a shift equal to the separation; leave out "
-                "shift, or use formulas='rigorous'",
+                "shift, or use " + option("formulas", "rigorous"),
             )
             found = _satellite.bessel_angle(self._phase, length, angles[-1], angles[1])
         else:
