@@ -17,8 +17,9 @@ KINDS = RESULT, ROW, REPEAT = "result", "table row", "repeat"
 
 def _with_author(text: str, author: str) -> str:
     """Put the author's name for the first "he" or "his", as a remark is read alone."""
+    whose = f"{author}'" if author.endswith("s") else f"{author}'s"
     return re.sub(
-        r"\b[Hh](e|is)\b", lambda word: author + "'s" * (word[1] == "is"), text, count=1
+        r"\b[Hh](e|is)\b", lambda m: whose if m[1] == "is" else author, text, count=1
     )
 
 

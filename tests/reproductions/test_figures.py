@@ -109,3 +109,14 @@ def test_a_known_difference_excuses_no_larger_one():
     assert figure.status == "falls short"
     assert figure._replace(computed=5.5).status == "miss"
     assert figure._replace(computed=5.05).status == "agrees"
+
+
+@pytest.mark.parametrize(
+    ("source", "note", "remark"),
+    [
+        ("Struve 1813", "he rejects his timing", "Struve rejects his timing."),
+        ("Kokides 1862, §3", "by his sums", "By Kokides' sums."),
+    ],
+)
+def test_a_remark_names_the_author(source, note, remark):
+    assert Figure(source, "a made-up value", 1, 1, 0.1, "", note).remark == remark

@@ -97,7 +97,7 @@ def _progressive() -> Iterator[Figure]:
     for node, figure in printed[1:-1].iterrows():
         name, found = f"progressive error at {node}", fit[f"progressive_{node}"].value
         row = Figure(source, name, figure, found, 1.5e-5, "rev", note, reached=1.5e-4)
-        yield row.resting_on("this figure, read as -0.00882") if node == 30 else row
+        yield row.resting_on("this value, read as -0.00882") if node == 30 else row
     for span, figure in {10: 28, 20: 90, 30: 166, 40: 233, 50: 179}.items():
         high, low = (fit[f"progressive_{60 + way}"].value for way in (span, -span))
         name = f"progressive correction of the distance {span}"

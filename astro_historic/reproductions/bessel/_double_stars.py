@@ -36,7 +36,7 @@ def _year_slip(should_be: float) -> dict:
 def _unresolved(reached: float) -> dict:
     note = (
         "beyond rounding: the mean is not that of the nights as transcribed, "
-        "and the text does not show which figure is wrong"
+        "and the text does not show which value is wrong"
     )
     return {"reached": reached, "note": note}
 

@@ -20,7 +20,7 @@ from ._refraction_tables import standard_kappa
 _SOURCE = "Bessel 1841, III"
 _ZENITH_DISTANCES = (75, 80, 85)
 _AT_80 = (
-    "his table III has b - a = 0.00798 at 80°; both his figures for (b - a)² there "
+    "his table III has b - a = 0.00798 at 80°; both his values for (b - a)² there "
     "would follow from 0.0083, so he may have used another value"
 )
 # By the figure as printed.
@@ -31,7 +31,7 @@ _DIFFERING: dict[float, dict[str, Any]] = {
     1.830: {
         "should_be": 1.826,
         "note": "it occurs once; tan ζ cos φ sin A sin δ / cos²δ, at the azimuth A, "
-        "gives his figures for 75° and 85° and at most 1.826 here",
+        "gives his values for 75° and 85° and at most 1.826 here",
     },
 }
 

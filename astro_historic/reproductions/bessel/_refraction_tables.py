@@ -40,7 +40,7 @@ def _tables() -> Iterator[Figure]:
     rows = [f"{minutes // 60:.0f}°{minutes % 60:02.0f}'" for minutes in z.value]
     tan, lift = np.tan(z).value, _refraction(z, true=True)
     kappa = standard_kappa(z.to_value(u.rad))
-    note = "Derived from the rounded figures of table I."
+    note = "Derived from the rounded values of table I."
     for number, found, tolerance in (
         (2, lift.value / tan, 4e-5),
         (3, kappa * 1e10, 1e-3),
@@ -71,7 +71,7 @@ def _factors() -> Iterator[Figure]:
         "T": lambda attached: barometer(mercury, attached) / barometer(mercury),
         "gamma": lambda air: _refraction(z, temperature=air) / _refraction(z),
     }
-    note = 'Two units of the last figure are 0.003" at 45°.'
+    note = 'Two units of the last digit are 0.003" at 45°.'
     for rows in load("bessel_refraction_factors").group_by(["factor", "scale"]).groups:
         factor, scale = rows[0]["factor", "scale"]
         with units.enable():

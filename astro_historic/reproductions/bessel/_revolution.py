@@ -65,7 +65,7 @@ def _known_angles(helio: Heliometer) -> Iterator[Figure]:
     fit = fit_revolution(
         wire, wire["separation"], _screw(helio), backwards, applied="periodic"
     )
-    way = "theodolite, with his sign for heat"
+    way = "theodolite, with the printed sign for heat"
     yield _value(25, way, 52.90299, fit, 1e-5)._replace(kind=REPEAT)
     yield _error(25, way, 0.00275, fit.errors["revolution"].value)
     stars = load("konigsberg_meridian_distances")
@@ -160,7 +160,7 @@ def _solved_chain(
     projected = [40.6454, 53.1614, 49.3501, 30.6892, 37.1359]
     links["distance"], links["mean_position_angle"] = projected, 90 * u.deg
     fit = solve(links, dict(zip(places, straight, strict=True)))
-    way = "chain of stars, from his projected links"
+    way = "chain of stars, from the projected links"
     yield _value(27, way, 52.89036, fit, 1e-5)._replace(kind=REPEAT)
     a_priori = fit.errors["revolution"] / fit.unit_weight_error * place_error
     yield _error(27, "chain of stars", 0.00314, a_priori.value)._replace(
@@ -185,7 +185,7 @@ def _lengths(helio: Heliometer) -> Iterator[Figure]:
     applied = ["periodic", "optical"]
     fit = fit_revolution(gauge, half, _screw(helio), helio.scale, applied=applied)
     yield _value(31, "focal length and pitch", 52.89329, fit, 5e-5)._replace(
-        note='The last figure of the focal length is worth 0.00005".'
+        note='The last digit of the focal length is worth 0.00005".'
     )
 
 

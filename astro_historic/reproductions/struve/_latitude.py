@@ -91,7 +91,7 @@ def _sun() -> Iterator[Figure]:
     )
     found = _fit(limb, _printed(Angle("0d10m22.5s"), distance=1 * u.au))["latitude"]
     note = "he found the radius from this latitude, so only the arithmetic is checked"
-    row = _figure("by the lower limb, with his radius", 43.4, found, 0.1, note)
+    row = _figure("by the lower limb, with the printed radius", 43.4, found, 0.1, note)
     yield row._replace(kind=REPEAT)
 
 

@@ -69,7 +69,7 @@ def _equations() -> Iterator[Figure]:
         ~np.isin(table["station"], ["dorpat", "berlin", "kremsmunster"]) * 1.0,
     )
     for (name, printed), symbol in zip(_ALDEBARAN.items(), ("dD", "dB"), strict=True):
-        quantity = f"{symbol} by his equations for Aldebaran"
+        quantity = f"{symbol} by the printed equations for Aldebaran"
         yield Figure(_SOURCE, quantity, printed.value, fit[name].value, 0.05, "arcsec")
 
 
@@ -136,12 +136,12 @@ def figures() -> Iterator[Figure]:
 
     mean = (aldebaran + spica["dorpat"]) / 2
     yield _longitude(
-        "both, from his lunar elements", 36.7, mean, _ARITHMETIC, reached=1.5
+        "both, from the printed lunar elements", 36.7, mean, _ARITHMETIC, reached=1.5
     )
     note = "his dD of -2.19 for Spica leaves 0.5 s in his equations, which give -2.05"
     mean = Angle(printed).mean()
     yield _longitude(
-        "both, from his conjunctions", 36.7, mean, note, reached=0.15
+        "both, from the printed conjunctions", 36.7, mean, note, reached=0.15
     )._replace(kind=REPEAT)
 
     eclipse = fit_eclipses(

@@ -46,7 +46,7 @@ def _tables() -> Iterator[Figure]:
         row = worst_row(_TRANSITS, quantity, at, printed, computed, 0.0015, "")
         if name != "l":  # one table serves for both
             row = row._replace(
-                note="the last figure is two units off",
+                note="the last digit is two units off",
                 reached=0.0025,
                 kind=ROW if name == "m" else REPEAT,
             ).resting_on("one entry, from the printed differences")
