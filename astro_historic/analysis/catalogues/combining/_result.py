@@ -138,8 +138,8 @@ class CatalogueCombination:
         rows = np.flatnonzero((stars["count"] >= least) & np.isfinite(chi2))
         text = (
             f"{len(stars):,} stars of {reference} have {len(places):,} positions in "
-            f"{catalogues} catalogue{'s' * (catalogues > 1)}. Positions left out of "
-            f"the fit: {np.count_nonzero(~places['used']):,}."
+            f"{catalogues} catalogue{'s' * (catalogues > 1)}, of which the fit leaves "
+            f"out {np.count_nonzero(~places['used']):,}."
         )
         if not len(rows):
             return fill(f"{text} No star has a motion to compare.", 88)
