@@ -82,7 +82,7 @@ class Observed(NamedTuple):
     def rows(self, rows: Array) -> "Observed":
         """Return some of the rows."""
         parts: list[Any] = list(self)
-        return self._make(part[rows] if np.size(part) > 1 else part for part in parts)
+        return Observed(*(part[rows] if np.size(part) > 1 else part for part in parts))
 
 
 def _is_meridians(table: InputTable) -> bool:
