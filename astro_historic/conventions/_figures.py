@@ -68,8 +68,8 @@ class TranscriptionError(ValueError):
     Attributes
     ----------
     problems : dict
-        The reason for every bad text, by its index from 0; for a table, by the
-        file's row from 1 and the column's name. The message shows twenty.
+        Why each bad text could not be read. The key is its index from 0 or, for a
+        table, the file's row from 1 and the column's name. The message shows twenty.
     cautions : list of str
         For a table, the warnings about whole columns, which are often the cause.
     reading : list of dict
@@ -170,7 +170,7 @@ def split_sign(shape: str) -> tuple[str, str]:
 def split_parts(shape: str) -> list[Part]:
     """Cut a simplified shape without a sign into its numbers."""
     if "-" in shape or "+" in shape:
-        raise TranscriptionError("a sign inside the figure")
+        raise TranscriptionError("a sign inside the value")
     if re.search(r"0[Oo](?![a-z])|(?<![A-Za-z])[Oo]0", shape):
         raise TranscriptionError("the letter O for a zero")
     shape = _POINTS_BETWEEN.sub(r"\1 \2 ", shape)
@@ -180,7 +180,7 @@ def split_parts(shape: str) -> list[Part]:
         found = next(filter(None, (f.match(shape, position) for f in _FORMS)), None)
         gap = found and _GAP.match(shape, found.end() - found[0].endswith(" "))
         if not found or not gap:
-            raise TranscriptionError("not a figure in any known form")
+            raise TranscriptionError("not a value in any known form")
         if parts and (parts[-1].decimals or parts[-1].fraction):
             raise TranscriptionError("only the last number may have decimals")
         groups = found.groupdict("")

@@ -35,21 +35,23 @@ def format_angle(
     Parameters
     ----------
     angle : `~astropy.units.Quantity` ['angle']
-        One angle or many, within ±360°.
+        One angle or an array of them, within ±360°.
     style : {"degrees", "hours", "zodiac", "minutes", "seconds"}, optional
-        58° 22′ 44″,72; 14ʰ 7′ 9″,33; 8ˢ 25° 9′ 0″,00; 285° 58′,62; or 461″,62.
+        The notation. These give, in order, 58° 22′ 44″,72; 14ʰ 7′ 9″,33;
+        8ˢ 25° 9′ 0″,00; 285° 58′,62; and 461″,62.
     precision : int, optional
-        The decimals of the last number, up to 9.
+        The number of decimals of the last part, up to 9.
     decimal : {",", "."}, optional
         The decimal sign.
     signs : pair of str, optional
         What marks a positive and a negative angle, such as ``("+", "-")``.
-        Letters, such as ``("B.", "A.")``, go after the figure.
+        Letters, such as ``("B.", "A.")``, go after the angle.
 
     Returns
     -------
     str or `~numpy.ndarray` of str
-        Masked where the angle is masked or NaN; for one such angle, "".
+        The text. It is masked where the angle is masked or NaN, or is "" if that is
+        the only angle.
 
     Examples
     --------

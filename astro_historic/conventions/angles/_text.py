@@ -184,7 +184,7 @@ def _terms(
     first = (_UNIT_RANKS | _TIME_RANKS).get(unit, None if unit else 0)
     if first is None and not marks[0]:
         if len(parts) > 1:
-            raise TranscriptionError(f"a figure in {unit} has one number")
+            raise TranscriptionError(f"an angle in {unit} has only one number")
         return [Term(parts[0], u.Unit(unit).to(u.arcsec))]
     ranks = _ranks(marks, first or 0)
     is_time = _is_time(marks, unit, in_arc)
@@ -260,15 +260,15 @@ def read_angles(
 def parse_angle(text: Any, unit: Any = u.deg, *, carry: bool = False) -> Angle:
     r"""Read angles as old books print them and people type them.
 
-    Any dash, prime or decimal sign will do, with the mark before or after the
-    decimals. So will hours followed by primes, signs of the zodiac (8ˢ or ♐) and
-    a hemisphere: N or B (borealis), S or A (australis), E, W. A quadrant (nf, sf,
-    sp, np) marks an angle from the parallel, and gives the position angle.
+    Any form of dash, prime or decimal sign is accepted, with the mark before or after
+    the decimals. So are hours followed by primes, signs of the zodiac (8ˢ or ♐), and
+    a direction: N or B (borealis), S or A (australis), E or W. An angle with a
+    quadrant (nf, sf, sp or np) counts from the parallel, and gives a position angle.
 
     Parameters
     ----------
     text : str or array-like of str
-        One angle or many. A mask is kept.
+        One angle or an array of them. Masked entries stay masked.
     unit : `~astropy.units.Unit` or str, optional
         The unit of a first number that has no mark, as in "3 10 46". With
         "hours", leading primes also mean minutes and seconds of time.
@@ -278,12 +278,16 @@ def parse_angle(text: Any, unit: Any = u.deg, *, carry: bool = False) -> Angle:
     Returns
     -------
     `~astropy.coordinates.Angle`
-        In degrees.
+        The angles in degrees, with the shape of ``text``.
 
     Raises
     ------
     TranscriptionError
-        With every text that cannot be read, and why.
+        If any text cannot be read. It lists each such text with the reason.
+
+    See Also
+    --------
+    format_angle, read_table
 
     Examples
     --------

@@ -90,20 +90,20 @@ def format_historic_time(
     Parameters
     ----------
     time : `~astropy.time.Time`
-        Before 1962 the scale UTC is read as UT1, and the dynamical scales are
-        brought to UT1 with `delta_t`.
+        The instants to write. Before 1962, UTC is read as UT1, and the dynamical
+        scales are converted to UT1 with `delta_t`.
     site, day, clock, calendar, clock_error, clock_rate, clock_epoch
         As for `historic_time`, which reads the text back with the same values.
     style : {"iso", "latin", "german", "french", "english", "year"}
         The layout and the language. "year" is the Besselian epoch, and needs no
         site.
     precision : int
-        Decimals of the second, or of the year, from 0 to 6.
+        The number of decimals of the second, or of the year, from 0 to 6.
 
     Returns
     -------
     str or array of str
-        Masked where ``time`` is. A sidereal time that falls twice in its day
+        The text, masked where ``time`` is. A sidereal time that falls twice in its day
         ends with "(first)" or "(second)".
 
     Examples

@@ -238,18 +238,19 @@ def historic_time(
         Besselian epoch, whatever the site, day and clock. A time that ends in Z, UT
         or GMT is that of Greenwich, whatever the site. Masks are kept.
     site : str, `~astropy.coordinates.EarthLocation` or angle
-        The meridian of the clock: the name of a `site`, "greenwich", "ferro", or
-        a longitude east of Greenwich (see `meridian`). A time of day needs it;
+        The meridian of the clock: the name or code of a `site`, "LON,LAT" in degrees,
+        or a longitude east of Greenwich (see `meridian`). A time of day needs it;
         without it a date alone is taken at Greenwich.
     day : {"astronomical", "civil", "nautical"}
         The astronomical day begins at noon of the civil day of the same date, and
         the nautical day ends then. The hours of a nautical day need a.m. or p.m.
     clock : {"mean", "apparent", "sidereal"}
-        The time kept. With sidereal time the date is that of the mean solar day.
+        The time that the clock kept. With sidereal time, the date is that of the mean
+        solar day.
     calendar : {"gregorian", "julian"}
-        In both the year begins on January 1.
+        The calendar of the dates. In both, the year begins on January 1.
     clock_error : `~astropy.units.Quantity`, optional
-        The reading less the true time, so positive for a fast clock. A printed
+        The reading minus the true time, which is positive for a fast clock. A printed
         clock *correction* has the opposite sign.
     clock_rate : `~astropy.units.Quantity`, optional
         What the clock gains in a day, such as ``2.8 * u.s / u.day``.
@@ -258,8 +259,8 @@ def historic_time(
         that clock's own reading. This, the error, the rate and the site may each
         be one value or one a row.
     occurrence : {"first", "second"}, optional
-        Which is meant where a sidereal time falls twice in the day, as 3m 57s of
-        them do. "(first)" or "(second)" at the end of a text settles that row.
+        Which instant is meant if a sidereal time falls twice in the day, as 3m 57s of
+        the dial does. A text may also end in "(first)" or "(second)".
     date_order : {"dmy", "mdy"}, optional
         Whether 12.11.1838 has the day or the month first. It is needed only where
         the other texts do not settle that, as 20.12.1838 does.
@@ -267,18 +268,22 @@ def historic_time(
     Returns
     -------
     `~astropy.time.Time`
-        In the scale UT1, with the shape of ``text``.
+        The instants in the scale UT1, with the shape of ``text``.
 
     Raises
     ------
     TranscriptionError
-        For all the texts that are unreadable or ambiguous, each with its cause.
+        If any text is unreadable or ambiguous. It lists each with the reason.
+
+    See Also
+    --------
+    format_historic_time, terrestrial_time, read_table
 
     Notes
     -----
     Sidereal and apparent time follow IAU 2006/2000A. The reduction hardly
     matters: the sidereal time of Bessel's is within 0.15 s of this from 1750 to
-    1900. That is under 0.1" in the Moon's place, though 2" in an hour angle.
+    1900. That is under 0.1" in the Moon's position, but 2" in an hour angle.
 
     Keep the result in UT1. Before 1962 astropy's ``.tt`` is some 20 s off;
     `terrestrial_time` gives the right one.

@@ -54,14 +54,14 @@ def meridian(
     longitude : `~astropy.units.Quantity`
         The difference of longitude, in degrees or as an hour angle.
     east_of, west_of : str, `~astropy.coordinates.EarthLocation` or angle
-        Where it is counted from; give one of the two. A name is that of a
-        `site`, such as "greenwich" or "ferro" (exactly 20° west of Paris).
+        The meridian from which it is counted; give one of the two. It may be a `site`
+        such as "greenwich" or "ferro" (exactly 20° west of Paris), or "LON,LAT".
 
     Returns
     -------
     `~astropy.coordinates.Longitude`
-        East of Greenwich, from -180° to 180°. It serves as the ``site`` of
-        `historic_time` and as the longitude of an EarthLocation.
+        The longitude east of Greenwich, from -180° to 180°. It can be the ``site`` of
+        `historic_time`, or the longitude of an EarthLocation.
 
     Examples
     --------

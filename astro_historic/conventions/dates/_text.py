@@ -199,7 +199,7 @@ def _find_date(text: str) -> re.Match[str]:
         if match := pattern.match(text):
             return match
     if not re.search(r"(?<![0-9])[0-9]{4}(?![0-9])", text):
-        raise ValueError("there is no year of four figures")
+        raise ValueError("there is no year of four digits")
     if _DOUBLE_DATE.search(text) and re.search("[a-z]{3}", text):
         raise ValueError("of a date in both styles, keep one and name its calendar")
     raise ValueError(

@@ -87,10 +87,20 @@ def tabulated_delta_t(jd: Array) -> Array:
 
 
 def delta_t(time: Time) -> u.Quantity:
-    """Give TT - UT1, from the table that the frames use before 1962.
+    """Return TT - UT1, from the table that the frames use before 1962.
 
     The table is S15 (2020) of Morrison, Stephenson, Hohenkerk and Zawilski, and
     covers the years -720 to 2019.
+
+    Parameters
+    ----------
+    time : `~astropy.time.Time` or str
+        One time or an array of them.
+
+    Returns
+    -------
+    `~astropy.units.Quantity`
+        The difference in seconds.
 
     Examples
     --------
@@ -103,19 +113,24 @@ def delta_t(time: Time) -> u.Quantity:
 
 
 def terrestrial_time(time: Any, *, delta_t: u.Quantity | None = None) -> Time:
-    """Give a time in TT, as the historic frames take it.
+    """Convert a time to TT in the way that the historic frames do.
 
     Use this in place of ``time.tt`` before 1962, where astropy takes TT - UT1 as
-    about 32 s whatever the date. Then `~astropy.coordinates.get_body` and other
-    programs compute for the right instant. Give the same time to the frame that their
-    result goes to, or use `body_place`, which takes any.
+    about 32 s whatever the date. With the result, `~astropy.coordinates.get_body` and
+    other programs compute for the right instant. Give the same time to the frame to
+    which you transform their result, or use `body_place`, which takes any time scale.
 
     Parameters
     ----------
     time : `~astropy.time.Time` or str
-        In any scale. Before 1962 a time in UTC is read as UT1. Masks are kept.
+        The time, in any scale. Before 1962, UTC is read as UT1.
     delta_t : `~astropy.units.Quantity`, optional
         TT - UT1 before 1962, in place of the table of `delta_t`.
+
+    Returns
+    -------
+    `~astropy.time.Time`
+        The same instants in TT, masked where ``time`` is.
 
     Examples
     --------

@@ -190,14 +190,19 @@ def thermometer(reading: Any, *, unit: Any = None) -> u.Quantity:
     Parameters
     ----------
     reading : str, array-like of str, or `~astropy.units.Quantity`
-        Such as "+ 23°,7 R.", "48,75 Fahr." or "-3 °C". A mask is kept.
+        The reading, such as "+ 23°,7 R.", "48,75 Fahr." or "-3 °C".
     unit : `~astropy.units.Unit` or str, optional
         The scale of a text or number that has none, such as "Réaumur".
+
+    Returns
+    -------
+    `~astropy.units.Quantity`
+        The temperature in degrees Celsius, masked where the reading is.
 
     Raises
     ------
     TranscriptionError
-        For text that cannot be read, and outside -90 to 60 °C.
+        If a text cannot be read, or a temperature is outside -90 to 60 °C.
 
     Examples
     --------
@@ -213,7 +218,8 @@ def thermometer(reading: Any, *, unit: Any = None) -> u.Quantity:
 def barometer(height: Any, attached: Any = None, *, unit: Any = None) -> u.Quantity:
     """Turn the reading of a mercury barometer into a pressure.
 
-    This is the product of the factors B and T of Bessel 1841, III, as a pressure.
+    The reading is corrected for the expansion of the mercury and of the brass scale,
+    as by the factors B and T of Bessel 1841, III.
 
     Parameters
     ----------
@@ -237,7 +243,7 @@ def barometer(height: Any, attached: Any = None, *, unit: Any = None) -> u.Quant
     Raises
     ------
     TranscriptionError
-        For text that cannot be read, and outside 300 to 850 mm of mercury.
+        If a text cannot be read, or a height is outside 300 to 850 mm of mercury.
 
     Examples
     --------

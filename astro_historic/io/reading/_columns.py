@@ -150,8 +150,8 @@ def _read_degrees(
 ) -> tuple[Array, dict[int, str]]:
     is_microscope = field.name.startswith("mic")
     in_arc = counts_in_time(field.name) is False or field.name in _OF_A_PAIR
-    form = {"carry": carry or is_microscope, "quadrants": "angle" in field.name}
-    read = partial(read_angles, in_arc=in_arc, **form)
+    carry, quadrants = carry or is_microscope, "angle" in field.name
+    read = partial(read_angles, carry=carry, quadrants=quadrants, in_arc=in_arc)
     degrees, problems = read(texts, unit)
 
     def again(rows: list[int], unit: u.UnitBase) -> None:

@@ -131,11 +131,11 @@ def join_parts(field: Field, leading: bool) -> list[str]:
     columns = [cells for cells, _ in tidied]
     texts = list(map(" ".join, zip(*columns, strict=True)))
     signs = _plain_signs(field, field.signs) if field.signs else [""] * count
-    if field.signs:
-        is_simple = set(signs) <= {"+", "-", ""} and not has_any(columns[0], "+-")
-        texts = list(
-            map(str.__add__, signs, texts) if is_simple else map(_signed, texts, signs)
-        )
+    if field.signs and has_any(columns[0], "+-"):
+        texts = list(map(_signed, texts, signs))
+    elif field.signs:  # Any row that is not plain numbers is joined anew below.
+        forms = {sign: _signed("\0", sign) for sign in set(signs)}
+        texts = [forms[s].replace("\0", t) for s, t in zip(signs, texts, strict=True)]
     odd = np.unique(np.concatenate([np.flatnonzero(odd) for _, odd in tidied]))
     above, sign_above = [""] * len(columns), ""
     for row in range(count) if leading else odd.tolist():

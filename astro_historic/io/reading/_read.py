@@ -226,7 +226,7 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
     if found and not options.skip_bad:
         # A left-over column is often the cause.
         cautions = [f"{name}: " + caution for caution in cells.cautions]
-        text = Message("\n\n").join([_report(name, found, cells), *cautions])
+        text: str = Message("\n\n").join([_report(name, found, cells), *cautions])
         refusal = TranscriptionError(text, found)
         refusal.cautions, refusal.reading = cautions, reading
         raise refusal
@@ -246,7 +246,7 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
     text = f"{len(bad)} of {len(table)} rows are left out; see meta['bad_cells']\n"
     skipped = SkippedRowsWarning(text + _report(name, found, cells))
     skipped.problems = found
-    warn(skipped, SkippedRowsWarning)  # type: ignore[arg-type]
+    warn(skipped, SkippedRowsWarning)
     table.meta["bad_cells"] = _listed(found)
     kept = np.delete(np.arange(len(table)), sorted(bad))
     for typed in (options.typed or {}).values():

@@ -189,8 +189,8 @@ def open_sheet(source: Any, options: Options) -> tuple[Sheet, QTable, str | None
         table, numbers, faults = exchanged
         if options.where:
             chosen = _chosen(table.columns, options)
-            numbers, faults = (list(compress(x, chosen)) for x in (numbers, faults))
-            table = table[chosen]
+            numbers, table = list(compress(numbers, chosen)), table[chosen]
+            faults = list(compress(faults, chosen))
         broken = {row: why for row, why in enumerate(faults) if why}
         reading = table.meta.get("reading")
         return Sheet({}, numbers, broken=broken, reading=reading), table, None

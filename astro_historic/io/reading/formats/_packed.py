@@ -50,7 +50,7 @@ def _read_picture(text: str) -> tuple[_Picture, str]:
 
 def _recipe(shape: str, picture: _Picture, is_placed: bool) -> list[int | str]:
     """Spell out one shape, as characters and as the places of the cell's figures."""
-    lacking = TranscriptionError(f"a figure of {picture.text} is lacking")
+    lacking = TranscriptionError(f"a digit of {picture.text} is lacking")
     written = _SIGN.match(shape)
     start = int(bool(picture.sign) and shape[0] in " +-&")
     if written:
@@ -74,7 +74,7 @@ def _recipe(shape: str, picture: _Picture, is_placed: bool) -> list[int | str]:
         point < 0 and len(decimals) < picture.decimals
     )
     if point < 0 and len(decimals) > picture.decimals:
-        raise TranscriptionError(f"more figures than {picture.text} has")
+        raise TranscriptionError(f"more digits than {picture.text} has")
     if ends[-1] != stop or len(ends) < 2 or (is_short and not is_placed):
         raise lacking
     minus = bool(written and written[1] == "-") != (picture.sign == "∓")
@@ -121,7 +121,7 @@ def _refuse_cut(field: Field, form: _Picture) -> None:
         if 0 < len(cells[row]) < width and "." not in cells[row]:
             field.problems[row] = (
                 f"{excerpt(cells[row])}: the line ends within {form.text}; if the "
-                "figure was printed so, put a blank after it"
+                "value was printed so, put a blank after it"
             )
             cells[row] = ""
 

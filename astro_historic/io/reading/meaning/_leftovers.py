@@ -157,7 +157,9 @@ def _unnamed_positions(free: list[Field], names: set[str]) -> Iterator[str]:
 def _other_sets(fields: list[Field]) -> Iterator[str]:
     """Name a second set of positions or times, or one whose headings are not known."""
     used = {family(item.name): item for item in fields if item.heading.kind}
-    free, found, clocks = [item for item in fields if item.is_free], {}, {}
+    free = [item for item in fields if item.is_free]
+    found: dict[Field, str] = {}
+    clocks: dict[Field, str] = {}
     for item in free:
         said = item.chief.passed_over
         if said and _may_be_a_position(item, set(used)):

@@ -233,7 +233,7 @@ def _doubt_of_signs(item: Field, fields: list[Field]) -> Iterator[str]:
     if not owners:
         return
     owner = max(owners, key=lambda other: (other.name in near, other.name == "dec"))
-    advice = "give " + item.renamed(f"{owner.name} sign")
+    advice: str = "give " + item.renamed(f"{owner.name} sign")
     cells = set(sample(item.parts[0]))
     if owner.name.endswith("pd"):
         advice = "read the rows of each pole apart, as 'npd' and as 'spd'"

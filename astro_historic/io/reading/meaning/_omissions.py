@@ -41,8 +41,8 @@ def check_angles(field: Field, cells: list[str], leading: bool, sheet: Sheet) ->
     field.shapes = shapes, index = shapes_of(cells)
     if field.picture.strip("+"):
         return
-    name, found = field.name, {}
-    repeat = "give " + option("leading", [name])
+    found: dict[str, list[int]] = {}
+    name, repeat = field.name, "give " + option("leading", [field.name])
     is_ra = re.fullmatch(r"(?!d_)(\w+_)?ra", name)
     if (is_ra or field.heading.bare_is_degrees) and not (leading or field.parts[1:]):
         found[_SHORTENED + repeat] = shortened_rows(shapes, index)

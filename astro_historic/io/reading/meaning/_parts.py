@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import astropy.units as u
 
@@ -56,9 +57,9 @@ def _rank_after(group: _Group, column: Column, is_adjacent: bool) -> int | None:
         return None
     if not name and not unit and is_adjacent:
         # A spreadsheet keeps a heading that spans several columns in the first of them.
-        rank = group.next_rank(padded=True)
+        rank: Any = group.next_rank(padded=True)
         runs_on = group.heading.kind != "barometer" and are_figures(column.cells)
-        is_next = rank == max(group.columns) + 1 and rank < _TENTHS
+        is_next = rank == max(group.columns) + 1 < _TENTHS
         last = group.columns[max(group.columns)]
         if not runs_on or not is_next or (last.rank and last.rank > 0 and last.title):
             return None

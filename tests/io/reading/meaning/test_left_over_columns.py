@@ -250,7 +250,7 @@ def test_marks_of_doubt_keep_the_figure():
     assert table["ra_doubt"].tolist() == ["*", "[]", "?", "():", None]
     assert set(table["screw_1"]) == {43.5}
     for cell in ("3 38 5?.3", "3 38 52.3(4)"):  # a lost figure; an error or a footnote
-        with pytest.raises(TranscriptionError, match="not a figure"):
+        with pytest.raises(TranscriptionError, match="not a value"):
             read(f"RA (h)|{cell}")
 
 
