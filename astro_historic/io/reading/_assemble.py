@@ -151,7 +151,8 @@ def _fill(
     if options.time and not plan and not table.colnames:
         raise TranscriptionError(
             f"{quoted(options.time)} given, but no column is called 'time' or 'date'; "
-            f"the table has {quoted(fields)}, see " + option("rename")
+            f"the table has {quoted(f.title for f in fields.values())}; see "
+            + option("rename")
         )
     times = read_times(plan, sheet, texts) if plan else {}
     if not plan:
