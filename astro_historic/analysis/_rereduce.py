@@ -27,7 +27,7 @@ _SAMPLES_A_YEAR = 32
 
 
 def _mean_pole(reduction: Reduction, jd: Array) -> Array:
-    """Give the true pole on ICRS axes, averaged over the year around each date."""
+    """Return the true pole on ICRS axes, averaged over the year around each date."""
     middle = np.round(besselian_year(jd) * _SAMPLES_A_YEAR)
     middles, row = np.unique(middle, return_inverse=True)
     window = np.arange(_SAMPLES_A_YEAR) - (_SAMPLES_A_YEAR - 1) / 2
@@ -45,10 +45,22 @@ def mark_calibrated(coord: SkyCoord, reduction: Reduction) -> None:
     # A file can name only built-in models, so the positions of others stay unmarked.
     with suppress(ValueError):
         line = reduction_line(school_of(reduction))
-        coord.info.meta = {
-            "calibrated_from": line,
-            "mean_epoch": reduction.system.epoch,
-        }
+        # In a list, the records of stacked tables are joined and do not conflict.
+        coord.info.meta = {"calibrated": [f"{line} {reduction.system.epoch}"]}
+
+
+def _calibration_of(coord: Any) -> tuple[Reduction, float] | None:
+    """Return the reduction and the mean epoch that `mark_calibrated` recorded."""
+    meta = coord.info.meta if isinstance(coord, SkyCoord) else None
+    if not (marks := set((meta or {}).get("calibrated", ()))):
+        return None
+    if len(marks) > 1:
+        raise ValueError(
+            "the positions come from several calibrations; call rereduce for each "
+            "before stacking them"
+        )
+    line, epoch = marks.pop().split()
+    return reduction_from_line(line), float(epoch)
 
 
 def _with_mean_error(
@@ -65,7 +77,7 @@ def _with_mean_error(
 
 
 def _tilted(data: Unpacked, pole: Array, other: Array) -> Unpacked:
-    """Turn places, and their motions, by the angle between two poles."""
+    """Turn positions, and their motions, by the angle between two poles."""
     tilt = erfa.rv2m(erfa.pxp(pole, other))
 
     def move(place: Place) -> Place:
@@ -77,7 +89,7 @@ def _tilted(data: Unpacked, pole: Array, other: Array) -> Unpacked:
 
 
 def _seasonal_arcsec(old: Reduction, new: Reduction, jd: Array) -> tuple[float, float]:
-    """Give the most by which aberration and nutation differ from their yearly mean."""
+    """Return the most by which aberration and nutation differ from their yearly mean."""
     year = np.nanmedian(jd) + np.linspace(-0.5, 0.5, 120, endpoint=False) * erfa.DTY
     velocity = old.aberration.velocity(year) - new.aberration.velocity(year)
     longitude, obliquity = np.subtract(
@@ -179,7 +191,7 @@ def rereduce(
     >>> print(f"{rereduce(old, night).separation(old.icrs).arcsec:.2f}")
     0.24
     """
-    mark = (coord.info.meta or {}) if isinstance(coord, SkyCoord) else {}
+    calibration = _calibration_of(coord)
     coord, new = SkyCoord(coord), school_of(Reduction.get(using))
     frame = observed.frame if isinstance(observed, SkyCoord) else observed
     if not isinstance(frame, BaseCoordinateFrame):
@@ -202,9 +214,7 @@ def rereduce(
             "is undone, which the night names; give both the same",
             AstropyUserWarning,
         )
-    epoch = None if old.system is None else old.system.epoch
-    if "calibrated_from" in mark:
-        old, epoch = reduction_from_line(mark["calibrated_from"]), mark["mean_epoch"]
+    old, epoch = calibration or (old, None if old.system is None else old.system.epoch)
     if epoch is not None:
         old = school_of(old)
         coord = _with_mean_error(coord, epoch, old, new)

@@ -25,6 +25,10 @@ def test_the_system_points_north(result):
     arrows = ax.collections[-1]
     assert np.median(arrows.V) == pytest.approx(3, abs=0.1)
     assert np.median(arrows.U) == pytest.approx(0, abs=0.1)
+    # A constant offset is told in the title, and leaves the sky pale.
+    assert "+3.0" in ax.get_title(loc="left") or "+2.9" in ax.get_title(loc="left")
+    shade = ax.collections[0]
+    assert np.median(shade.norm(shade.get_array()).data) < 0.2
     with pytest.raises(ValueError, match="no system"):
         plot.catalogue_system("bessel")
 
@@ -35,5 +39,9 @@ def test_the_residuals_run_on_through_0h(result):
     assert np.median(before.get_ydata()) == pytest.approx(3, abs=0.1)
     assert np.median(after.get_ydata()) == pytest.approx(0, abs=0.1)
     assert np.ptp(before.get_xdata()) < 2
+    ax.figure.draw_without_rendering()
+    hours = [float(label.get_text()) for label in ax.get_xticklabels()]
+    assert 0 <= min(hours) < 1 < 23 < max(hours) <= 24
+    assert not ax.get_legend().get_window_extent().overlaps(ax.get_window_extent())
     with pytest.raises(ValueError, match="no matched row has a magnitude"):
         plot.calibration_residuals(result, against="magnitude")

@@ -67,6 +67,20 @@ def test_a_warning_names_the_files_row(run):
     assert "odd.csv, row 2: the column 'epoch' is not a year" in err
 
 
+@pytest.mark.usefixtures("no_figure")
+def test_weights_with_leading_zeros_and_a_star_named_by_the_user(run):
+    head, *rows = Path("stars.csv").read_text(encoding="utf-8").splitlines()[1:]
+    rows = [f"{row},002," for row in rows]
+    rows[5] = rows[5].replace("16″.91", "41″.91") + "Alcyone"
+    text = "\n".join([f"{head},Weight,Match", *rows])
+    Path("named.csv").write_text(text, encoding="utf-8")
+    run("calibrate named.csv --equinox 1840 --epoch 1840 --radius 20 -o out.ecsv")
+    row = QTable.read("out.ecsv")[5]
+    assert (row["match"], row["used"]) == (17702, False)
+    assert "Alcyone" in row["match_name"]
+    assert abs(row["residual_dec"] - 25 * u.arcsec) < 1 * u.arcsec
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

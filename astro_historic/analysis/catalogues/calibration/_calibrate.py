@@ -190,7 +190,7 @@ def calibrate_catalogue(
             stars, number = whole.subset(kept), np.r_[kept.cumsum() - 1, -1]
             stated = stated._replace(stars=number[stated.stars])
         # The stars that another tool has named are ordinary ones, and go into the fit.
-        by_user = (stated.stars >= 0) & ("astro_historic" not in rows.table.table.meta)
+        by_user = (stated.stars >= 0) & (not rows.positions.is_ours)
         iteration = Iteration(rows, stars, stage, year, arcsec, by_user)
         iteration.run(progress)
         progress("correcting the positions and looking for misprints")

@@ -34,14 +34,18 @@ class Identities(NamedTuple):
 def stated_identities(rows: Rows, reference: Reference, stage: MeanStage) -> Identities:
     """Look up the stars that the column ``match``, ``hip`` or ``source_id`` names."""
     table, stars = rows.table, np.full(len(rows), -1)
-    name, source = table.find("match"), table.table.meta.get("reference")
-    in_hipparcos = name is not None and (name.lower() == "hip" or source == "Hipparcos")
-    # An earlier calibration's identifiers mean nothing in another reference.
-    is_foreign = FITTED in table.table.meta and source != reference.name
-    if name is None or (is_foreign and not in_hipparcos):
+    name, meta = table.find("match"), table.table.meta
+    if name is None:
         return Identities(stars, [])
-    text = np.char.replace(np.char.add(table.text(name), "$"), ".0$", "$")
-    text = np.char.rstrip(text, "$")
+    # A meridian catalogue numbers its stars as Hipparcos does, but an earlier
+    # calibration as its reference did, which may mean nothing in this one.
+    source = meta.get("reference") if FITTED in meta else None
+    in_hipparcos = name.lower() == "hip" or source == "Hipparcos"
+    in_hipparcos |= "MeridianCircle" in str(meta.get("method")) and source is None
+    if source not in (None, reference.name) and not in_hipparcos:
+        return Identities(stars, [])
+    # A column of numbers with empty cells may have become one of floats.
+    text = np.array([cell.removesuffix(".0") for cell in table.text(name).tolist()])
     named = np.flatnonzero(~np.isin(text, ["", "0", "-1", "nan"]) & (rows.ra >= 0))
     if not len(named):
         return Identities(stars, [])
@@ -53,14 +57,16 @@ def stated_identities(rows: Rows, reference: Reference, stage: MeanStage) -> Ide
     then = reference.at(np.nan_to_num(rows.epochs[0, named], nan=1850), stars[named])
     far = np.zeros(len(rows), bool)
     far[named] = length(printed.direction - then) > np.radians(_FURTHEST_DEG)
-    if far.any():
+    if far.any() and not rows.positions.is_ours:
         warn(
             name_rows(far) + ": the star in the column " + name_column(name)
             + f" is more than {_FURTHEST_DEG:g}° from the position, so that "
             "identification is ignored",
             AstropyUserWarning,
         )  # fmt: skip
-    return Identities(np.where(far, -1, stars), unknown)
+    return Identities(
+        np.where(far, -1, stars), [] if rows.positions.is_ours else unknown
+    )
 
 
 def bright_binaries(
@@ -72,7 +78,9 @@ def bright_binaries(
     """
     distance = np.hypot(*near.offsets - fitted[..., np.newaxis])
     magnitude = reference.magnitude[near.stars]
-    gap = np.abs(rows.magnitude[near.rows, np.newaxis] - magnitude)
+    # Old catalogues know no magnitude brighter than the first.
+    ours = np.maximum(rows.magnitude[near.rows, np.newaxis], 1)
+    gap = np.abs(ours - np.maximum(magnitude, 1))
     speed = np.hypot(reference.pm_ra[near.stars], reference.pm_dec[near.stars])
     reach = np.where(speed > _FAST_A_YEAR, _NEAR_ORBIT_ARCSEC, _ORBIT_ARCSEC)
     suits = (distance < reach) & (magnitude < _BRIGHT)

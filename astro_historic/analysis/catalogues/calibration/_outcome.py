@@ -257,8 +257,8 @@ class Outcome:
             "match_probability": np.ma.masked_invalid(self._probability),
             "match_magnitude": np.ma.masked_invalid(magnitude.astype(float).round(3)),
             "equinox": np.full(len(rows), self._bare.equinox.byear).round(9),
-            "ra_epoch": rows.epochs[0],
-            "dec_epoch": rows.epochs[1],
+            "ra_epoch": rows.epochs[0].round(9),
+            "dec_epoch": rows.epochs[1].round(9),
         }
         table = before_input(columns, rows.table, self._frame.reduction)
         table.meta["reference"] = self._reference.name

@@ -14,6 +14,7 @@ from ...._core.messages import OutOfRangeWarning, refuse, warn
 from ...._core.wording import name_column, name_rows, option
 from ...._tables.angles import read_angle_column
 from ...._tables.input_table import InputTable
+from ...._tables.positions import places, recorded_as
 from ....conventions.dates._epochs import FK5_YEAR, one_date, unambiguous, years_of
 from ....frames._classes import HistoricEcliptic, HistoricMean
 from ....models._reduction import Reduction
@@ -90,16 +91,19 @@ class Positions:
 
     ``angles`` has NaN for a row without a position, and ``corrections`` is to be added
     to it. ``equinox`` and ``reduction`` are None unless the input states them.
-    ``as_printed`` tells whether the angles still have the digits of the catalogue.
+    ``as_printed`` tells whether the angles still have the digits of the catalogue,
+    and ``is_ours`` whether the table is the result of another tool of this package.
     """
 
     def __init__(self, table: InputTable, equinox: Any) -> None:
-        self._table, self._meta = table, table.table.meta
+        self._table, self._meta = table, dict(table.table.meta)
+        self.is_ours = "astro_historic" in self._meta or "astro_historic" in table
+        coord = self._from_spreadsheet() if table.coord is None else table.coord
         self.equinox = None if equinox is None else _date(equinox)
         self.reduction: Reduction | None = None
         self.corrections = np.zeros((2, len(table)))
         self.as_printed = True
-        if (coord := table.coord) is not None:
+        if coord is not None:
             angles = self._from_coord(coord)
         else:
             self._take_stated_equinox()
@@ -109,6 +113,15 @@ class Positions:
             raise ValueError("no row has both a right ascension and a declination")
         angles[0] %= 2 * np.pi
         self.angles = np.where(empty, np.nan, angles)
+
+    def _from_spreadsheet(self) -> SkyCoord | None:
+        """Rebuild the ``coord`` that one of our CSV or xlsx files has in its cells."""
+        table = self._table.table
+        if not {"astro_historic", "frame"} <= set(table.colnames):
+            return None
+        for key in {"reduction", "converted_from"} & set(table.colnames):
+            self._meta[key] = recorded_as(table, key)
+        return places(table, str(recorded_as(table, "frame")), None, None, None)
 
     def _stated_corrections(self) -> Array:
         names = "ra_correction", "dec_correction"
@@ -170,7 +183,7 @@ class Positions:
         is_there = own is not None and np.all(np.abs(own.byear - year) < 1e-4)
         # A SkyCoord that stands alone may merely be a holder for the printed numbers.
         is_holder = not (is_result or table.find("ra") or np.ndim(own))
-        is_holder &= not ("astro_historic" in self._meta or coord.info.meta)
+        is_holder &= not (self.is_ours or coord.info.meta)
         if is_mean and (is_there or is_holder):
             angles = _radians(coord)
         else:
@@ -190,7 +203,8 @@ class Positions:
         """Take the frame from which a calibration or a conversion has come."""
         meta, equinox = self._meta, None
         if FITTED in meta:
-            self.reduction = Reduction.get(meta[FITTED])
+            with suppress(ValueError):  # Stacking tables mixes their records.
+                self.reduction = Reduction.get(meta[FITTED])
         elif "converted_from" in meta:
             with suppress(KeyError, ValueError):
                 self.reduction = reduction_from_line(meta["reduction"])

@@ -12,6 +12,7 @@ from ...._core.arrays import ARCSEC, Array, as_text
 from ...._core.messages import refuse
 from ...._core.wording import name_column
 from ...._tables.input_table import InputTable, year_column
+from ...._tables.positions import stated_epoch
 from ....conventions.dates._epochs import years_of
 from ._figures import ROUNDING, rounding_errors
 from ._positions import Positions, pass_over
@@ -115,8 +116,8 @@ class Rows:
     def _epochs(self, epoch: Any) -> tuple[Array, Array]:
         """Return the epochs, NaN if none is known, and where a coordinate has none."""
         table = self.table
-        if epoch is None and table.coord is not None:
-            epoch = table.coord.obstime
+        if epoch is None and (table.coord is not None or self.positions.is_ours):
+            epoch = stated_epoch(table.table)
         names = [table.find(name) for name in ("ra_epoch", "dec_epoch", "epoch")]
         dated = [*filter(None, names), *["obstime"] * ("obstime" in table)]
         dates = {name: self._dates(name) for name in dated}

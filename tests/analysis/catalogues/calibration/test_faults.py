@@ -108,6 +108,17 @@ def test_a_star_that_the_user_identifies_does_not_pull_the_fit(simulate):
     )
 
 
+def test_a_bright_binary_is_identified_off_its_straight_line(simulate):
+    """It is as bright as Sirius, which old catalogues call first magnitude."""
+    case = simulate(60)
+    case.places["dec"][[0, 2]] += 10 / 3600
+    case.places["magnitude"][0], case.reference["phot_g_mean_mag"][0] = 1, -1.4
+    case.reference["non_single_star"] = 1
+    places = calibrated(case).places
+    assert places["match"][[0, 2]].tolist() == [0, None]
+    assert (places["flags"][0], places["used"][0]) == ("double identified", False)
+
+
 def test_a_match_has_its_probability_and_magnitude(simulate):
     case = simulate(400, dec=(10, 20))
     bright = np.asarray(case.places["magnitude"] < 7.5)

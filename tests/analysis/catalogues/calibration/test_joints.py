@@ -13,6 +13,7 @@ from astro_historic import (
     PartialReductionWarning,
     Reduction,
     calibrate_catalogue,
+    convert_catalogue,
     read_table,
     rereduce,
     site,
@@ -67,6 +68,28 @@ def test_coord_goes_before_ra_and_dec(first, frame):
     places["coord"], places["dec"] = coord.transform_to(frame), 0.0
     again = calibrate_catalogue(places, 1825, reference=case.reference)
     assert again.places["coord"].separation(result.places["coord"]).max().arcsec < 0.01
+
+
+@pytest.mark.parametrize("ending", ["ecsv", "csv"])
+def test_a_converted_catalogue_keeps_its_equinox_and_epoch(simulate, tmp_path, ending):
+    case = simulate(40, dec=(10, 30))
+    case.places["ra"].unit = case.places["dec"].unit = u.deg
+    direct = calibrate_catalogue(case.places, 1825, 1823, case.reference)
+    path = tmp_path / f"icrs.{ending}"
+    write_table(convert_catalogue(case.places, equinox="B1825", epoch=1823), path)
+    result = calibrate_catalogue(read_table(path), reference=case.reference)
+    assert (result.places["equinox"][0], result.places["ra_epoch"][0]) == (1825, 1823)
+    assert result.places["coord"].separation(direct.places["coord"]).max() < 5 * u.mas
+
+
+def test_stars_to_which_a_catalogue_was_adjusted_do_not_shrink_its_errors(simulate):
+    """The reference has only the clock stars, whose positions are nearly its own."""
+    is_clock_star = np.arange(40) < 8
+    case = simulate(40, sigma=np.where(is_clock_star, 0.2, 1), system=lambda *_: 0)
+    case.places["error_ra"] = case.places["error_dec"] = 1 * u.arcsec
+    result = calibrate_catalogue(case.places, 1825, 1823, case.stars[is_clock_star])
+    for name in ("error_ra", "error_dec"):
+        assert 1 <= result.places[name].arcsec.min() < 1.2
 
 
 @pytest.mark.parametrize("count", [160, 800])

@@ -14,8 +14,9 @@ _CONSTANT = Knots(0.0, 1.0, 1)
 # The finest grids have no more cells than this, nor more than one to so many stars.
 _MOST_CELLS = {"declination": 150, "right ascension": 96, "field": 1300}
 _STARS_A_CELL = 5
-# Where local errors are small beside the random ones, a cell of the field has more.
-_MOST_STARS_A_CELL = 15
+# Where neighbouring stars' residuals are hardly correlated, a fine field gains nothing
+# and costs time. Between these correlations its cells go from so many stars to the few.
+_MOST_STARS_A_CELL, _CORRELATIONS = 15, (0.09, 0.125)
 # The zones' own offsets take the place of the finest cells.
 _MOST_CELLS_BESIDE_ZONES = 450
 # Zones were swept along the parallels, so their errors are drawn out that way.
@@ -91,7 +92,9 @@ def sky_terms(
     ``correlation`` is that between the residuals of neighbouring stars.
     """
     cells = {k: min(most, stars / _STARS_A_CELL) for k, most in _MOST_CELLS.items()}
-    per_cell = 1 / np.clip(correlation, 1 / _MOST_STARS_A_CELL, 1 / _STARS_A_CELL)
+    per_cell = np.interp(
+        correlation, _CORRELATIONS, (_MOST_STARS_A_CELL, _STARS_A_CELL)
+    )
     cells["field"] = min(cells["field"], stars / per_cell)
     if has_zones:
         cells["field"] = min(cells["field"], _MOST_CELLS_BESIDE_ZONES)
