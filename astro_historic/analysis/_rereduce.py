@@ -89,7 +89,7 @@ def _tilted(data: Unpacked, pole: Array, other: Array) -> Unpacked:
 
 
 def _seasonal_arcsec(old: Reduction, new: Reduction, jd: Array) -> tuple[float, float]:
-    """Return the most by which aberration and nutation differ from their yearly mean."""
+    """Return how far aberration and nutation can differ from their yearly mean."""
     year = np.nanmedian(jd) + np.linspace(-0.5, 0.5, 120, endpoint=False) * erfa.DTY
     velocity = old.aberration.velocity(year) - new.aberration.velocity(year)
     longitude, obliquity = np.subtract(
