@@ -56,19 +56,21 @@ class _Frame(OffsetParent):
             kwargs["obstime"] = without_offset(kwargs["obstime"])
         super().__init__(*args, **kwargs)
 
-    def __setitem__(self, item: Any, value: Any) -> None:
+    def __setitem__(self: Any, item: Any, value: Any) -> None:
         """Set the masks and the dates together with the positions.
 
         Otherwise `~astropy.table.vstack` drops the masks of all tables but the first,
         and refuses to join the apparent places of two nights.
         """
-        if self.shape and isinstance(value, _Frame) and value.has_data and value.masked:
-            super().__setitem__(slice(0), np.ma.masked)
+        set_rows = super().__setitem__  # type: ignore[misc]
+        is_ours = isinstance(value, _Frame)
+        if self.shape and is_ours and value.has_data and value.masked:
+            set_rows(slice(0), np.ma.masked)
         dates: Any = getattr(self, "obstime", None)
         others = getattr(value, "obstime", None)
         is_by_row = self.has_data and np.ndim(dates) and dates.shape == self.shape
         if not is_by_row or others is None or type(value) is not type(self):
-            super().__setitem__(item, value)
+            set_rows(item, value)
             return
         dates = dates.copy()  # which may be a column of the user's table
         dates[item] = others

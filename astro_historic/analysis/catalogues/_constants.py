@@ -227,7 +227,7 @@ def _solved(
             f"the {name} is more than 10' from that of the given star",
         )
     fit, outlier, used = equations.solve(
-        weights, has_errors=known.any(), keep_outliers=keep_outliers
+        weights, has_errors=bool(known.any()), keep_outliers=keep_outliers
     )
     values = dict(fit.values)
     angles = [name for name in values if name.startswith("position_angle")]
