@@ -41,7 +41,7 @@ _WORDS: dict[str, tuple[str, str]] = (
         {
             "in of for the at to and or fur pour en ad der des du di la decimal fk b j "
             "concluded adopted reduced catalogue catalog cat asprinted printed reading "
-            "ecliptic ecl ekl correctedforrefraction": ("filler", ""),
+            "assumed ecliptic ecl ekl correctedforrefraction": ("filler", ""),
             _BODY: ("whose", "body"),
             "geocentric geoc geocentr geocentrisch geocentrische geozentrische "
             "geozentrisch geocentrique geocentrica correctedforparallax "

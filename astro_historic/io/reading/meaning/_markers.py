@@ -103,12 +103,14 @@ def _owner_of_signs(
     is_number = is_explained(item.title, OF_NUMBERS) and item.name not in SUBJECTS
     if not is_said and (_is_other(item) or is_number):
         return None
-    if after and after.name == "lon" and after.heading.kind:  # signs of the zodiac
-        firsts = filter(None, map(NUMBER.search, sample(after.parts[0])))
+    lon = next((f for f in fields if f.name == "lon" and f.heading.kind), None)
+    if lon and not lon.signs and (lon is after or is_said):  # signs of the zodiac
+        firsts = filter(None, map(NUMBER.search, sample(lon.parts[0])))
         is_counted = mostly(re.compile(r"0?\d|1[0-2]").fullmatch, cells)
         is_counted &= is_said or all(int(first[0]) < 30 for first in firsts)
+        is_counted &= lon is after or not mostly(sign_of, cells)
         if is_counted or mostly(looks.sign_of_zodiac, cells):
-            return after
+            return lon
     marks = Counter(map(direction_of, sample(cells)))
     pair = max(_OWNERS, key=lambda pair: marks[pair[0]] + marks[pair[1]])
     if not marks[pair[0]] + marks[pair[1]]:

@@ -20,6 +20,7 @@ _PRIMES = "has primes, read as arc; if they are minutes and seconds of time, giv
 _NO_QUADRANT = (
     "has no quadrant, unlike other rows; write nf, sf, sp or np if it has one"
 )
+_TWELFTH = "has a sign 12; if Aries is 1, put the signs in a column of their own"
 
 
 def _in_the_other_unit(field: Field, cells: list[str]) -> list[int]:
@@ -61,5 +62,7 @@ def check_angles(field: Field, cells: list[str], leading: bool, sheet: Sheet) ->
     if "angle" in name and (has_quadrant := field.rows_like(QUADRANT)).any():
         without = np.intersect1d(filled_rows(cells), np.flatnonzero(~has_quadrant))
         found[_NO_QUADRANT] = without.tolist()
+    if name == "lon" and any(map(re.compile("12 ?[szˢ]").match, field.parts[0])):
+        sheet.cautions.append(f"{field.title!r} " + _TWELFTH)
     sheet.doubts |= {f"{field.title!r} " + doubt: rows for doubt, rows in found.items()}
     sheet.cautions += doubt_of_one_number(field, cells)

@@ -48,12 +48,12 @@ def _is_borne_out(column: Column, columns: list[Column], options: Options) -> bo
         return "day" in options.time
     if column.rank == -1:
         read = looks.direction_of if name == "d_ra" else looks.sign_of
-        return looks.are_signs(cells, read)
+        return name == "lon" or looks.are_signs(cells, read)
     has_words = any(cells) and not are_figures(cells)
     if options.is_literal or heading.is_derived or has_words:
         return False
     if heading.others:  # The cells must be plainly angles, and need no more to be said.
-        if name[:2] != "d_" and any(c.heading.name[:2] == "d_" for c in columns):
+        if "_" not in name and any(c.heading.name[:2] == "d_" for c in columns):
             return False
         is_whole = are_sexagesimal(cells) and heading.bare_is_degrees
         return is_whole or looks.are_marked(cells) or bool(unit and any(cells))

@@ -235,6 +235,14 @@ def test_the_values_tell_how_the_zodiac_is_counted(first, degrees):
     check(read(f"Sign,Longitude|{first},1 0|2,12 30"), {"lon": degrees})
 
 
+def test_the_signs_of_the_zodiac_may_stand_anywhere():
+    check(read("Longitude,Sign,Latitude|1 0,12,1|12 30,2,1"), {"lon": 42.5})
+    layout = {"ranges": {"lon sign": (1, 2), "lon": (3, 6)}, "packed": {"lon": "ddmm"}}
+    check(read("121030| 21230", **layout), {"lon": 42.5})
+    with pytest.raises(TranscriptionError, match="if Aries is 1"):
+        read("Longitude|12s 1° 0'|2s 12° 30'")
+
+
 def test_otherwise_the_count_of_the_zodiac_is_asked_for():
     text = "Sign,Longitude|2,12 30"
     with pytest.raises(TranscriptionError, match="from 0 or from 1") as caught:
