@@ -80,7 +80,8 @@ def fit_constants(
     Parameters
     ----------
     measures : `~astropy.table.QTable`
-        Each row has a time, in ``obstime`` or ``time``, and one of these measures:
+        Each row has a time, in ``obstime`` or ``time``; for a pair, an ``epoch`` in
+        Besselian years is enough. It also has one of these measures:
 
         - ``apparent_dec``: the declination of date, freed of refraction only. A zenith
           sector's may be given as ``point_npd`` (or ``point_dec``), the ``seconds``
@@ -206,7 +207,7 @@ def fit_constants(
     equations = Equations(table, dates, unknowns, is_of_date)
     equations.add_stars(stars, _sides(table, reference, dates))
     fit = _solved(equations, table, reduction, keep_outliers)
-    if location is not None:
+    if location is not None or not table.is_timed:
         insert_columns(fit.observations, {"obstime": time}, after="used")
     return fit
 

@@ -114,8 +114,17 @@ class SeriesTable(InputTable):
         refuse(names == "", "no column names the star; give it as " + option("target"))
         return as_stars(names, "target")
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether the rows have times, and not merely epochs."""
+        return bool(self.find("obstime")) or "time" in self
+
     def instants(self, stars: SkyCoord, location: Any) -> Time:
         """Return the true times, or with a site the culminations that follow them."""
+        takes_epochs = location is None and self.measured[0] in RELATIVE
+        if takes_epochs and not self.is_timed and (years := self.epochs()) is not None:
+            refuse(np.isnan(years), name_column("epoch") + " is missing")
+            return Time(years, format="byear")
         self.require([self.find("obstime") or "time"], "a series of measures")
         if location is None:
             return self.obstime

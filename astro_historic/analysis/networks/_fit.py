@@ -1,6 +1,7 @@
 """Places from a network of distances and position angles."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +20,7 @@ from ..._core.wording import name_column, option
 from ..._tables.output_table import before_input
 from ..._tables.provenance import recorded
 from ...conventions.dates._epochs import one_date
-from ...conventions.dates._timescales import besselian_year, nominal_jd
+from ...conventions.dates._timescales import nominal_jd
 from ...frames._classes import HistoricMean
 from .._outliers import LEAST_FREEDOM
 from ._adjust import Adjusted, adjust
@@ -51,7 +52,8 @@ class NetworkFit(Fit):
         their correlation coefficient. ``fixed`` marks the fixed stars, and ``count`` is
         the number of the star's separations and angles. If proper motions were fitted,
         there are also ``pm_ra_cosdec``, ``pm_dec``, ``error_pm_ra_cosdec`` and
-        ``error_pm_dec``.
+        ``error_pm_dec``. If ``coord`` has no date, ``epoch`` is the mean date of the
+        measures, if they have any.
     covariance : `~astropy.units.Quantity`
         The covariance matrix of all the positions. Its order is east and north for the
         first star, then east and north for the second, and so on.
@@ -121,8 +123,8 @@ def fit_network(
         The result of an instrument's ``reduce``, or of `average_measures`, can be
         passed unchanged. Its ``star`` is then used for ``to``, a star without a name is
         identified by its position, and the angles refer to the frame of its ``coord``.
-        In other tables the angles refer to the mean equator of a column ``equinox``, or
-        else to the frame of ``places``.
+        In other tables the angles refer to the mean equator of
+        ``meta["equinox"]`` or a column ``equinox``, or else to the frame of ``places``.
     places : `~astropy.table.QTable`, dict or list of str
         The approximate positions of the stars. This is a table with the columns
         ``star`` and ``coord``, or a dict that gives a SkyCoord or a known star's name
@@ -235,8 +237,7 @@ def _epoch(
             ProperMotionWarning,
         )
         return None
-    mean = np.average(table.jd, weights=table.weights.sum(axis=0))
-    return Time(besselian_year(mean), format="byear", scale="tt")
+    return Time(table.mean_epoch, format="byear", scale="tt")
 
 
 def _warn_if_reversed(equations: Equations, used: Array, sky: Sky) -> None:
@@ -347,6 +348,10 @@ def _result(
         moving | fixed if moving.any() else None,
     )
     places["fixed"], places["count"] = fixed, counts
+    if places["coord"].obstime is None:
+        with suppress(ValueError, TypeError):  # Stars that do not move need no dates.
+            if table.jd is not None:
+                places["epoch"] = table.mean_epoch
     places.add_index("star")
 
     fitted = np.flatnonzero(free[last:])

@@ -8,7 +8,6 @@ import astropy.units as u
 import erfa
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame
-from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
 from ..._core.arrays import ARCSEC, Array
@@ -17,7 +16,7 @@ from ..._core.wording import name_column
 from ..._observing.pairs.geometry import pair_at
 from ..._tables.input_table import InputTable, labels, weights_of
 from ...conventions.dates._epochs import years_of
-from ...conventions.dates._timescales import besselian_jd
+from ...conventions.dates._timescales import besselian_jd, besselian_year
 from ...frames._classes import HistoricMean
 from ...frames._representations import unpack
 from ._equations import Equations
@@ -85,14 +84,16 @@ class Measures(InputTable):
         """The frame of the angles, if the table tells it."""
         if (coord := self.coord) is not None:
             return coord.frame.replicate_without_data()
-        if "equinox" not in self or not self.given[1].any():
+        if not self.given[1].any() or (equinox := self.angle_equinox()) is None:
             return None
-        # A spreadsheet has these columns in place of a SkyCoord.
-        years = years_of(self["equinox"], "equinox")
-        refuse(years != years[0], "the angles must all be for one equinox")
         name = labels(self, "reduction")[0] if "reduction" in self else "modern"
-        equinox = Time(years[0], format="byear", scale="tt")
         return HistoricMean(equinox=equinox, reduction=str(name))
+
+    @property
+    def mean_epoch(self) -> float:
+        """The weighted mean date of the measures, as a Besselian year."""
+        mean = np.average(np.asarray(self.jd), weights=self.weights.sum(axis=0))
+        return float(besselian_year(mean))
 
     @cached_property
     def jd(self) -> Array | None:
