@@ -58,7 +58,7 @@ def angle_word(text: str) -> Any:
 
 
 def _other_unit(text: str) -> u.UnitBase | None:
-    is_unit = len(text) > 1 or text.islower()
+    is_unit = (len(text) > 1 or text.islower()) and text != "TT"  # no teratesla
     unit = u.Unit(text, parse_strict="silent") if is_unit else None
     is_sound = isinstance(unit, u.UnitBase) and not isinstance(unit, u.UnrecognizedUnit)
     return unit if is_sound and unit.bases else None  # type: ignore[union-attr]

@@ -338,3 +338,9 @@ def test_a_votable_has_a_limit_on_its_columns():
     fields = "".join(f'<FIELD name="c{n}" datatype="int"/>\n' for n in range(1001))
     with pytest.raises(TranscriptionError, match="1,000 columns"):
         read(f"<VOTABLE><RESOURCE><TABLE>{fields}</TABLE></RESOURCE></VOTABLE>")
+
+
+@pytest.mark.parametrize("scale", ["TT", "TDB", "TAI", "UTC", "UT1"])
+def test_a_time_scale_is_no_unit(scale):
+    table = read(f"Dec,Seen ({scale})|1,1825-01-20 17:28:28.98")
+    assert table[f"seen_{scale.lower()}"] == "1825-01-20 17:28:28.98"
