@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from os import PathLike
 from typing import Any
@@ -27,6 +28,7 @@ from ..conventions.dates._timescales import (
 from ..conventions.weather._barometer import BAROMETER, check_air_temperature
 from .angles import angle_column
 from .names import spellings
+from .spreadsheets import gathered
 from .usage import mark_used
 
 SIDES = {"precedes": 1.0, "follows": -1.0}
@@ -80,9 +82,15 @@ class InputTable:
     def __init__(self, table: Any) -> None:
         if isinstance(table, str | PathLike):
             raise TypeError("expected a table, not a file's name; see read_table")
-        if isinstance(table, dict):
+        table = getattr(table, "places", table)
+        if isinstance(table, SkyCoord | BaseCoordinateFrame):
+            coord = table if isinstance(table, SkyCoord) else SkyCoord(table)
+            table = {"coord": coord if coord.ndim == 1 else coord.reshape(-1)}
+        if isinstance(table, Mapping):
             table = _as_columns(table)
         self.table = QTable(table, copy=False)
+        with suppress(ValueError):  # A tool that needs the frame asks for it again.
+            self.table = gathered(self.table)
         if len(self.table) == 0:
             raise ValueError("the table of readings has no rows")
 
@@ -243,6 +251,8 @@ class InputTable:
     @property
     def coord(self) -> SkyCoord | None:
         """The column ``coord``, which goes before ``ra`` and ``dec``, or None."""
+        if "coord_frame" in self:
+            gathered(self.table)  # This says why its parts could not be joined.
         cells = self.table.columns.get("coord")
         if not isinstance(cells, SkyCoord | BaseCoordinateFrame):
             return None

@@ -1,6 +1,5 @@
 """The positions in a table, and the frame that they are in."""
 
-import re
 from typing import Any
 
 import astropy.units as u
@@ -10,38 +9,14 @@ from astropy.table import QTable
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
-from .._core.arrays import as_text, mask_of
-from .._core.messages import look_up, quoted
+from .._core.arrays import mask_of
+from .._core.messages import quoted
 from .._core.wording import Message, in_python, name_column, option
-from ..conventions.dates._epochs import FK5_YEAR, as_dates, unambiguous
-from ..models._stored import reduction_from_line, reduction_line
+from ..conventions.dates._epochs import FK5_YEAR
+from ..models._stored import reduction_line
 from .input_table import InputTable
+from .spreadsheets import FRAMES, gathered, year, years_in
 from .usage import mark_used
-
-FRAMES = {
-    name: frame_transform_graph.lookup_name(name)
-    for name in (
-        *("historicmean", "historicecliptic"),
-        *("historicapparent", "historicapparentecliptic"),
-        *("icrs", "fk5", "fk4", "galactic"),
-    )
-}
-# The columns in which our spreadsheets record what other formats keep in a header.
-_RECORDED = "frame", "equinox", "reduction", "converted_from", "astro_historic"
-_EPOCHS = "obstime", "obstime_ut1", "coord_obstime", "coord_obstime_ut1"
-
-
-def year(text: Any, frame: str = "historicmean") -> Time:
-    """Read B1825 or J2000. A bare year is Besselian, but Julian for FK5."""
-    if isinstance(text, Time):
-        return text
-    if not isinstance(text, str) and frame != "fk5":
-        unambiguous(text)
-    found = re.fullmatch(r"([BJ]?) ?(\d{4}(?:[.,]\d*)?)", str(text).strip().upper())
-    if not found:
-        raise ValueError(f"{str(text)!r} is not a year such as 1825, B1825 or J2000")
-    letter = found[1] or ("J" if frame == "fk5" else "B")
-    return Time(letter + found[2].replace(",", "."))
 
 
 def year_text(time: Time) -> str:
@@ -87,64 +62,24 @@ def make_frame(name: str, keyword: str, **attributes: Any) -> Any:
     return FRAMES[name](**given)
 
 
-def _prefix(table: QTable) -> str:
-    """Return "coord_" if a spreadsheet has the parts of ``coord`` under such names."""
-    return "coord_" * ({"coord_frame", "astro_historic"} <= set(table.colnames))
-
-
-def recorded_as(table: QTable, key: str) -> str | None:
-    """Return what one of our own files records under a key."""
-    name = _prefix(table) + key if _prefix(table) + key in table.colnames else key
-    if not {"astro_historic", name} <= set(table.colnames):
-        return table.meta.get(key) if "astro_historic" in table.meta else None
-    mark_used(name, "astro_historic")
-    values = set(map(str, table[name].tolist()))
-    if len(values) > 1:
-        raise ValueError(
-            "the column " + name_column(name) + f" has {quoted(sorted(values))}; "
-            "split the table"
-        )
-    return values.pop()
-
-
-def record_columns(table: QTable) -> list[str]:
-    """List the columns of one of our own files that only describe its positions."""
-    if "astro_historic" in table.colnames:
-        own = [_prefix(table) + name for name in _RECORDED[:3]]
-        return [n for n in (*own, *_RECORDED[3:], *_EPOCHS) if n in table.colnames]
-    is_ours = "astro_historic" in table.meta and "coord_obstime" in table.colnames
-    return ["coord_obstime"] if is_ours else []
-
-
 def stated_epoch(table: QTable) -> Time | None:
     """Return the epoch of the positions, if it is recorded with them."""
     coord = own_frame(table)[1]
     if coord is not None and coord.obstime is not None:
         return coord.obstime
-    if (name := next((n for n in record_columns(table) if n in _EPOCHS), None)) is None:
+    if "astro_historic" not in table.meta or "coord_obstime" not in table.colnames:
         return None
-    mark_used(name)
-    if isinstance(table[name], Time):
-        return table[name]
-    texts = as_text(table[name])
-    return as_dates(str(texts[0]) if np.all(texts == texts[0]) else texts, name)
+    mark_used("coord_obstime")
+    return years_in(table["coord_obstime"], "coord_obstime", "historicmean")
 
 
 def stated_equinox(table: QTable, frame: str) -> Time | None:
     """Return the equinox that a table has in a column, or else in its metadata."""
-    name = "coord_equinox" if _prefix(table) and takes(frame, "equinox") else "equinox"
-    if name not in table.colnames:
+    if "equinox" not in table.colnames:
         stated = table.meta.get("equinox")
         return None if stated is None else year(stated, frame)
-    mark_used(name)
-    if isinstance(table[name], Time):
-        return table[name]
-    texts, rows = np.unique(list(map(str, table[name].tolist())), return_inverse=True)
-    try:
-        years = Time([year(text, frame) for text in texts])
-    except ValueError as error:
-        raise ValueError("the column " + name_column(name) + f": {error}") from None
-    return years[0] if len(years) == 1 else years[rows]
+    mark_used("equinox")
+    return years_in(table["equinox"], "equinox", frame)
 
 
 def coord_name(table: QTable) -> str | None:
@@ -166,9 +101,8 @@ def own_frame(table: QTable) -> tuple[str | None, SkyCoord | None]:
         coord = table[name]
         coord = coord if isinstance(coord, SkyCoord) else SkyCoord(coord)
         return coord.frame.name, coord
-    if (name := recorded_as(table, "frame")) is not None:
-        look_up("frame", name, FRAMES)
-    return name, None
+    gathered(table)  # This says why, if a spreadsheet's parts could not be joined.
+    return None, None
 
 
 def is_same(given: Any, stated: Any) -> bool:
@@ -201,7 +135,7 @@ def _heading_equinox(stated: float, frame: str) -> Time:
 def _check_headings(table: QTable, frame: Any) -> None:
     """Refuse a frame that a heading such as "RA 1855" contradicts."""
     stated = table.meta.get("heading_equinox")
-    if stated is None or "ra" not in angle_names(frame) or _prefix(table):
+    if stated is None or "ra" not in angle_names(frame):
         return
     years = frame.equinox.byear if hasattr(frame, "equinox") else 2000
     # A Julian year is within days of the Besselian one.
@@ -252,18 +186,12 @@ def places(
         equinox = agreed(option("equinox"), equinox, stated_equinox(table, name))
         if equinox is None and "heading_equinox" in table.meta:
             equinox = _heading_equinox(table.meta["heading_equinox"], name)
-    if (
-        stated
-        and takes(name, "reduction")
-        and (line := recorded_as(table, "reduction"))
-    ):
-        reduction = agreed(option("reduction"), reduction, reduction_from_line(line))
     frame = make_frame(
         name, "equinox", equinox=equinox, reduction=reduction, obstime=epoch
     )
     _check_headings(table, frame)
     columns = InputTable(table)
-    lon, lat = (angles_in(columns, _prefix(table) + n) for n in angle_names(frame))
+    lon, lat = (angles_in(columns, n) for n in angle_names(frame))
     if (mask := mask_of(lon, lat)) is not None:
         lon, lat = (Masked(angle, mask) for angle in (lon, lat))
     dated = {} if epoch is None or takes(name, "obstime") else {"obstime": epoch}

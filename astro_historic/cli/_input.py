@@ -14,6 +14,7 @@ import numpy as np
 from astropy.table import QTable
 
 from .._core.wording import message_of
+from .._tables.input_table import InputTable
 from ..conventions._figures import TranscriptionError
 from ..conventions._sites import as_sites
 from ..conventions.dates._clocks import DAY_STARTS
@@ -181,7 +182,7 @@ def read_input(arguments: argparse.Namespace, **more: Any) -> tuple[QTable, np.n
         _explain(source, path, options)
     table, numbers = _read(source, path, options)
     run.subject = _keep(path, table, numbers)
-    return table, numbers
+    return InputTable(table).table, numbers
 
 
 @contextmanager
@@ -201,7 +202,7 @@ def other_file(
                 f"alone, so mend {path} itself"
             ) from None
         run.subject = _keep(path, table, numbers)
-        yield table
+        yield InputTable(table).table
     except ValueError as error:
         raise ValueError(worded(error, located=True)) from error
     finally:

@@ -13,7 +13,7 @@ from astropy.time import Time
 
 from .._core.arrays import plain
 from .._observing.bodies import BODIES
-from .._tables.positions import FRAMES, angle_names, record_columns
+from .._tables.positions import FRAMES, angle_names
 from ..analysis.solar_system._observed import positions_in
 from ..analysis.solar_system._residuals import (
     mean_and_rms,
@@ -130,7 +130,6 @@ def _run(arguments: argparse.Namespace) -> None:
     reduction = _options.chosen_reduction(arguments)
     coord = positions_in(table, arguments.source, arguments.equinox, reduction)
     given = QTable(table, copy=False)
-    given.remove_columns([name for name in record_columns(table) if name != "obstime"])
     given["coord"] = coord
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = observed_minus_computed(

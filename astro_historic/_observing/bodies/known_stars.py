@@ -321,7 +321,7 @@ def known_stars(
     """
     if isinstance(star, KnownStars):
         return star
-    if not isinstance(star, Table | Mapping | None):
+    if not isinstance(getattr(star, "places", star), Table | Mapping | None):
         coord = as_stars(star)
         if coord.shape not in ((), (1,), (len(log),)):
             raise ValueError(

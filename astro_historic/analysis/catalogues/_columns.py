@@ -19,8 +19,6 @@ from ..._core.vectors import column, displaced, east_and_north
 from ..._core.wording import name_column, option
 from ..._stars.motion import has_motion, moved_to
 from ..._tables.input_table import InputTable, flags, weights_of, year_column
-from ..._tables.positions import own_frame
-from ..._tables.positions import places as places_in
 from ...conventions.dates._epochs import FK5_YEAR, years_of
 from ...conventions.dates._timescales import besselian_jd
 from ...frames._representations import unpack
@@ -59,14 +57,6 @@ def as_catalogued(star: SkyCoord, jd: Array, reduction: Reduction) -> Array:
 def correction_in(table: InputTable, coordinate: str) -> Array:
     """Return a systematic correction; that in right ascension may be a time."""
     return table.numbers(f"{coordinate}_correction", u.rad, 0)
-
-
-def best_coord(table: InputTable) -> SkyCoord | None:
-    """Return ``coord``, which in a spreadsheet of ours has become several columns."""
-    is_spread = "coord_frame" in table or np.all(table.text("frame") == "icrs")
-    if table.coord is not None or not is_spread:
-        return table.coord
-    return places_in(table.table, str(own_frame(table.table)[0]), None, None, None)
 
 
 def icrs_directions(coord: SkyCoord) -> Array:
@@ -109,9 +99,9 @@ class CatalogueColumns:
     )
 
     def __init__(self, places: Any, reduction: Reduction | str) -> None:
-        self.table = table = InputTable(getattr(places, "places", places))
+        self.table = table = InputTable(places)
         self.reduction = Reduction.get(reduction)
-        self._coord = coord = best_coord(table)
+        self._coord = coord = table.coord
         best = None if coord is None else icrs_directions(coord)
         self.has_coord = np.zeros(len(table), bool)
         self.is_calibrated = np.zeros(len(table), bool)
@@ -193,7 +183,7 @@ class CatalogueColumns:
         has_any = any(name in self.table for name in self._CORRECTIONS)
         is_outdated = has_any and not self.is_calibrated.all()
         names = [*COORDINATES, *self._CORRECTIONS, "equinox", "e_terms"]
-        return names + ["coord", "coord_frame"] * is_outdated + ["frame"]
+        return names + ["coord"] * is_outdated
 
     def _correction(self, name: str, unit: u.UnitBase, blank: float = 0.0) -> Array:
         """Return a column of corrections, but none for a row that is calibrated."""

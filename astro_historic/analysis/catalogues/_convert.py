@@ -5,7 +5,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
+from astropy.coordinates import ICRS, SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 
@@ -22,8 +22,6 @@ from ..._tables.positions import (
     is_same,
     make_frame,
     own_frame,
-    record_columns,
-    recorded_as,
     stated_epoch,
     stated_equinox,
     takes,
@@ -126,7 +124,7 @@ def _corrected(coord: SkyCoord, table: InputTable) -> tuple[SkyCoord, list[str]]
     """Add the catalogue's systematic corrections, and name their columns."""
     names, whole = [name for name in CORRECTIONS if name in table], table.table
     # The position of a result holds the corrections that went into it.
-    marks = {"method", "converted_from", "coord_frame"} & {*whole.meta, *whole.colnames}
+    marks = {"method", "converted_from", "residual_ra"} & {*whole.meta, *whole.colnames}
     if not names or (marks and own_frame(whole)[0]):
         return coord, []
     if "ra" not in angle_names(coord):
@@ -150,7 +148,8 @@ def _result(table: InputTable, coord: SkyCoord, frame: Any) -> QTable:
     """Put the new positions before the other columns; those used up become *_input."""
     corrected, spent = _corrected(coord, table)
     result, own = QTable(table.table, copy=False), coord_name(table.table)
-    result.remove_columns([*record_columns(table.table), *filter(None, [own])])
+    is_dated_apart = "astro_historic" in result.meta and "coord_obstime" in table
+    result.remove_columns(["coord_obstime"] * is_dated_apart + [own] * bool(own))
 
     def make_way(name: str) -> None:
         if name in result.colnames:
@@ -252,8 +251,6 @@ def convert_catalogue(
     >>> result["coord"].to_string("hmsdms", precision=1)
     ['03h47m29.0s +24d06m25.2s']
     """
-    if isinstance(places, SkyCoord | BaseCoordinateFrame):
-        places = {"coord": SkyCoord(places).reshape(-1)}
     table = InputTable(places)
     for name in filter(None, (frame, to)):
         look_up("frame", name, FRAMES)
@@ -282,7 +279,8 @@ def convert_catalogue(
     )
     other = other or coord.reduction
     if other is None and takes(to, "reduction"):
-        line = recorded_as(table.table, "reduction") or "bessel"
+        meta = table.table.meta
+        line = ("astro_historic" in meta and meta.get("reduction")) or "bessel"
         # A calibration has "bessel(system=fitted)", and its positions are free of it.
         other = reduction_from_line(re.sub(r"\(.*system=.*", "", line))
     target = make_frame(

@@ -218,7 +218,7 @@ def fit_catalogue_difference(
     <Fit constant = 0.5 ± 0 arcsec>
     """
     index = look_up("coordinate", coordinate, {"ra": 0, "dec": 1})
-    given = [InputTable(getattr(table, "places", table)) for table in (first, second)]
+    given = [InputTable(table) for table in (first, second)]
     (one, other), are_modern = zip(
         *(_catalogue(_spelt_out(table), reduction) for table in given), strict=True
     )

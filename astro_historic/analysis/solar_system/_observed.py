@@ -48,7 +48,6 @@ from ...frames._classes import (
     ObservedFrame,
 )
 from ...frames._representations import coordinates_of
-from ...models._stored import reduction_from_line
 
 _MEAN = HistoricMean, HistoricEcliptic, ICRS, FK5, FK4, FK4NoETerms
 _FRAMES = (*DATED_FRAMES, *_MEAN, BarycentricMeanEcliptic)
@@ -88,7 +87,7 @@ class Observed(NamedTuple):
 def _is_meridians(table: InputTable) -> bool:
     """Tell the result of a meridian circle or a transit instrument."""
     is_reduced = "apparent_ra" in table or "apparent_dec" in table
-    return is_reduced and ("apparent" in table or "apparent_frame" in table)
+    return is_reduced and "apparent" in table
 
 
 def _from_meridian(table: InputTable) -> SkyCoord:
@@ -107,12 +106,7 @@ def _from_meridian(table: InputTable) -> SkyCoord:
         # With a distance, a mean place is that from the barycentre.
         if "distance" not in parts and np.all(np.isnan(mean) == np.isnan(apparent)):
             return coord_in(coord.frame.replicate_without_data(), *mean)
-    if "apparent" in table:
-        return coord_in(table["apparent"].frame.replicate_without_data(), *apparent)
-    # A spreadsheet has the frame in cells.
-    reduction = reduction_from_line(table.text("apparent_reduction")[0])
-    time = table.times("obstime_ut1") if "obstime_ut1" in table else table.obstime
-    return coord_in(HistoricApparent(obstime=time, reduction=reduction), *apparent)
+    return coord_in(table["apparent"].frame.replicate_without_data(), *apparent)
 
 
 def _frame_name(table: QTable, has_equinox: bool) -> str:
@@ -141,6 +135,7 @@ def positions_in(
     """
     if _is_meridians(columns := InputTable(table)):
         return _from_meridian(columns)
+    table = columns.table
     stated, own = own_frame(table)
     name = frame or stated or _frame_name(table, equinox is not None)
     time = None

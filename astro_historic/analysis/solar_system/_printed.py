@@ -7,7 +7,7 @@ import erfa
 import numpy as np
 from astropy.coordinates import SkyCoord
 
-from ..._core.arrays import ARCSEC, Array, as_text, wrap
+from ..._core.arrays import ARCSEC, Array, wrap
 from ..._core.checks import check_kind
 from ..._core.messages import PartialReductionWarning, look_up, warn
 from ..._core.wording import in_python, name_column, option
@@ -81,8 +81,6 @@ def _reduced_to(table: InputTable) -> HistoricMean | None:
         return coord.frame.replicate_without_data()
     if equinox := table.table.meta.get("offsets_equinox"):
         return HistoricMean(equinox=equinox)
-    if is_result and "astro_historic" in table and "equinox" in table:  # a spreadsheet
-        return HistoricMean(equinox=as_text(table["equinox"]))
     return None
 
 

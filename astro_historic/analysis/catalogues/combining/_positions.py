@@ -16,7 +16,7 @@ from ...._core.vectors import dot, length, normalized, scaled
 from ...._stars.reference import Reference
 from ...._tables.input_table import InputTable, year_column
 from ....conventions.dates._timescales import besselian_jd
-from .._columns import COORDINATES, best_coord, icrs_directions
+from .._columns import COORDINATES, icrs_directions
 from .._lines import LEAST_ERROR_ARCSEC
 
 # A star of the reference is the one that the calibration matched if it lies this near
@@ -55,7 +55,7 @@ class CalibratedRows:
     """The rows that a calibration matched with a modern star."""
 
     def __init__(self, table: InputTable) -> None:
-        coord = best_coord(table)
+        coord = table.coord
         if coord is None or table.find("match") is None:
             raise ValueError(
                 "it has no columns 'coord' and 'match', so it is not a calibrated "
