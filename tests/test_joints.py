@@ -6,7 +6,6 @@ a slow clock, a limb, refraction, or one bad measure with a large stated error. 
 fault is of many arcseconds, so a correction that is skipped or made twice shows.
 """
 
-import warnings
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -26,6 +25,8 @@ from astro_historic import analysis, instruments
 
 SITE, AIR = "konigsberg", (1010 * u.hPa, -3 * u.deg_C)
 MEAN = ah.HistoricMean(equinox="B1825")
+# At this equinox Bessel's frame is the modern one, but for the E-terms.
+TODAY = {"equinox": "B1825", "reduction": "modern"}
 EARLY, LATE = 1825, 1829
 NAMES = np.array([f"S{n}" for n in range(24)])
 # The last two stars are a pair, and the one before them is followed from tool to tool.
@@ -58,7 +59,9 @@ def true(stars, time):
         for name, unit in zip(SKY.colnames[1:], ["rad"] * 2 + ["rad/yr"] * 2)  # noqa: B905
     )
     start = erfa.epj2jd(2016.0)
-    moved = erfa.ufunc.pmsafe(ra, dec, east / np.cos(dec), north, 0, 0, *start, time.jd, 0)
+    moved = erfa.ufunc.pmsafe(
+        ra, dec, east / np.cos(dec), north, 0, 0, *start, time.jd, 0
+    )
     return SkyCoord(*moved[:2], unit="rad")
 
 
@@ -149,7 +152,9 @@ def network(year):
         "epoch": evening(year).byear,
     }
     rough = SkyCoord(stars.ra, stars.dec + (np.arange(24) > 1) * 8 * u.arcsec)
-    return analysis.fit_network(measures, {"star": NAMES, "coord": rough}, fixed=NAMES[:2])
+    return analysis.fit_network(
+        measures, {"star": NAMES, "coord": rough}, fixed=NAMES[:2]
+    )
 
 
 def identified(year):
@@ -161,7 +166,7 @@ STARS = {
     "read_table": printed,
     "convert_catalogue": lambda year: ah.convert_catalogue(printed(year)),
     "calibrate_catalogue": calibrated,
-    "reduce_places": lambda year: analysis.reduce_places(printed(year), equinox="B1825"),
+    "reduce_places": lambda year: analysis.reduce_places(printed(year), **TODAY),
     "rereduce": rereduced,
     "meridian": meridian,
     "meridian catalogue": lambda year: CIRCLE.catalogue(meridian(year)),
@@ -181,19 +186,39 @@ def stars_of(table):
     return np.asarray(table["match"], int) - 1000
 
 
-def check_positions(coord, table, years, tolerance=0.05):
-    time = Time(list(map(evening, np.repeat(years, len(table) // len(years)))))
-    miss = coord.icrs.separation(true(stars_of(table), time))
-    assert_allclose(arcsec(miss), 0, atol=tolerance)
+def dates(table, years):
+    return Time(list(map(evening, years)))[np.arange(len(table)) // len(NAMES)]
+
+
+def check_positions(coord, table, years):
+    miss = coord.icrs.separation(true(stars_of(table), dates(table, years)))
+    assert_allclose(arcsec(miss), 0, atol=0.05)
+
+
+def is_ra_only(table):
+    return "apparent_ra" in table.colnames and "error_dec" not in table.colnames
+
+
+def converted(result, table):
+    if is_ra_only(table):
+        with pytest.warns(ah.PartialReductionWarning, match="was not measured"):
+            return ah.convert_catalogue(result)["coord"]
+    return ah.convert_catalogue(result)["coord"]
 
 
 def to_convert_catalogue(result, table, years):
-    check_positions(ah.convert_catalogue(result)["coord"], table, years)
+    check_positions(converted(result, table), table, years)
 
 
 def to_reduce_places(result, table, years):
-    found = analysis.reduce_places(result, equinox="B1825")
-    check_positions(SkyCoord(found["ra"], found["dec"], frame=MEAN), table, years)
+    found = analysis.reduce_places(result, **TODAY)
+    expected = true(stars_of(table), dates(table, years))
+    expected = expected.transform_to(ah.HistoricMean(**TODAY))
+    assert_allclose(arcsec(found["ra"]), expected.ra.arcsec, rtol=0, atol=0.05)
+    if is_ra_only(table):
+        assert found["dec"].mask.all()
+    else:
+        assert_allclose(arcsec(found["dec"]), expected.dec.arcsec, rtol=0, atol=0.05)
     assert_allclose(found["epoch"][-1], evening(years[-1]).byear, atol=0.01)
 
 
@@ -214,13 +239,17 @@ def to_fit_proper_motion(result, table, years):
 
 def to_fit_catalogue_difference(result, table, years):
     modern = QTable({"star": NAMES, "match": SKY["source_id"], "coord": MODERN})
-    for coordinate in "ra", "dec":
-        fit = analysis.fit_catalogue_difference(result, modern, coordinate=coordinate)
+    # The fixed stars of a network have no errors to be weighted by.
+    result = table[2:] if "fixed" in table.colnames else result
+    for coordinate in ["ra"] if is_ra_only(table) else ["ra", "dec"]:
+        fit = analysis.fit_catalogue_difference(
+            result, modern, coordinate=coordinate, reduction="modern"
+        )
         assert abs(fit["constant"]) < 0.05 * u.arcsec
 
 
 def to_identify(result, table, years):
-    place = ah.convert_catalogue(result)["coord"][-1]
+    place = converted(result, table)[-1]
     nearest = ah.identify(place, evening(years[-1]), SKY)[0]
     assert nearest["match"] == 1000 + stars_of(table)[-1]
     assert nearest["separation"] < 0.05 * u.arcsec
@@ -242,7 +271,10 @@ def to_rereduce_offsets_as_stars(result, table, years):
     offsets |= {"d_ra": 0 * u.s, "d_dec": 0 * u.arcsec}
     found = ah.rereduce_offsets(offsets, result, SITE, SKY)[0]
     assert found["match"] == 1000 + STAR
-    assert np.hypot(found["star_residual_ra"], found["star_residual_dec"]) < 0.05 * u.arcsec
+    assert (
+        np.hypot(found["star_residual_ra"], found["star_residual_dec"])
+        < 0.05 * u.arcsec
+    )
 
 
 def to_combine_catalogues(result, table, years):
@@ -256,7 +288,9 @@ def to_combine_catalogues(result, table, years):
 
 def to_catalogue(result, table, years):
     found = CIRCLE.catalogue(result)
-    middle = Time(np.mean([evening(year).jd for year in years]), format="jd", scale="tt")
+    middle = Time(
+        np.mean([evening(year).jd for year in years]), format="jd", scale="tt"
+    )
     miss = found["coord"].icrs.separation(true(stars_of(found), middle))
     assert list(found["dec_count"]) == [len(years)] * 24
     assert_allclose(arcsec(miss), 0, atol=0.05 if len(years) == 1 else 0.3)
@@ -295,7 +329,8 @@ def typed_measures():
     """The second row is 5″ off, with an error to match."""
     distance, angle = true_pair(TIMES, ah.HistoricMean(equinox="B1840"))
     bad = np.arange(6) == 1
-    heading = "night,equinox,epoch,distance (arcsec),position angle (deg),error_separation (arcsec)"
+    heading = "night,equinox,epoch,distance (arcsec),position angle (deg),"
+    heading += "error_separation (arcsec)"
     columns = TIMES.byear, distance.arcsec + 5 * bad, angle.deg, np.where(bad, 5, 0.1)
     return from_text(csv(heading, NIGHTS, 1840, *columns))
 
@@ -363,7 +398,9 @@ def to_orbit_residuals(table):
     orbit = analysis.VisualOrbit.get("61 Cyg")
     found = orbit.residuals(table := good(table), MODERN[PRIMARY])
     (distance, angle), (arc, turn) = true_pair(time := dates_of(table)), orbit.at(time)
-    assert_allclose(arcsec(found["separation_residual"]), (distance - arc).arcsec, atol=0.01)
+    assert_allclose(
+        arcsec(found["separation_residual"]), (distance - arc).arcsec, atol=0.01
+    )
     assert_allclose(arcsec(found["angle_residual"]), (angle - turn).arcsec, atol=18)
 
 
@@ -390,7 +427,10 @@ MOON_YEAR = 1826
 
 def moon_on_the_meridian():
     stars = QTable({"star": NAMES, "coord": MODERN})[:12]
-    logs = meridian_log(MOON_YEAR, stars), meridian_log(MOON_YEAR, ["Moon"], "west upper")
+    logs = (
+        meridian_log(MOON_YEAR, stars),
+        meridian_log(MOON_YEAR, ["Moon"], "west upper"),
+    )
     return CIRCLE.reduce(vstack(logs), stars, "B1825")[-1:]
 
 
@@ -436,7 +476,7 @@ def to_observed_minus_computed(table):
         table, "moon" if is_moon else None, location=SITE if needs_site else None
     )
     assert_allclose(arcsec(found["d_lon"]), 0, atol=0.05)
-    if "apparent_dec" in table.colnames or not is_moon:
+    if not is_ra_only(table):
         assert_allclose(arcsec(found["d_lat"]), 0, atol=0.05)
 
 
@@ -477,18 +517,25 @@ def delivered(name, way):
         return read(path)
 
 
-STACKED = [f"vstack of {name}" for name in STARS]
+def but(*names):
+    return [name for name in STARS if name not in names]
+
+
+# astropy does not stack mean or ICRS coordinates that carry different dates.
+STACKED = [f"vstack of {name}" for name in but("rereduce", "transit instrument")]
 INSTRUMENTS = [*MICROMETERS, "average_measures", "vstack of pairs"]
+WITH_COORD = but("read_table", "reduce_places", "identify")
+CALIBRATED = ["calibrate_catalogue", "vstack of calibrate_catalogue"]
 TAKES = {
     to_convert_catalogue: [*STARS, *STACKED],
     to_reduce_places: [*STARS, *STACKED],
-    to_calibrate_catalogue: [*STARS, *STACKED],
+    to_calibrate_catalogue: [*but("transit instrument"), *CALIBRATED[1:]],
     to_fit_proper_motion: [*STARS, *STACKED],
     to_fit_catalogue_difference: [*STARS],
     to_identify: [*STARS],
-    to_fit_network: [*STARS],
-    to_rereduce_offsets_as_stars: [*STARS],
-    to_combine_catalogues: ["calibrate_catalogue", "vstack of calibrate_catalogue"],
+    to_fit_network: WITH_COORD,
+    to_rereduce_offsets_as_stars: WITH_COORD,
+    to_combine_catalogues: CALIBRATED,
     to_catalogue: ["meridian", "vstack of meridian"],
     to_average_measures: PAIRS,
     to_average_double_stars: PAIRS,

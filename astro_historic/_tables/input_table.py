@@ -334,6 +334,10 @@ def flags(table: InputTable, name: str, *, blank: bool | Array) -> Array:
     """Give a column of booleans, with ``blank`` where it is empty or absent."""
     if name not in table:
         return np.full(len(table), blank)
+    if table[name].dtype.kind in "US":  # as a spreadsheet has them
+        text = np.char.lower(table.text(name))
+        if np.isin(text, ["true", "false", ""]).all():
+            return np.where(text == "", blank, text == "true")
     data, mask = get_data_and_mask(table[name])
     values = np.asarray(data)
     if mask is not None:

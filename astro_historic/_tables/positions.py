@@ -9,10 +9,11 @@ from astropy.table import QTable
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
-from .._core.arrays import mask_of
-from .._core.messages import quoted
-from .._core.wording import Message, in_python, name_column, option
+from .._core.arrays import Array, mask_of
+from .._core.messages import PartialReductionWarning, quoted, warn
+from .._core.wording import Message, in_python, name_column, name_rows, option
 from ..conventions.dates._epochs import FK5_YEAR
+from ..models._reduction import Reduction
 from ..models._stored import reduction_line
 from .input_table import InputTable
 from .spreadsheets import FRAMES, gathered, year, years_in
@@ -105,6 +106,42 @@ def own_frame(table: QTable) -> tuple[str | None, SkyCoord | None]:
     return None, None
 
 
+def is_filled(table: InputTable, *names: str) -> Array:
+    """Tell which rows have a value in any of some columns."""
+    filled = np.zeros(len(table), bool)
+    for cells in (table.table[name] for name in names if name in table):
+        mask = mask_of(cells)
+        filled |= True if mask is None else ~mask
+    return filled
+
+
+def is_measured(table: InputTable) -> Array:
+    """Tell which coordinates of ``coord`` were observed.
+
+    A meridian circle fills in the other coordinate with a known or a rough value.
+    """
+    both = "ra", "dec"
+    counts = [table.numbers(f"{name}_count", u.one) > 0 for name in both]
+    seen = np.array([is_filled(table, f"apparent_{n}") for n in both]) | counts
+    errors = [is_filled(table, f"error_{name}") for name in both]
+    listed = np.array([is_filled(table, "ra"), is_filled(table, "dec", "npd")])
+    return seen | errors | ~(seen[::-1] | listed[::-1] & ~listed)
+
+
+def warn_if_unmeasured(table: InputTable) -> None:
+    """Warn before using both coordinates of a ``coord`` that has one filled in."""
+    if table.coord is None:
+        return
+    lacking = ~is_measured(table) & np.logical_not(table.coord.mask)
+    for rows, name in zip(lacking, ("right ascension", "declination"), strict=True):
+        if rows.any():
+            warn(
+                name_rows(rows) + f": the {name} was not measured, but is that of the "
+                "known or approximate position; use only the other coordinate",
+                PartialReductionWarning,
+            )
+
+
 def is_same(given: Any, stated: Any) -> bool:
     """Tell whether two values of a frame's attribute agree."""
     if isinstance(given, Time):
@@ -170,6 +207,11 @@ def angles_in(table: InputTable, name: str, blank: float = np.nan) -> u.Quantity
     return Masked(degrees, empty) if (empty := np.isnan(degrees)).any() else degrees
 
 
+def reduced_with(table: QTable) -> str | None:
+    """Return the reduction of the ``ra`` and ``dec`` that `reduce_places` has made."""
+    return table.meta.get("reduction") if "dec_nutation" in table.colnames else None
+
+
 def places(
     table: QTable, name: str, equinox: Time | None, reduction: Any, epoch: Time | None
 ) -> SkyCoord:
@@ -186,6 +228,13 @@ def places(
         equinox = agreed(option("equinox"), equinox, stated_equinox(table, name))
         if equinox is None and "heading_equinox" in table.meta:
             equinox = _heading_equinox(table.meta["heading_equinox"], name)
+    if reduction is None:
+        reduction = reduced_with(table)
+        if reduction not in (None, *Reduction.names()):
+            raise ValueError(
+                f"the positions were reduced with {reduction!r}; give that as "
+                + option("reduction")
+            )
     frame = make_frame(
         name, "equinox", equinox=equinox, reduction=reduction, obstime=epoch
     )
@@ -196,3 +245,8 @@ def places(
         lon, lat = (Masked(angle, mask) for angle in (lon, lat))
     dated = {} if epoch is None or takes(name, "obstime") else {"obstime": epoch}
     return SkyCoord(lon, lat, frame=frame, **dated)
+
+
+def recorded_as(table: QTable, key: str) -> str | None:
+    """Return what one of our own files records under a key."""
+    return table.meta.get(key) if "astro_historic" in table.meta else None

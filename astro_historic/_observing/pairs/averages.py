@@ -55,7 +55,8 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
           A group with one measure keeps that measure's stated error.
         - ``separation_count`` and ``angle_count`` are the numbers of measures.
 
-        A table without directions gives only the three columns for the separation. If
+        A table without directions gives only the three columns for the separation, and
+        one without ``coord`` gives the mean ``epoch`` in place of a position. If
         the rows have times, the result also has ``time``, ``d_ra`` and ``d_dec`` with
         their errors, which `rereduce_offsets` accepts. These are ordinary means, so
         they hold for a body that moves uniformly. For timed crossings, the mean
@@ -78,16 +79,19 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
     g 2298.44
     """
     keys, table = listed(by), InputTable(result)
-    table.require(["separation", *keys], "the average")
+    name = table.find("separation") or "separation"
+    table.require([name, *keys], "the average")
     weights = weights_of(table)
     groups = Groups({key: _label(table[key]) for key in keys}, weights)
     first, group = groups.first_row, groups.of_row
-    arcs = table.numbers("separation", u.rad)
+    arcs = table.numbers(name, u.rad)
     with np.errstate(invalid="ignore", divide="ignore"):
         of_arcs = WeightedByErrors(group, arcs, table.errors("separation"), weights)
         arc, more = of_arcs.mean(arcs), {"separation_count": groups.count(arcs)}
-        if table.coord is not None or "position_angle" in table:
+        if table.coord is not None or "mean_position_angle" in table:
             arc, more = _with_directions(table, groups, arc, more)
+        elif table.find("position_angle"):
+            more |= _angles_alone(table, groups)
         error = of_arcs.error(arcs - arc[group])
     means = QTable({key: table[key][first] for key in keys}, meta=table.table.meta)
     means["separation"] = masked_where_nan(in_arcsec(arc))
@@ -96,6 +100,24 @@ def average_measures(result: QTable, by: str | Sequence[str] = ()) -> QTable:
         if name not in keys:
             means[name] = column
     return means
+
+
+def _angles_alone(table: InputTable, groups: Groups) -> dict[str, Any]:
+    """Return the mean angles and dates of measures that have no position."""
+    angles = table.numbers(str(table.find("position_angle")), u.rad)
+    errors, weights = table.errors("position_angle"), weights_of(table)
+    of_angles = WeightedByErrors(groups.of_row, angles, errors, weights)
+    angle, offsets = of_angles.mean_angle(angles)
+    columns = {
+        "position_angle": in_degrees(angle),
+        "angle_error": in_arcsec(of_angles.error(offsets)).to(u.arcmin),
+        "angle_count": groups.count(angles),
+    }
+    if (years := table.epochs()) is not None:
+        columns["epoch"] = of_angles.mean(years)
+    if (equinox := table.angle_equinox()) is not None:
+        columns["equinox"] = np.full(len(angle), equinox.byear)
+    return {name: masked_where_nan(column) for name, column in columns.items()}
 
 
 def _with_directions(

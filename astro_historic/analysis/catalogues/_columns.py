@@ -13,12 +13,13 @@ import numpy as np
 from astropy.coordinates import ICRS, SkyCoord
 from astropy.utils.exceptions import AstropyUserWarning
 
-from ..._core.arrays import ARCSEC, Array, mask_of, plain, wrap
+from ..._core.arrays import ARCSEC, Array, plain, wrap
 from ..._core.messages import about_rows, refuse, warn
 from ..._core.vectors import column, displaced, east_and_north
 from ..._core.wording import name_column, option
 from ..._stars.motion import has_motion, moved_to
 from ..._tables.input_table import InputTable, flags, weights_of, year_column
+from ..._tables.positions import is_filled, is_measured, reduced_with
 from ...conventions.dates._epochs import FK5_YEAR, years_of
 from ...conventions.dates._timescales import besselian_jd
 from ...frames._representations import unpack
@@ -64,27 +65,6 @@ def icrs_directions(coord: SkyCoord) -> Array:
     return unpack(coord.frame.transform_to(ICRS()).data).place.direction
 
 
-def _is_filled(table: InputTable, *names: str) -> Array:
-    """Tell which rows have a value in any of some columns."""
-    filled = np.zeros(len(table), bool)
-    for cells in (table.table[name] for name in names if name in table):
-        mask = mask_of(cells)
-        filled |= True if mask is None else ~mask
-    return filled
-
-
-def _is_measured(table: InputTable) -> Array:
-    """Tell which coordinates of ``coord`` were observed.
-
-    A meridian circle fills in the other coordinate with a known or a rough value.
-    """
-    counts = [table.numbers(f"{name}_count", u.one) > 0 for name in COORDINATES]
-    seen = np.array([_is_filled(table, f"apparent_{n}") for n in COORDINATES]) | counts
-    errors = [_is_filled(table, f"error_{name}") for name in COORDINATES]
-    listed = np.array([_is_filled(table, "ra"), _is_filled(table, "dec", "npd")])
-    return seen | errors | ~(seen[::-1] | listed[::-1] & ~listed)
-
-
 class CatalogueColumns:
     """The columns that `reduce_places` describes.
 
@@ -101,14 +81,20 @@ class CatalogueColumns:
     def __init__(self, places: Any, reduction: Reduction | str) -> None:
         self.table = table = InputTable(places)
         self.reduction = Reduction.get(reduction)
+        if (before := reduced_with(table.table)) not in (None, self.reduction.name):
+            warn(
+                f"the positions were reduced with {before!r}, but are now taken to "
+                f"follow {self.reduction.name!r}; give the same " + option("reduction"),
+                AstropyUserWarning,
+            )
         self._coord = coord = table.coord
         best = None if coord is None else icrs_directions(coord)
         self.has_coord = np.zeros(len(table), bool)
         self.is_calibrated = np.zeros(len(table), bool)
         if best is not None:
             if "match" in table and "residual_ra" in table:
-                self.is_calibrated = _is_filled(table, "used", "error_ra")
-            is_printed = _is_filled(table, *COORDINATES) & ~self.is_calibrated
+                self.is_calibrated = is_filled(table, "used", "error_ra")
+            is_printed = is_filled(table, *COORDINATES) & ~self.is_calibrated
             self.has_coord = np.isfinite(best[:, 0]) | ~is_printed
         elif not any(name in table for name in COORDINATES):
             raise ValueError("the table needs the column 'ra' or 'dec', or 'coord'")
@@ -127,7 +113,7 @@ class CatalogueColumns:
         if best is not None:
             with np.errstate(invalid="ignore"):
                 own = np.array(erfa.c2s(erfa.rxp(self.axes, best)))
-            measured = np.isfinite(own) & _is_measured(table)
+            measured = np.isfinite(own) & is_measured(table)
             self._angles = np.where(self.has_coord, own, self._angles)
             self.given = np.where(self.has_coord, measured, self.given)
         refuse(

@@ -25,6 +25,7 @@ from ..._tables.positions import (
     stated_epoch,
     stated_equinox,
     takes,
+    warn_if_unmeasured,
     year,
 )
 from ..._tables.positions import places as positions_in
@@ -292,4 +293,5 @@ def convert_catalogue(
     )
     if rates := [n for n in table.table.colnames if re.match("(?i)pm|proper_m", n)]:
         warn(f"{quoted(rates)}: passed on as in the old frame", PartialReductionWarning)
+    warn_if_unmeasured(table)
     return _result(table, coord, target)

@@ -116,6 +116,8 @@ def _cells(name: str, column: Any) -> tuple[str, list[Any]]:
 def _flat(table: QTable) -> QTable:
     flat = plain_columns(table)
     # A spreadsheet has no place for metadata but its cells.
+    if isinstance(equinox := table.meta.get("equinox"), Time) and equinox.isscalar:
+        flat.setdefault("equinox", np.broadcast_to(equinox, len(flat), subok=True))
     for key in ("reduction", "converted_from", "astro_historic"):
         if key in table.meta and key not in flat.colnames:
             flat[key] = np.broadcast_to(str(table.meta[key]), len(flat))
