@@ -180,8 +180,9 @@ def find_outliers(points: Points) -> Array:
 def fit_lines(points: Points, *, errors_are_stated: bool = True) -> Lines:
     """Fit the lines.
 
-    If the errors are stated, discordant positions widen the errors of their line: the
-    variance that they lack is estimated by the method of moments, and propagated.
+    If the errors are stated, discordant positions widen the errors of their line, by
+    the least variance that would bring χ² down to its limit. To bring it down to its
+    mean would overstate the errors of the stars that pass the limit by chance.
     Otherwise the variances are only relative, and the scatter gives their scale.
     """
     equations = _Equations(points)
@@ -191,12 +192,13 @@ def fit_lines(points: Points, *, errors_are_stated: bool = True) -> Lines:
     discordant = np.zeros(chi2.shape, bool)
     if errors_are_stated:
         limits = chdtri(np.arange(1, max(freedom.max(), 1) + 1), _DISCORDANT_P)
-        discordant = (freedom > 0) & (chi2 > limits[np.maximum(freedom - 1, 0)])
+        limit = limits[np.maximum(freedom - 1, 0)]
+        discordant = (freedom > 0) & (chi2 > limit)
         is_old = points.catalogue >= 0
         weighted = equations.weighted[:2] * is_old
         gain = _product(covariance, _total(points.star, _outer(weighted, weighted)))
         growth = _total(points.star, equations.diagonal * is_old) - np.trace(gain)
-        excess = (chi2 - freedom) / np.where(discordant, growth, np.inf)
+        excess = (chi2 - limit) / np.where(discordant, growth, np.inf)
         covariance = covariance + excess * _product(gain, covariance)
     (at_middle, slope), back = solution, -equations.middle
     cross = covariance[0, 1] + back * covariance[1, 1]

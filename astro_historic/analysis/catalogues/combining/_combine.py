@@ -177,8 +177,8 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     The fit is by generalised least squares. The errors of a star's rows in one
     catalogue have a correlation of 0.5. A row that lies over 3σ from the line of the
     other catalogues is left out, if there are at least two others. If the remaining
-    positions scatter more widely than their errors allow (p < 0.05), the excess
-    variance is added to the errors of the motion.
+    positions scatter more widely than their errors allow (p < 0.05), the errors are
+    widened until they just allow it.
 
     References
     ----------

@@ -105,14 +105,43 @@ def test_a_planted_motion_comes_back(stars, gap):
     assert "combine_catalogues" in result.meta["method"][0]
 
 
-def test_the_errors_hold(rng):
-    stars = modern(3000, rng, top=90)
-    tables = catalogues(stars, rng, excess=rng.normal(0, 1, (2, 3000)))
+@pytest.mark.parametrize(("misprints", "unusual"), [(0, 0.004), (0.01, 0.011)])
+def test_the_errors_hold(rng, misprints, unusual):
+    """68.3% of a normal distribution is within 1σ, and 0.27% of χ² is beyond 11.8."""
+    stars = modern(count := 20_000, rng, top=90)
+    excess, tables = rng.normal(0, 1, (2, count)), {}
+    for name, (epoch, error) in PLAN.items():
+        noise = rng.normal(0, error / np.sqrt(2), (3, 2, count))
+        noise = noise[0] + noise[1:]  # Two rows, which share half their variance.
+        is_misprint = rng.random(noise.shape) < misprints
+        noise += is_misprint * rng.uniform(-8, 8, noise.shape) * error
+        rows = noise if name == "b" else noise[:1]
+        tables[name] = vstack(
+            [calibrated(stars, epoch, error, excess, n) for n in rows]
+        )
     found = combine_catalogues(tables, stars).stars
-    for name in ("ra", "dec"):
-        within = abs(found[f"residual_pm_{name}"]) < found[f"error_difference_{name}"]
-        assert 0.66 < within.mean() < 0.72  # 68.3% of a normal distribution
-    assert np.mean(found["chi2"] > 11.8) < 0.006  # 0.27% of χ² with two degrees
+    within = [
+        abs(found[f"residual_pm_{name}"]) < found[f"error_difference_{name}"]
+        for name in ("ra", "dec")
+    ]
+    assert np.mean(within) == pytest.approx(0.683, abs=0.01)
+    assert np.mean(found["chi2"] > 11.8) < unusual
+
+
+def test_errors_widen_smoothly_as_positions_grow_discordant(rng):
+    stars = modern(100, rng)
+    tables = {
+        name: calibrated(
+            stars, 1816, 1.0, noise=np.outer([0, side], np.arange(100) / 50)
+        )
+        for name, side in (("a", 1), ("b", -1))
+    }
+    found = combine_catalogues(tables, stars).stars
+    growth = (found["error_pm_dec"] / found["error_pm_dec"][0]).to_value(u.one)
+    assert found["flags"][[0, -1]].tolist() == ["", "discordant"]
+    # χ² is 2x² for offsets of ±x, and its limit for one degree of freedom is 3.84.
+    expected = np.sqrt(1 + np.maximum(2 * (np.arange(100) / 50) ** 2 - 3.8415, 0))
+    assert growth == pytest.approx(expected, rel=1e-3)
 
 
 def test_one_star_and_many_give_the_same_answer(rng):
