@@ -26,11 +26,13 @@ COLUMNS = (
     *("phot_g_mean_mag", "ruwe", "non_single_star"),
 )
 _ROW = np.dtype([(name, "i8" if name == "source_id" else "f8") for name in COLUMNS])
-_ROWS_IN_A_JOB = 2_000_000
+# astropy needs about a kilobyte for each row of a reply while it parses it.
+_ROWS_IN_A_JOB = 400_000
 # How long we wait for any one answer and for a job, and between questions about it.
 _ANSWER_SECONDS = 120.0
 _JOB_SECONDS = 3600.0
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.05, 15.0
+_MOST_ASKINGS = 3
 _ADVICE = "try again later, or give a table of stars as the reference"
 
 
@@ -42,9 +44,20 @@ def query_for(condition: str) -> str:
     )
 
 
+def _phase(job: Any, pause: float) -> str:
+    """Ask how a job stands. A busy archive may fail to answer, and yet be at work."""
+    from pyvo.dal import DALServiceError
+
+    for _ in range(_MOST_ASKINGS - 1):
+        with suppress(DALServiceError):
+            return job.phase
+        time.sleep(pause)
+    return job.phase
+
+
 def _wait(job: Any, progress: Progress) -> None:
     start, pause = time.monotonic(), _FIRST_PAUSE_SECONDS
-    while (phase := job.phase) not in ("COMPLETED", "ERROR", "ABORTED"):
+    while (phase := _phase(job, pause)) not in ("COMPLETED", "ERROR", "ABORTED"):
         waited = time.monotonic() - start
         if waited > _JOB_SECONDS:
             raise TimeoutError(

@@ -94,6 +94,9 @@ class Handler(BaseHTTPRequestHandler):
         if self.path.endswith("result"):
             return self.send(200, self.result(), missing=200 * (server.fault == "cut"))
         phase = server.phases[0]
+        if server.fault == "busy" and phase == "COMPLETED":
+            server.fault = ""
+            return self.send(502)
         if "WAIT" in self.path or server.asked:
             server.phases = server.phases[1:] or server.phases
         server.asked = not server.asked
@@ -201,10 +204,11 @@ def test_fields_go_deeper_and_allow_for_proper_motion(server, monkeypatch):
     assert len(server.queries) == 2
 
 
-def test_a_list_that_is_cut_short_is_continued(server):
-    server.fault = "overflow"
+@pytest.mark.parametrize(("fault", "jobs"), [("overflow", 3), ("busy", 1)])
+def test_a_cut_list_is_continued_and_a_busy_archive_asked_again(server, fault, jobs):
+    server.fault = fault
     assert gaia_rows(as_reference("gaia")) == [0, 2, 3, 4]
-    assert len(server.queries) == 3
+    assert len(server.queries) == jobs
 
 
 @pytest.mark.parametrize(
