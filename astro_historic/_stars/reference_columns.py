@@ -97,21 +97,39 @@ def _epoch_column(columns: Columns, heading: str) -> Array:
     return columns.numbers(heading, u.yr, u.yr)
 
 
+def _described_epoch(description: str) -> float | None:
+    """Find the epoch in words such as 'Right ascension (ICRS) at Ep=2016.0'."""
+    year = r"(\d{4}\.?\d*)"
+    found = re.search(rf"\bEp(?:och)?\s*[=:]?\s*J?{year}", description, re.I)
+    # J2000 alone may be no more than the equinox.
+    found = found or re.search(rf"(?:\bat |\()J(?!2000){year}", description)
+    return float(found[1]) if found else None
+
+
+def _doubt_heading(columns: Columns, heading: str, implied: float) -> None:
+    """Warn if a column 'epoch' differs from the epoch that a heading implies."""
+    with suppress(ValueError):
+        if np.any(np.abs(_epoch_column(columns, "epoch") - implied) > 0.01):
+            warn(
+                f"the reference's {heading!r} is taken for J{implied}; if it holds at "
+                f"the years in {columns.names['epoch']!r}, rename that to 'ref_epoch'",
+                AstropyUserWarning,
+            )
+
+
 def _stated_epoch(columns: Columns, place: Place) -> Any:
     """Return the Julian epoch of a position if the table tells it, or else None."""
     table, name = columns.table, columns.names[place.ra]
     typed = columns.typed.get(name, name)
     implied = next((p.epoch for p in PLACES if p.ra == key_of(typed)), None)
     implied = 2000.0 if "2000" in typed else implied
-    # VizieR describes a column as "Right ascension (ICRS) at Ep=2016.0".
-    found = re.search(
-        r"\bEp(?:och)?\s*[=:]?\s*J?(\d{4}\.?\d*)", columns.description(place.ra), re.I
-    )
-    described = float(found[1]) if found else None
+    described = _described_epoch(columns.description(place.ra))
     # Beside RAJ2000, 'ref_epoch' is that of the position from which it was computed.
     is_derived = implied and (described or columns.first("source_id source"))
     if "ref_epoch" in columns.names and not is_derived:
         return _epoch_column(columns, "ref_epoch")
+    if implied and not is_derived and "epoch" in columns.names:
+        _doubt_heading(columns, typed, implied)
     if described or implied:
         return described or implied
     if OBSERVED_EPOCHS[0] in columns.names:
@@ -172,12 +190,14 @@ def _positions(columns: Columns) -> dict[str, Array]:
     place, epoch = next((d for d in dated if d[1] is not None), (places[0], None))
     if place != places[0]:
         years = _years_between(columns, places[0], place)
+        is_computed = place.ra.startswith("_")
         # Gaia's motion holds at its own epoch, so that position is the better one.
         if stated := [
             e for e in _GAIA_RELEASES if abs(np.mean(epoch) + years - e) < 0.1
         ]:
             place, epoch = places[0], stated[0]
-        elif abs(years) < 1 and "tyc1" in columns.names:  # it is merely a copy
+        # Where VizieR has not applied the motion, its own column is merely a copy.
+        elif abs(years) < 1 and columns.first("tyc1 source source_id") and is_computed:
             place, epoch = places[0], None
     if epoch is None:
         epoch = _assumed_epoch(columns, place)

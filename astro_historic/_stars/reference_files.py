@@ -18,7 +18,7 @@ from astropy.units import UnitsWarning
 from astropy.utils.exceptions import AstropyUserWarning
 
 from .._core.messages import warn
-from .reference_columns import columns_of
+from .reference_columns import UNNAMED, columns_of
 from .reference_headings import NotPlainError, is_identifier, is_known, is_reference
 
 # A small gzip file can hold any amount.
@@ -181,8 +181,8 @@ def _tables(file: IO[bytes]) -> Iterator[Table]:
             yield from _delimited(text)
 
 
-def _as_delivered(path: Path) -> Table | None:
-    """Return the first table of stars in an archive's file, if it is one."""
+def _as_delivered(path: Path) -> list[Table]:
+    """Return the tables of stars in an archive's file, or none for another file."""
     quiet = warnings.catch_warnings(action="ignore", category=UnitsWarning)
     try:
         with path.open("rb") as file, quiet:
@@ -197,14 +197,44 @@ def _as_delivered(path: Path) -> Table | None:
     except (ValueError, EOFError, MemoryError, csv.Error, zlib.error) as error:
         why = str(error) or "it is too large for the memory"
         raise ValueError(f"the reference {path} cannot be read: {why}") from None
-    filled = [table for table in tables if len(table)]
-    if len(filled) > 1:
+    return [table for table in tables if len(table)] or tables[:1]
+
+
+def _added(fields: dict[str, Any], table: Table) -> dict[str, Any] | None:
+    """Add the new stars of another part of a catalogue; None if it is not one."""
+    try:
+        more = columns_of(table)
+    except ValueError:
+        return None
+    ids, name = fields["ids"], fields["name"]
+    if (
+        name != more["name"]
+        or name == UNNAMED
+        or ids.dtype.kind != more["ids"].dtype.kind
+    ):
+        return None
+    is_new = ~np.isin(more["ids"], ids)
+    lacking = np.full(len(is_new), np.nan)
+    return fields | {
+        key: np.concatenate([values, more.get(key, lacking)[is_new]])
+        for key, values in fields.items()
+        if key != "name"
+    }
+
+
+def _joined(tables: list[Table], path: Path) -> dict[str, Any]:
+    """Join the parts of one catalogue, such as the north and the south of PPM."""
+    fields, left_out = columns_of(tables[0]), 0
+    for table in tables[1:]:
+        added = _added(fields, table)
+        fields, left_out = added or fields, left_out + (added is None)
+    if left_out:
         warn(
-            f"{path} holds {len(filled)} tables of stars, of which only the first is "
-            "used as the reference",
+            f"{path} holds {len(tables)} tables of stars; the reference leaves out "
+            f"{left_out} that may not belong to the same catalogue as the first",
             AstropyUserWarning,
         )
-    return next(iter(filled or tables), None)
+    return fields
 
 
 def _as_typed(path: Path) -> Table:
@@ -220,9 +250,8 @@ def _as_typed(path: Path) -> Table:
 def read_reference(path: Path) -> dict[str, Any]:
     """Return the fields of a `Reference` from an archive's file or a typed one."""
     try:
-        table = _as_delivered(path.expanduser())
-        if table is not None:
-            return columns_of(table)
+        if tables := _as_delivered(path.expanduser()):
+            return _joined(tables, path)
     except NotPlainError as error:
         # It may have passed through a spreadsheet, which `read_table` allows for.
         with suppress(ValueError):

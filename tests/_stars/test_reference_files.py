@@ -197,11 +197,36 @@ def test_errors_grow_from_the_mean_epoch():
     assert errors == pytest.approx(100 * 4 * MAS, rel=1e-4)
 
 
+@pytest.mark.parametrize("catalogue", ["ppm", "tycho mean"])
+def test_the_parts_of_one_catalogue_are_joined(catalogue, tmp_path):
+    table = Table(CATALOGUES[catalogue][0])
+    (path := tmp_path / "asu.tsv").write_text(as_tsv(table[:2]) + as_tsv(table[1:]))
+    assert_true_in_1800(as_reference(path))
+
+
+def test_a_copy_of_gaias_position_is_not_taken_for_2000():
+    table = Table(gaia(2016.0, *place("_RAJ2000 _DEJ2000", 2016.0, "Equinox=J2000")))
+    table["RA_ICRS"].description = "Right ascension"
+    with pytest.raises(ValueError, match="add a column 'ref_epoch'"):
+        as_reference(table)
+    table["RA_ICRS"].description = "Right ascension (ICRS) at J2016.0"
+    assert_true_in_1800(as_reference(table))
+
+
+def test_an_epoch_that_contradicts_the_heading_and_the_advice():
+    table = Table([*place("RAJ2000 DEJ2000", 1991.25), *motion(1991.25)])
+    table["Epoch"] = 1991.25
+    with pytest.warns(AstropyUserWarning, match="'Epoch', rename that to 'ref_epoch'"):
+        as_reference(table)
+    table.rename_column("Epoch", "ref_epoch")
+    assert_true_in_1800(as_reference(table))
+
+
 def test_the_table_of_stars_is_found_among_others(tmp_path):
     notes, stars = as_tsv(Table({"Note": ["a", "b"]})), as_tsv(Table(gaia(2016.0)))
     (path := tmp_path / "asu.tsv").write_text(notes + stars + notes)
     assert_true_in_1800(as_reference(path))
-    path.write_text(stars + stars)
+    path.write_text(stars + as_tsv(Table(ppm())))
     with pytest.warns(AstropyUserWarning, match="2 tables of stars"):
         assert len(as_reference(path)) == 3
 
