@@ -23,6 +23,7 @@ EMENDATIONS = [
     (47965, "constellation", "Lyn", _ORDER + "Lynx; 44 UMa is HIP 53261"),
     (20535, "bayer", "υ3", "the letter was lost; υ1, υ2 and υ4 are beside it"),
     (37229, "bayer", "k1", "Argo has one κ, which is in Vela"),
+    (4843, "bayer", "U", "this is the variable U Cephei, 30 degrees from υ1"),
     (33345, "name", "", "in an old log this name is a minor planet's"),
 ]
 

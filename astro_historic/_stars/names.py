@@ -5,6 +5,8 @@ A name is looked up, never guessed: it means one star, several, or none that we 
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
+from difflib import get_close_matches
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -22,6 +24,12 @@ _PAIR = 60 * ARCSEC
 _OUTSHINES_MAG = 1.5
 # A smaller difference does not tell which of a pair is A, and which B.
 _BRIGHTER_MAG = 0.3
+# Two stars this close may have changed their superscripts since the old books.
+_NEIGHBOURS = 300 * ARCSEC
+# Well-known stars that Hipparcos 2 lacks.
+_LACKING = {("ξ", "UMa"), ("53", "UMa"), ("ξ", "Sco"), ("η", "Car")}
+# What is typed for a Greek letter of the same shape. It is suggested, and not assumed.
+_LOOKALIKES = {"a": "alpha", "ß": "beta", "y": "gamma"}
 _MOST_LISTED = 9
 _MOST_WORDS = 12
 # Other names, and designations that are no longer used. They are model-labelled.
@@ -96,6 +104,33 @@ def _bright() -> dict[str, int]:
     }
 
 
+def _apart(hips: list[int]) -> float:
+    one, other = map(_stars().__getitem__, hips)
+    return angular_separation(one.ra, one.dec, other.ra, other.dec)
+
+
+def _superscripts() -> Iterator[tuple[tuple[str, str], list[int]]]:
+    """Yield the stars that ¹ and ² mean, where two have one letter.
+
+    Old books number them by right ascension. If today's numbers run the other way,
+    either star may be meant: Rümker's α² Centauri is today's α¹.
+    """
+    lettered = defaultdict(list)
+    for star in sorted(_stars().values(), key=lambda star: star.ra):
+        lettered[star.bayer[:1], star.constellation].append(star)
+    for (letter, constellation), stars in lettered.items():
+        numbers = [star.bayer[1:] for star in stars]
+        if numbers in (["", "2"], ["1", ""]):
+            meant = [[star.hip] for star in stars]
+        elif numbers in (["2", ""], ["2", "1"], ["", "1"]):
+            pair = [star.hip for star in stars]
+            meant = [pair, pair] if _apart(pair) < _NEIGHBOURS else []
+        else:
+            continue
+        for number, hips in enumerate(meant, 1):
+            yield (f"{letter}{number}", constellation), hips
+
+
 @cache
 def _index() -> dict[tuple[str, str], list[int]]:
     """Return the stars by letter or number and constellation, or by name and ''."""
@@ -104,6 +139,7 @@ def _index() -> dict[tuple[str, str], list[int]]:
         for key in (bayer, constellation), (flamsteed, constellation), (_key(name), ""):
             if key[0]:
                 index[key].append(hip)
+    index.update(_superscripts())
 
     def key_of(name: str) -> tuple[str, str]:
         found = re.fullmatch(r"([a-z]+)(\d?) (\w+)", name)
@@ -121,10 +157,7 @@ def _listed(label: Any, constellation: str = "") -> list[int]:
 
 
 def _is_pair(hips: list[int]) -> bool:
-    if len(hips) != 2 or _UNLISTED in hips:
-        return False
-    one, other = map(_stars().__getitem__, hips)
-    return angular_separation(one.ra, one.dec, other.ra, other.dec) < _PAIR
+    return len(hips) == 2 and _UNLISTED not in hips and _apart(hips) < _PAIR
 
 
 def _by_brightness(hips: list[int], by_at_least: float) -> list[int] | None:
@@ -150,7 +183,7 @@ def _lettered(letter: str, index: int | None, constellation: str) -> list[int]:
             found += _listed(each, constellation) or [
                 h for some in raised for h in some
             ]
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _numbered(number: int, index: int | None, constellation: str) -> list[int]:
@@ -281,7 +314,7 @@ def ambiguity(name: Any) -> str:
     if len(found) < 2:
         return ""
     stars = [
-        f"HIP {hip} ({_spelt(_stars()[hip]) or _stars()[hip].name}, "
+        f"HIP {hip} ({_spelt(hip) or _stars()[hip].name}, "
         f"magnitude {_stars()[hip].magnitude:.1f})"
         for hip in found
         if hip != _UNLISTED
@@ -292,11 +325,20 @@ def ambiguity(name: Any) -> str:
     return f"the name {str(name)!r} may mean {', '.join(others)} or {last}"
 
 
-def _spelt(star: _Star) -> str:
-    """Spell a star's designation, with its number if a Latin letter is all it has."""
+def _spelt(hip: int) -> str:
+    """Spell a star's designation, with A or B if it needs that to be told apart.
+
+    It has the star's number if a Latin letter is all that there is besides.
+    """
+    star = _stars()[hip]
     bayer = star.bayer.translate(str.maketrans(GREEK_NAMES))
     label = bayer if bayer != star.bayer else f"{star.flamsteed} {bayer}".strip()
-    return label and f"{label} {GENITIVES[star.constellation]}"
+    if not label:
+        return ""
+    genitive = GENITIVES[star.constellation]
+    pair = label.rstrip("12") if bayer else label
+    forms = [f"{label} {genitive}", *(f"{pair} {genitive} {part}" for part in "AB")]
+    return next((form for form in forms if hip_number(form) == hip), forms[0])
 
 
 @cache
@@ -304,14 +346,33 @@ def common_name(hip: int) -> str:
     """Return a star's name in ASCII, such as 'gamma Orionis (Bellatrix)', or ''."""
     if (star := _stars().get(hip)) is None:
         return ""
-    designation = _spelt(star)
-    if hip_number(designation) not in (hip, None):
-        designation += " B"
+    designation = _spelt(hip)
     name = without_accents(star.name) if hip_number(star.name) == hip else ""
     return f"{designation} ({name})" if designation and name else designation or name
 
 
-def known_names() -> list[str]:
-    """List the designations and proper names, to suggest one for a misspelt name."""
-    names = (name for star in _stars().values() for name in (_spelt(star), star.name))
-    return list(filter(None, names))
+def is_lacking(name: str) -> bool:
+    """Tell whether a name is that of a well-known star that Hipparcos 2 lacks."""
+    words = words_of(name)[:_MOST_WORDS]
+    return any(
+        (GREEK_LETTERS.get(label.lower(), label), constellation) in _LACKING
+        for split, label in enumerate(words[:2], 1)
+        for constellation in constellations(*words[split:])
+    )
+
+
+def respelt(name: str) -> str:
+    """Suggest a known name for a misspelt one, or return ''.
+
+    Only words are mended. Another number or letter would be another star.
+    """
+    proper = {star.name for star in _stars().values()}
+    words = {*GREEK_NAMES.values(), *" ".join(GENITIVES.values()).split(), *proper}
+
+    def mended(found: re.Match) -> str:
+        close = get_close_matches(found[0], words, 1, 0.8) if len(found[0]) > 3 else []
+        return close[0] if close else _LOOKALIKES.get(found[0], found[0])
+
+    whole = get_close_matches(name, proper, 1, 0.8)
+    suggestions = re.sub(r"[^\W\d_]+", mended, name[:100]), *whole
+    return next(filter(hip_number, suggestions), "")

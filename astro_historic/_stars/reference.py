@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from .._core.sources import drew_on
 from .._tables.provenance import note
 from .catalogue import Reference, hipparcos, hipparcos_with
 from .gaia import gaia_stars
-from .names import ambiguity, common_name, hip_number, known_names
+from .names import ambiguity, common_name, hip_number, is_lacking, respelt
 from .reference_columns import HIPPARCOS, columns_of
 from .reference_files import read_reference
 
@@ -28,6 +27,7 @@ __all__ = [
     "hipparcos",
     "named_stars",
 ]
+_LACKS = "Hipparcos 2 has no star {!r}; give its coordinates"
 
 
 def as_reference(
@@ -69,11 +69,16 @@ def _hip_number(name: str) -> int:
     if (hip := hip_number(name)) is not None:
         return hip
     if doubt := ambiguity(name):
-        raise ValueError(f"{doubt}; give the Hipparcos number of the one that you mean")
-    close = get_close_matches(name, known_names(), 1, 0.8)
+        raise ValueError(
+            f"{doubt}; give the Hipparcos number of the one that you mean, or a name "
+            "that tells it apart"
+        )
+    if is_lacking(name):
+        raise ValueError(_LACKS.format(name))
+    close = respelt(name)
     raise ValueError(
         f"{name!r} is not among the names of the bundled stars; "
-        + (f"did you mean {close[0]!r}? Otherwise " if close else "")
+        + (f"did you mean {close!r}? Otherwise " if close else "")
         + "give its Hipparcos number, as in 'HIP 87833', or its coordinates"
     )
 
@@ -84,8 +89,7 @@ def named_stars(names: Iterable[Any], shape: tuple[int, ...] = (-1,)) -> SkyCoor
     reference = hipparcos_with(np.array([_hip_number(n) for n in dict.fromkeys(names)]))
     stars = reference.find(names)
     if (stars < 0).any():
-        missing = names[np.argmin(stars)]
-        raise ValueError(f"Hipparcos 2 has no star {missing!r}; give its coordinates")
+        raise ValueError(_LACKS.format(names[np.argmin(stars)]))
     drew_on(HIPPARCOS)
     if not all(re.fullmatch(r"(?i:HIP)?\W*\d+", name) for name in set(names)):
         drew_on("Kostjuk")

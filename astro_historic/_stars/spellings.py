@@ -80,10 +80,31 @@ for _part in ("Car", "Pup", "Vel"):
     _FORMS[_part] += [form.split() for form in _ARGO]
 # These words, when they stand alone, never mean the smaller or southern namesake.
 _NEEDS_BOTH_WORDS = {"LMi": "leonis", "TrA": "trianguli", "PsA": "piscium"}
+# The French and German names, joined and without accents. They cannot be shortened,
+# but for a first word that means great or little, of which two letters are kept.
+_VERNACULAR = """
+And andromede; Aql aigle adler adlers; Aqr verseau wassermann wassermanns; Ara autel
+altar; Ari belier widder widders; Aur cocher fuhrmann fuhrmanns; Boo bouvier; Cam girafe
+giraffe; Cap capricorne steinbock steinbocks; Cas cassiopee; Cen centaure; Cep cephee;
+Cet baleine walfisch wallfisch wallfisches; CMa grchien grhund grhundes; CMi pechien
+klhund klhundes; Cnc ecrevisse krebs krebses; Col colombe taube; CrA couronneaustrale
+couronne krone; CrB couronneboreale couronne krone; Crt coupe becher; Cru croix;
+Crv corbeau rabe raben; Cyg cygne schwan schwans; Del dauphin; Dra dragon drache
+drachen; Equ pecheval fullen; Gem gemeaux zwillinge zwillingen; Gru grue kranich;
+Her herkules; Hya wasserschlange; Lac lezard eidechse; Leo lion lowe lowen grlowe
+grlowen; Lep lievre hase hasen; Lib balance waage wage; LMi pelion kllowe kllowen;
+Lup loup; Lyn luchs; Lyr leier leyer; Mon licorne einhorn; Oph serpentaire; Pav paon
+pfau; Peg pegase; Per persee; PsA poissonaustral; Psc poissons fische fischen;
+Sco skorpion; Ser schlange; Sge fleche pfeil; Sgr sagittaire schutze schutzen;
+Tau taureau stier stiers; Tri triangle; UMa grourse grbar grbaren; UMi peourse klbar
+klbaren; Vir vierge jungfrau; Vul renard fuchs
+"""
+_TRANSLATED = {s: names for s, *names in map(str.split, _VERNACULAR.split(";"))}
+_ARTICLES = r"^(?:(?:d[eu]|de[mnrs]|l[ae]|[dl]|i[mn]) )+"
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉"
 _PLAIN = str.maketrans(
     {digit: f"^{index % 10}" for index, digit in enumerate(_RAISED)}
-    | {"æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "'": "", "’": ""}
+    | {"æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "ß": "ss", "'": "", "’": ""}
 )
 
 
@@ -92,7 +113,8 @@ def words_of(name: str) -> list[str]:
 
     A name with any other sign, such as a question mark, has no words.
     """
-    text = without_accents(name.translate(_PLAIN))
+    text = re.sub(r"\b([dl])['’](?=\w\w)", r"\1 ", name)  # as in "α d'Orion"
+    text = without_accents(text.translate(_PLAIN))
     text = re.sub(r"\\(?:var)?|[${}]", " ", text)  # LaTeX
     word = r"\^? *[0-9]{1,9}|[α-ωΑ-Ω]|[A-Za-z]+"
     if re.sub(word + r"|[\s.,:()\[\]*_=-]", "", text):
@@ -119,6 +141,16 @@ def _fits(words: Sequence[str], short: str, form: list[str]) -> bool:
     return len(words) <= len(form) and all(map(_shortens, words, form))
 
 
+def _translated(words: Sequence[str]) -> Sequence[str]:
+    """Find the constellations for a name such as 'de la Lyre' or 'im gr. Bären'."""
+    text = " ".join(words).lower()
+    bare = re.sub(_ARTICLES, "", text)
+    key = re.sub(r"^(gr|kl|pe)\w* ", r"\1", bare).replace(" ", "")
+    found = [short for short, names in _TRANSLATED.items() if key in names]
+    is_latin = not found and bare != text and len(bare) > 3
+    return constellations(*bare.split()) if is_latin else found
+
+
 @cache
 def constellations(*words: str) -> tuple[str, ...]:
     """Return the IAU's abbreviations of the constellations that some words may mean."""
@@ -132,4 +164,4 @@ def constellations(*words: str) -> tuple[str, ...]:
     today = [s for s, forms in _FORMS.items() if _fits(words, s, forms[0])]
     today += [s for s in GENITIVES if s.lower() == joined.lower() and s not in today]
     older = [s for s, forms in _FORMS.items() if any(_fits(words, s, f) for f in forms)]
-    return tuple(whole or today or older)
+    return tuple(whole or today or older or _translated(words))

@@ -42,6 +42,14 @@ SPELLINGS = {
     104217: "61² Cygni|61 Cygni B",
     95947: "β Cygni|β¹ Cygni|6 Cygni",
     114273: "5 Piscium",
+    91262: "α de la Lyre|α Leier|α in der Leyer",
+    97649: "α de l'Aigle|α de l’Aigle|α im Adler",
+    27989: "α d'Orion|α des Orion",
+    67301: "η de la grande Ourse|η gr. Ourse|η im großen Bären|η des gr. Bären",
+    72607: "β de la petite Ourse|β kl. Bär",
+    71683: "α Centauri A|α du Centaure A",
+    99572: "ξ² Capricorni|2 ξ Capricorni",
+    109410: "π² Pegasi|π Pegasi",
 }
 
 
@@ -65,6 +73,12 @@ def test_period_spellings(hip, names):
         ("24 α Orionis", [25336, 27989]),
         ("α Lyrae (Sirius)", [91262, 32349]),
         ("γ² Eridani", [18543]),
+        ("α de la Couronne", [76267, 94114]),
+        ("α Centauri", [71683, 71681]),
+        # Rümker's α², in the table "paramatta_1828", is today's α¹.
+        ("α² Centauri", [71683, 71681]),
+        ("α¹ Centauri", [71683, 71681]),
+        ("β² Capricorni", [100345, 100325]),
     ],
 )
 def test_an_ambiguous_name_is_refused_with_its_candidates(name, candidates):
@@ -80,10 +94,31 @@ def test_an_ambiguous_name_is_refused_with_its_candidates(name, candidates):
         *("a", "A", "Anon.", "a new star", "", "*", "No. 39", "Com. 5", "Lac. 5"),
         *("Belatrix", "a Lyrae", "α Lirae", "γ Orionis?", "Mars", "Isis"),
         *("160 Tauri Mayeri", "24 H. Camelop.", "1 Draconis (Hev.)"),
+        *("1 St.", "a in Tau", "2 de la Caille", "b im Zenith"),
     ],
 )
 def test_what_is_no_known_star_is_not_guessed(name):
     assert (hip_number(name), ambiguity(name)) == (None, "")
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("gama Draconis", "did you mean 'gamma Draconis'"),
+        ("51 Pegassi", "did you mean '51 Pegasi'"),
+        ("Belatrix", "did you mean 'Bellatrix'"),
+        ("a Lyrae", "did you mean 'alpha Lyrae'"),
+        ("ß Lyrae", "did you mean 'beta Lyrae'"),
+        ("51 Cephei", "stars; give its Hipparcos number"),  # and not 31 Cephei
+        ("χ Cygni", "stars; give its Hipparcos number"),
+        ("53 ξ Ursae maj.", "Hipparcos 2 has no star .*; give its coordinates"),
+        ("η Argûs", "Hipparcos 2 has no star .*; give its coordinates"),
+        ("α Centauri", "alpha Centauri A, .* or a name that tells it apart"),
+    ],
+)
+def test_advice_never_leads_to_another_star(name, advice):
+    with pytest.raises(ValueError, match=advice):
+        datasets.bright_star(name)
 
 
 def test_no_shortening_leads_to_another_star():
