@@ -61,9 +61,8 @@ def statistics(result):
 if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
-    with ProcessPoolExecutor(
-        1
-    ) as pool:  # A child's peak memory starts at its parent's.
+    # A child's peak memory starts at its parent's.
+    with ProcessPoolExecutor(1) as pool:
         files = pool.submit(calibrated_files, *sys.argv[1:]).result()
     seconds, megabytes = cost(files)
     statistics(combine_catalogues(files))

@@ -11,7 +11,6 @@ from functools import cache, cached_property
 from typing import Any
 
 import astropy.units as u
-import erfa
 import numpy as np
 from astropy.coordinates import Distance, SkyCoord
 from astropy.table import Table
@@ -300,7 +299,7 @@ class Reference:
         Of the stars that are close enough, each is the brightest. One that is much
         fainter is a companion of a star that this reference lacks.
         """
-        year = besselian_year(np.median(self.epoch[:1000]))
+        year = np.median(self.epoch[:1000])  # A day makes no difference here.
         found, _ = self.nearest(other.at(year, stars), year, 3, radius=_SAME_STAR)
         fainter = self.magnitude[found] - other.magnitude[stars, np.newaxis]
         fainter = np.where(found < 0, np.inf, np.nan_to_num(fainter))
@@ -314,7 +313,7 @@ class Reference:
         if self.name != HIPPARCOS and len(rows):
             named = designated()
             # Those of the named stars that are near are matched as `find` does it.
-            year = besselian_year(np.median(self.epoch[rows]))
+            year = np.median(self.epoch[rows])
             near, _ = named.nearest(self.at(year, rows), year, 2, radius=2 * _SAME_STAR)
             near = np.unique(near[near >= 0])
             near = near[np.argsort(-named.magnitude[near])]
@@ -353,6 +352,9 @@ class Reference:
         Outside Hipparcos, a name or 'HIP 87833' leads to the star at that position.
         """
         distinct, back = np.unique(as_text(list(names)), return_inverse=True)
+        is_number = np.char.isdecimal(distinct) & (np.char.str_len(distinct) < 19)
+        if is_number.all() and self.ids.dtype.kind != "U":
+            return self._rows_of(distinct.astype(np.int64))[back]
         rows = self._identified(distinct.tolist())
         hips = np.array([hip_number(name) or 0 for name in distinct.tolist()], object)
         hips = np.where(hips < LEAST_GAIA_ID, hips, 0).astype(int)
@@ -364,11 +366,6 @@ class Reference:
             there = source._rows_of(hips[sought])
             rows[sought[there >= 0]] = self.counterparts(source, there[there >= 0])
         return rows[back]
-
-
-def besselian_year(julian: float) -> float:
-    """Return the Besselian epoch for a Julian one."""
-    return float(erfa.epb(*erfa.epj2jd(julian)))
 
 
 @cache

@@ -160,8 +160,9 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     Warns
     -----
     ~astropy.utils.exceptions.AstropyUserWarning
-        If a catalogue was calibrated against another reference. Each star that it
-        matched there is then replaced by the nearest star within 5 arcseconds.
+        If a catalogue was calibrated against another reference than this one or
+        Hipparcos. Each star that it matched there is then replaced by the nearest star
+        within 5 arcseconds at the old epoch, which loses those that stray furthest.
 
     See Also
     --------
@@ -197,11 +198,8 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     parts, meta = _gather(catalogues, modern)
     old = Positions(*(np.concatenate(p, -1) for p in zip(*parts.values(), strict=True)))
     catalogue = np.repeat(np.arange(len(parts)), [len(p.row) for p in parts.values()])
-    points, stars, rows = (
-        _points(old, catalogue, modern),
-        np.unique(old.star),
-        len(old.row),
-    )
+    points = _points(old, catalogue, modern)
+    stars, rows = np.unique(old.star), len(old.row)
     is_outlier = find_outliers(points)
     points.variance[:, is_outlier] = np.inf
     lines = fit_lines(points)

@@ -61,9 +61,8 @@ def _large_ecsv(path: Path) -> QTable | None:
 
 def _read(path: Path) -> QTable:
     if path.suffix.lower() == ".ecsv" and path.stat().st_size > _LARGE_BYTES:
-        with suppress(
-            ValueError, TypeError
-        ):  # The usual reader will say what is wrong.
+        # If this fails, the usual reader will say what is wrong.
+        with suppress(ValueError, TypeError):
             if (table := _large_ecsv(path)) is not None:
                 return table
     return QTable.read(path, format="historic")

@@ -3,6 +3,7 @@
 Arrays are plain, offsets are in arcseconds and epochs are Besselian years.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import astropy.units as u
@@ -14,6 +15,7 @@ from ...._core.arrays import ARCSEC, Array
 from ...._core.messages import refuse, warn
 from ...._core.vectors import dot, length, normalized, scaled
 from ...._stars.reference import Reference
+from ...._stars.reference_columns import HIPPARCOS
 from ...._tables.input_table import InputTable, year_column
 from ....conventions.dates._timescales import besselian_jd
 from .._columns import COORDINATES, icrs_directions
@@ -152,18 +154,28 @@ class CalibratedRows:
             )
         return np.where(is_stated, epochs, found)
 
+    def _identified(self, reference: Reference) -> Array:
+        """Find the stars by their identifiers, or give -1.
+
+        Those of Hipparcos are sought where they are today. At the old epoch, two
+        references are far apart for the very stars that do not move uniformly.
+        """
+        if self.table.table.meta.get("reference") == HIPPARCOS != reference.name:
+            with suppress(ImportError):
+                return reference.find(np.char.add("HIP ", self.ids))
+        return reference.find(self.ids)
+
     def positions(self, reference: Reference, name: str) -> Positions:
         """Find each row's star in the reference, and its residuals from that star."""
-        stars = reference.find(self.ids)
+        stars = self._identified(reference)
         epochs = self._epochs(reference, stars)
         pole = _pole(self._equinox or np.median(epochs if epochs.size else 2000))
         matched = self._matched_at(pole)
         off = length(matched - reference.at(epochs[0], stars, epochs[1], pole)) / ARCSEC
         lost = (stars < 0) | (off > _SAME_NAME_ARCSEC)
+        # If the identifiers are this reference's, all of them are trusted.
         if 2 * np.count_nonzero(~lost) >= np.count_nonzero(stars >= 0):
-            lost = (
-                stars < 0
-            )  # The identifiers are this reference's, so all are trusted.
+            lost = stars < 0
         if lost.any():
             first, second = epochs[:, lost]
             radius = _SAME_PLACE_ARCSEC * ARCSEC
@@ -181,11 +193,8 @@ class CalibratedRows:
                 )
         kept = stars >= 0
         rows, stars, epochs = self.rows[kept], stars[kept], epochs[:, kept]
-        there, errors = (
-            reference.at(epochs[0], stars, epochs[1], pole),
-            self._errors[:, kept],
-        )
-        sides = _sides(there, pole)
+        there = reference.at(epochs[0], stars, epochs[1], pole)
+        sides, errors = _sides(there, pole), self._errors[:, kept]
         residuals = dot(sides, self._directions[kept] - there) / ARCSEC
         residuals[np.isnan(errors)] = np.nan
         return Positions(

@@ -240,6 +240,21 @@ def test_stars_that_the_reference_lacks_or_cannot_move(stars):
     assert abs(result.stars["pm_dec"][1] - stars["pmdec"][3]) < 0.1 * MAS_YR
 
 
+def test_a_star_whose_motion_has_changed_since_hipparcos_is_not_lost():
+    """The later reference moves 100 mas/yr faster, which is 22″ by 1800."""
+    named = datasets.load("bright_stars")[:5]
+    stars = QTable(named["hip", "ra", "dec", "pm_ra_cosdec", "pm_dec"])
+    stars.rename_columns(stars.colnames, ["source_id", "ra", "dec", "pmra", "pmdec"])
+    stars["ra"], stars["dec"] = position(stars, 2040.75) * u.rad  # 24.75 years on
+    table = calibrated(stars, 1800, 1.0)
+    table.meta["reference"] = "Hipparcos"
+    stars["source_id"], stars["ref_epoch"] = 2**60 + np.arange(5), 2016.0
+    stars["pmdec"] += 100 * MAS_YR
+    found = combine_catalogues({"a": table}, stars).stars
+    assert found["match"].tolist() == stars["source_id"].tolist()
+    assert u.allclose(found["residual_pm_dec"], -100 * MAS_YR, atol=0.1 * MAS_YR)
+
+
 def test_a_catalogue_that_was_calibrated_against_another_reference(stars):
     tables = catalogues(stars, excess=(5, 0))
     expected = combine_catalogues(tables, stars).stars
