@@ -128,6 +128,7 @@ def catalogue_of(results: Sequence[Any]) -> QTable:
     """Average the rows of each star."""
     if not results:
         raise ValueError("a catalogue needs at least one result of reduce")
+    results = [InputTable(result).table for result in results]
     parts = [_rows_of(result) for result in results]
     frame, *others = (r["coord"].frame.replicate_without_data() for r in results)
     if not all(map(frame.is_equivalent_frame, others)):
@@ -179,8 +180,8 @@ def catalogue_of(results: Sequence[Any]) -> QTable:
             AstropyUserWarning,
         )
     shown = {name: masked_where_nan(column[listed]) for name, column in columns.items()}
-    meta = dict(getattr(results[0], "meta", {}))
-    lost = (getattr(r, "meta", {}).get("unmatched_stars", []) for r in results)
+    meta = dict(results[0].meta)
+    lost = (r.meta.get("unmatched_stars", []) for r in results)
     meta["unmatched_stars"] = list(dict.fromkeys(chain(*lost)))
     catalogue = QTable(shown | match_columns(match[listed]), meta=deepcopy(meta))
     catalogue.add_column(mean_coord(direction_of(*place)[listed], frame), 1, "coord")

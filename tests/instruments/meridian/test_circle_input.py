@@ -7,7 +7,7 @@ from astropy.coordinates import EarthLocation
 from astropy.table import QTable, vstack
 from astropy.utils.exceptions import AstropyUserWarning
 
-from astro_historic import datasets, historic_time
+from astro_historic import datasets, historic_time, read_table, write_table
 from astro_historic.instruments import MeridianCircle, TransitInstrument
 
 from .test_circle import circle, with_wires
@@ -157,3 +157,12 @@ def test_results_are_stacked(simulated, night, log, stored, tmp_path):
     assert one.colnames == another.colnames
     for name in "ra", "dec", "error_ra", "error_dec", "ra_epoch", "dec_count":
         assert (one[name] == another[name]).all()
+
+
+def test_a_result_in_a_spreadsheet_gives_the_same_catalogue(night, log, tmp_path):
+    result = reduce(night, log)[0]
+    write_table(result, path := tmp_path / "result.csv")
+    stored, direct = map(MeridianCircle.catalogue, (read_table(path), result))
+    assert stored["coord"].separation(direct["coord"]).arcsec.max() < 1e-3
+    assert u.allclose(stored["error_ra"], direct["error_ra"], atol=1e-3 * u.arcsec)
+    assert stored["ra_used"].tolist() == direct["ra_used"].tolist()
