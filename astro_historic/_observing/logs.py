@@ -15,7 +15,8 @@ from .._stars.motion import has_motion
 from .._tables.input_table import InputTable
 from ..frames._classes import HistoricApparent, HistoricMean
 from ..frames._motion import apply_proper_motion
-from .bodies.known_stars import LABELS, Printing, known_stars, times_of
+from .bodies.known_stars import Printing, known_stars, times_of
+from .bodies.star_labels import LABELS
 from .clocks import true_times
 
 # One standard atmosphere at sea level, and the temperature of a mild night.

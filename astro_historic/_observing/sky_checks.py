@@ -20,7 +20,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._core.arrays import ARCMIN, ARCSEC, Array, wrap
 from .._core.messages import warn
 from .._core.vectors import column, length
-from .._core.wording import Message, name_rows, option
+from .._core.wording import Message, message_of, name_rows, option
 from ..conventions._sites import geocentric_metres
 from ..conventions.dates._clocks import SPEEDS
 from ..conventions.dates._timescales import nominal_jd
@@ -141,7 +141,13 @@ class _Sights(NamedTuple):
         return body, np.where(self.faint, day, -1.0)
 
 
-def _causes(sights: _Sights, is_general: bool) -> list[str]:
+def _is_heeded(cause: str, read_as: Mapping[str, Any]) -> bool:
+    """Tell whether the times were read with the clock or calendar that is advised."""
+    given = ("clock", read_as.get("kind")), ("calendar", read_as.get("calendar"))
+    return any(advice in given for advice in message_of(cause).advice)
+
+
+def _causes(sights: _Sights, is_general: bool, read_as: Mapping[str, Any]) -> list[str]:
     """List the mistakes without which nearly all of these rows could have been seen."""
 
     def fits(**changes: Array) -> bool:
@@ -149,7 +155,9 @@ def _causes(sights: _Sights, is_general: bool) -> list[str]:
         return np.mean((body < _HORIZON) | (sun > _DUSK)) <= 0.1
 
     trials = list(other_times(sights.jd, sights.longitude))[: None if is_general else 2]
-    causes = [cause for cause, jd in trials if fits(jd=jd)]
+    causes = [
+        cause for cause, jd in trials if fits(jd=jd) and not _is_heeded(cause, read_as)
+    ]
     if causes[:2] == [cause for cause, _ in trials[:2]]:  # The sky cannot tell which.
         causes[:2] = [_HALF_A_DAY]
     if np.ptp(sights.jd) < 1:  # On one night's rows, many a cause fits by chance.
@@ -164,12 +172,14 @@ def check_visibility(
     location: EarthLocation,
     faint: Any = False,
     report: Callable[[Array, str], None] = _warn,
+    read_as: Mapping[str, Any] | None = None,
 ) -> None:
     """Warn of positions of date that were below the horizon, or faint and in daylight.
 
     ``faint`` is true for the rows of a comet or a minor planet. Rows that are NaN, or
     that were seen from the Earth's centre, pass. ``report`` is told of the rows
-    below the horizon, and may refuse them.
+    below the horizon, and may refuse them. ``read_as`` is the reader's record of the
+    clock.
     """
     x, y, z = np.moveaxis(geocentric_metres(location), -1, 0)
     site = np.arctan2(y, x), location.lat.to_value(u.rad)
@@ -184,12 +194,9 @@ def check_visibility(
     # A mistake in the options is made in every row, and a misprint only in its own.
     is_general = bad.sum() > is_seen.sum() / 4
     some = sights.rows(is_seen if is_general else bad)
-    advice = would_fit(
-        _causes(
-            some.rows(slice(None, None, 1 + len(some.jd) // _ROWS_TRIED)), is_general
-        ),
-        "the date, the time, the site and the position",
-    )
+    some = some.rows(slice(None, None, 1 + len(some.jd) // _ROWS_TRIED))
+    causes = _causes(some, is_general, read_as or {})
+    advice = would_fit(causes, "the date, the time, the site and the position")
     if is_low.any():
         depth = f"up to {-np.degrees(body.min()):.0f}°"
         report(

@@ -22,3 +22,13 @@ def columns_read() -> Iterator[set[str]]:
         yield record
     finally:
         _records.reset(token)
+
+
+@contextmanager
+def unrecorded() -> Iterator[None]:
+    """Record nothing in a block that reads a result, and not the user's table."""
+    token = _records.set(())
+    try:
+        yield
+    finally:
+        _records.reset(token)

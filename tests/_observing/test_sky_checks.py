@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from io import StringIO
 from pathlib import Path
 
 import astropy.units as u
@@ -60,6 +61,7 @@ def test_wrong_times(options, advice):
     lines = path.read_text(encoding="utf-8").splitlines()[2:]
     table, readings = encke(), [" ".join(line.split(",")[:2]) for line in lines]
     table["time"] = historic_time(readings, "cape", **{"day": "astronomical"} | options)
+    del table.meta["clock"]
     text = of_encke(table)
     assert "below the horizon" in text or "in daylight" in text
     assert advice in text
@@ -166,3 +168,11 @@ def test_the_ephemeris_shows_what_is_wrong_with_le_verriers_times(options, advic
     coord = SkyCoord(places["coord"].frame.replicate(obstime=time))
     text = said(observed_minus_computed, coord, "uranus", location="paris")
     assert advice in text if advice else text == ""
+
+
+def test_the_clock_that_was_given_is_not_advised():
+    text = (EXAMPLES / "encke_offsets.csv").read_text(encoding="utf-8")
+    file = StringIO(text.replace("Cape mean time", "Time"))
+    table = read_table(file, day="astronomical", site="cape", clock="sidereal")
+    assert "clock='mean'" in of_encke(table)
+    assert "clock='sidereal'" not in of_encke(table)

@@ -12,28 +12,21 @@ from astropy.table import Table
 from astropy.time import Time
 
 from ..._core.arrays import Array, masked_where_nan, plain
-from ..._core.messages import look_up, quoted, refuse
-from ..._core.text import each_distinct
+from ..._core.messages import PartialReductionWarning, look_up, refuse, warn
 from ..._core.wording import in_python, name_column, name_rows, option
 from ..._stars.arguments import as_stars
 from ..._stars.motion import has_motion
-from ..._stars.reference import hip_number, named_stars
+from ..._stars.reference import named_stars
 from ..._tables.input_table import InputTable, year_column
 from ..._tables.positions import angles_in
 from ...conventions.dates._epochs import as_dates, unambiguous, years_of
 from ...frames._classes import HistoricApparent, HistoricMean
 from ...frames._motion import apply_proper_motion
 from ...frames._representations import unpack
+from .star_labels import LABELS, labels_of, listed, names_of
 
 FRAMES = "icrs", "historicmean", "historicapparent"
 PREFIXES = "star_", "reference_"
-# The headings under which journals print the label of a star, as they are read.
-STAR_HEADINGS = (
-    *("star", "*", "star_no", "comp_star", "comparison_star"),
-    *("stern", "vergl_stern", "vergleichstern", "étoile", "etoile"),
-)
-LABELS = "reference", *STAR_HEADINGS, "hip"
-_LIST_LABELS = *STAR_HEADINGS, "reference", "label", "no", "nr", "number", "name"
 _FIRST_MODERN_EQUINOX = 1950
 
 
@@ -80,10 +73,28 @@ def star_prefix(log: InputTable, prefixes: Sequence[str] = PREFIXES) -> str | No
     return next((p for p in prefixes if f"{p}ra" in log and f"{p}dec" in log), None)
 
 
+def _headed(table: InputTable, prefix: str) -> tuple[str | None, Any]:
+    """Return the kind of place and the equinox that the headings state, or None."""
+    meta, whose = table.table.meta, "star" if prefix in PREFIXES else "heading"
+    return meta.get(f"{whose}_place"), meta.get(f"{whose}_equinox")
+
+
+def _check_heading(table: InputTable, prefix: str, how: Printing) -> None:
+    """Warn if an option says mean and the headings apparent, or the reverse."""
+    kind, year = _headed(table, prefix)
+    kind = kind or (year and "mean")
+    if kind and how.frame not in (None, "icrs", f"historic{kind}"):
+        warn(
+            f"the headings say that the stars' positions are {kind} places, but "
+            + option(how.option, how.frame)
+            + " was followed; leave it out if the headings are right",
+            PartialReductionWarning,
+        )
+
+
 def _stated(table: InputTable, prefix: str) -> tuple[str | None, Array | None]:
     """Return the frame and the equinoxes that a table states for some positions."""
-    meta, whose = table.table.meta, "star" if prefix in PREFIXES else "heading"
-    kind, years = meta.get(f"{whose}_place"), meta.get(f"{whose}_equinox")
+    kind, years = _headed(table, prefix)
     if years is not None and years >= _FIRST_MODERN_EQUINOX:
         return "modern", None
     if name := next((n for n in (f"{prefix}equinox", "equinox") if n in table), None):
@@ -194,64 +205,22 @@ def star_angles(frame: BaseCoordinateFrame, star: SkyCoord, time: Any) -> Array:
     return np.array(erfa.c2s(unpack(star.frame.transform_to(frame).data)[0].direction))
 
 
-def labels_of(table: InputTable, columns: Sequence[str] = LABELS) -> Array:
-    """Return the first of some columns as labels: '(a)' and 'a.' are 'a', not 'A'."""
-    name = next((name for name in columns if name in table), "")
-
-    def tidy(label: str) -> str:
-        return " ".join(label.removesuffix(".0").split()).strip("()*. ")
-
-    return each_distinct(tidy, table.text(name))
-
-
-def names_of(table: InputTable, labels: Array) -> Array:
-    """Return the labels that name a known star. A bare number is the observer's own."""
-
-    def is_name(label: str) -> bool:
-        return not label.isdigit() and hip_number(label) is not None
-
-    names = np.where(each_distinct(is_name, labels), labels, "")
-    # Beside a column "reference", the others describe a heliometer's target.
-    is_own = "reference" not in table and np.any(labels != "")
-    numbers = labels_of(table, ["hip"] * bool(is_own))
-    return np.where(np.char.isdigit(numbers), np.char.add("HIP ", numbers), names)
-
-
-def _listed(stars: InputTable, wanted: Array) -> tuple[Array, Array]:
-    """Return the row of a list of stars for each label, and the names in those rows."""
-    columns = [name for name in _LIST_LABELS if name in stars] or [
-        name for name in stars.table.colnames[:1] if name not in ("ra", "coord")
-    ]
-    if not columns:
-        raise ValueError("the list of stars needs their labels, in a column 'star'")
-    every = [labels_of(stars, [name]) for name in columns]
-    labels = max(every, key=lambda labels: np.isin(wanted, labels).sum())
-    distinct, first, count = np.unique(labels, return_index=True, return_counts=True)
-    at = np.searchsorted(distinct, wanted) % len(distinct)
-    refuse(wanted == "", "the label of the comparison star is missing")
-    for bad, fault in (
-        (distinct[at] != wanted, "has no star {}; small and capital letters differ"),
-        (count[at] > 1, "has more than one star {}; give each a label of its own"),
-    ):
-        if bad.any():
-            shown = quoted(dict.fromkeys(wanted[bad][:8].tolist()))
-            refuse(bad, "the list of stars " + fault.format(shown))
-    names = names_of(stars, labels)
-    for other in every:
-        names = np.where(names == "", names_of(stars, other), names)
-    return first[at], names[first[at]]
-
-
 def _positions(
     table: InputTable, prefix: str, rows: Any, names: Array, how: Printing, time: Any
 ) -> SkyCoord:
     """Return printed positions, and a named star's modern one where there is none."""
     frame = printed_frame(table, prefix, how, time, rows)
+    _check_heading(table, prefix, how)
     angles = np.array(printed_angles(table, prefix))[:, rows]
     if (lacking := np.isnan(angles).any(axis=0) & (names != "")).any():
         every = named_stars(np.where(lacking, names, names[lacking][0]))
         date = getattr(frame, "equinox", "J2000") if time is None else time
         angles = np.where(lacking, star_angles(frame, every, date), angles)
+    if (lacking := np.isnan(angles).any(axis=0)).any() and not isinstance(rows, slice):
+        warn(
+            name_rows(lacking) + ": the list of stars has no position for this star",
+            PartialReductionWarning,
+        )
     return coord_in(frame, *angles)
 
 
@@ -272,12 +241,19 @@ def check_list(stars: InputTable) -> None:
         _stated(stars, prefix)
 
 
-def _from_list(stars: InputTable, labels: Array, how: Printing, time: Any) -> Any:
-    rows, names = _listed(stars, labels)
+def _from_list(
+    stars: InputTable, log: InputTable, columns: Sequence[str], how: Printing
+) -> tuple[SkyCoord, Array]:
+    """Return the star of each row of a log, and its name where it has a known one."""
     if (coord := stars.coord) is not None:
+        angles = erfa.c2s(unpack(coord.data).place.direction)
+        rows, names = listed(stars, np.array(angles), log, columns)
         return coord[rows], names
     if (prefix := star_prefix(stars, ("", *PREFIXES))) is not None:
-        return _positions(stars, prefix, rows, names, how, time), names
+        angles = printed_angles(stars, prefix)
+        rows, names = listed(stars, np.array(angles), log, columns)
+        return _positions(stars, prefix, rows, names, how, times_of(log)), names
+    names = listed(stars, np.empty((0, len(stars))), log, columns)[1]
     refuse(names == "", "the list of stars has neither a position nor a known name")
     return named_stars(names), names
 
@@ -333,17 +309,12 @@ def known_stars(
         )
         names = np.broadcast_to(np.asarray(star if is_named else "", str), len(log))
         return KnownStars(coord, names, names)
-    labels, time = labels_of(log, label_columns), times_of(log)
+    labels = labels_of(log, label_columns)
     if star is not None:
-        if not any(name in log for name in label_columns):
-            raise ValueError(
-                "a list of stars is joined by their labels, but the observations have "
-                "no column " + " or ".join(map(repr, label_columns[:2]))
-            )
-        coord, names = _from_list(InputTable(star), labels, how, time)
+        coord, names = _from_list(InputTable(star), log, label_columns, how)
     elif (prefix := star_prefix(log, prefixes)) is not None:
         names = names_of(log, labels)
-        coord = _positions(log, prefix, slice(None), names, how, time)
+        coord = _positions(log, prefix, slice(None), names, how, times_of(log))
     else:
         coord, names = _by_name(log, label_columns)
     return KnownStars(coord, names, labels)

@@ -10,7 +10,7 @@ from astropy.time import Time
 
 from ..._core.arrays import Array, as_text, plain
 from ..._core.checks import unit_of_seconds
-from ..._core.messages import refuse
+from ..._core.messages import PartialReductionWarning, refuse, warn
 from ..._core.wording import name_column
 from ..._tables.input_table import InputTable
 from ..._tables.usage import mark_used
@@ -24,18 +24,48 @@ _KINDS = {
     "sidereal": r"(temps )?sid|sternz|s\.? ?t\b",
     "apparent": r"app|true|wahr|(temps )?vrai",
 }
-# The names of a clock's columns in a log. A table of clocks may leave out "clock_".
-_COLUMNS = {
-    "correction": r"clock_(corr(ection)?|slow)(_s)?|uhr_?(stand|[ck]orre[ck]tion)",
-    "error": r"clock_(error|fast)(_s)?",
-    "rate": r"clock_((daily|hourly)_)?(rate|gain)(_s|_per_(day|hour))?|.*gang",
+_CLOCK = r"(clock|chron(om\w*?)?|watch|uhr|pendule|orologio)"
+# What a heading says of a clock, before or after that word.
+_MEANINGS = {
+    "correction": r"[ck]orr(e[ck]tion|ezione)?|slow|stand",
+    "error": r"err(or|eur)?|fast|fehler",
+    "rate": r"((daily|hourly|t(ä|ae)gl[a-z]*)_)?(rate|gain|gang|marche)",
 }
+_COLUMNS = {
+    kind: rf"({_CLOCK}_?({words})|({words})_{_CLOCK})(_per_(day|hour))?"
+    for kind, words in _MEANINGS.items()
+}
+_FILLERS = {"of", "the", "to", "for", "de", "la", "du", "der", "des", "dell", "s"}
+_INTERVAL = "δt|dt|delta_t"
+
+
+def _spelt(name: str) -> str:
+    words = re.findall(r"[^\W_]+", name.lower())
+    return "_".join(word for word in words if word not in _FILLERS)
 
 
 def find_column(table: InputTable, pattern: str, prefix: str = "") -> str | None:
+    """Return the column whose words fit a pattern, as they are or after a prefix."""
     names = table.table.colnames
-    spellings = ((n, p + n.lower()) for p in ("", prefix) for n in names)
+    spellings = ((n, p + _spelt(n)) for p in ("", prefix) for n in names)
     return next((n for n, form in spellings if re.fullmatch(pattern, form)), None)
+
+
+def mentions_clock(table: InputTable) -> bool:
+    """Tell whether any heading may be about a clock."""
+    return find_column(table, f".*{_CLOCK}.*|{_INTERVAL}") is not None
+
+
+def warn_of_unread_correction(table: InputTable) -> None:
+    """Name a column that may correct the clock, in a log whose clock nothing does."""
+    said = rf"(?=.*{_CLOCK}).*([ck]orr(?!ected)|err|slow|fast|stand|fehler).*"
+    if name := find_column(table, f"{said}|{_INTERVAL}"):
+        warn(
+            "the column " + name_column(name) + " is not used. If it is to be added to "
+            "the clock's readings, head it 'Clock correction', or if it is to be taken "
+            "from them, 'Clock error'",
+            PartialReductionWarning,
+        )
 
 
 def read_kinds(table: InputTable, *, anywhere: bool = False) -> Array | None:
@@ -73,7 +103,7 @@ def _seconds(cells: Any, name: str) -> Array:
     distinct, back = np.unique(as_text(cells), return_inverse=True)
     texts = [simplify(text) for text in distinct.tolist()]
     # A correction is positive for a slow clock, and an error for a fast one.
-    plus = "fast" if re.search("error|fast", name) else "slow"
+    plus = "fast" if re.search("(?i)err|fast|fehler", name) else "slow"
     said = [re.fullmatch(r"(?i)(\d.*?) *(slow|fast)", t) for t in texts]
     texts = [
         "-" * (found[2].lower() != plus) + found[1] if found else text
@@ -140,10 +170,12 @@ def read_dates(table: InputTable, name: str, dial: Dial) -> tuple[Array, Array]:
         return day, shown[0] % 1
     dates, times = _dates(table), table.text(name)
     texts = np.char.strip(np.char.add(np.char.add(dates, " "), times)).tolist()
-    reader = TimeReader(day=dial.day, calendar=dial.calendar)
+    reader = TimeReader(
+        day=dial.day, calendar=dial.calendar, date_order=dial.date_order
+    )
     records, causes = reader.records(texts, np.ones(len(table), bool))
     if (bad := causes.astype(bool)).any():
-        refuse(bad, f"{texts[bad.argmax()]!r} cannot be read: {causes[bad][0]}")
+        refuse(bad, f"{texts[bad.argmax()]!r} cannot be read: " + causes[bad][0])
     return records["day"], np.where(records["timed"], records["fraction"], np.nan)
 
 
@@ -158,5 +190,6 @@ def true_columns(table: InputTable) -> dict[str, str]:
 def reading_columns(table: InputTable) -> list[str]:
     """List the columns that may hold a clock's reading, the likeliest first."""
     words = "(?i)" + "|".join(_KINDS.values())
-    names = "clock_time", "reading", "chronometer", "uhr", "pendule", "clock", "time"
+    names = "clock_time", "time_by_clock", "reading", "chronometer", "uhr", "pendule"
+    names += "clock", "time"
     return [n for n in names if n in table and not re.match(words, str(table[n][0]))]

@@ -21,6 +21,12 @@ from .columns import (
 from .dial import Dial, dial_of
 
 
+def _is_contested(day: Array, fix: Array) -> Array:
+    """Tell the rows whose date has more than one correction."""
+    days = np.unique([day, fix], axis=1)[0]
+    return np.isin(day, days[1:][np.diff(days) == 0])
+
+
 class Clocks(NamedTuple):
     """The comparisons of clocks with the true time. The numbers are in days."""
 
@@ -59,7 +65,12 @@ class Clocks(NamedTuple):
         kind = named if kind is None else kind
         refuse(kind == "", "the kind of time that the clock kept is missing")
         refuse(np.isnan(fix), "the clock's correction is missing")
-        ut1 = dial.instants(kind, day, np.nan_to_num(shown), fix)
+        refuse(
+            _is_contested(day, fix) & np.isnan(shown),
+            "this date has different corrections, and nothing says when each held; "
+            "keep one, or give the clock's reading at each in a column 'clock'",
+        )
+        ut1 = dial.instants(kind, day, shown, fix)[0]
         epoch = day + DAY_STARTS[dial.day] + ut1 + 0 * shown
         rate = read_rate(table, "clock_")
         rate = np.full(len(table), np.nan) if rate is None else rate
@@ -100,8 +111,8 @@ class Clocks(NamedTuple):
             "the clock's correction is not given for this date",
         )
         if len(dated := np.flatnonzero(np.isfinite(self.epoch))):
-            shown, dated = np.nan_to_num(shown), dated[np.argsort(self.epoch[dated])]
-            ut1 = dial.instants(self.kind[entry], day, shown, self.correction[entry])
+            dated = dated[np.argsort(self.epoch[dated])]
+            ut1 = dial.instants(self.kind[entry], day, shown, self.correction[entry])[0]
             jd, epochs = day + DAY_STARTS[dial.day] + ut1, self.epoch[dated]
             near = dated[np.searchsorted((epochs[1:] + epochs[:-1]) / 2, jd)]
             is_close = is_civil & (abs(self.epoch[near] - jd) < 0.5)

@@ -10,11 +10,12 @@ from astropy.time import Time
 from ..._core.arrays import Array, mask_of
 from ..._core.wording import in_python, option
 from ..._tables.input_table import InputTable
-from ...conventions.dates._clocks import DAY_STARTS, Clock
+from ...conventions.dates._clocks import DAY_STARTS, SPEEDS, Clock
 from ...conventions.dates._timescales import Instants
 
 # A clock that is further out than this was not set to the time, and shows no date.
 _LARGEST_SET_ERROR = 1 / 24
+_SIDEREAL_DAY = 1 / SPEEDS["sidereal"]
 
 
 def universal_time(jd1: Array, jd2: Array) -> Time:
@@ -46,6 +47,7 @@ class Dial(NamedTuple):
     calendar: str = "gregorian"
     longitude: float = 0.0
     corrected: bool = False
+    date_order: str | None = None
 
     def clock(self, kind: str, *state: Any) -> Clock:
         """Return a clock on this meridian, with any error, rate and epoch."""
@@ -59,19 +61,48 @@ class Dial(NamedTuple):
         ut1 = ut1 - day + jd[1]
         return day, self.clock(self.kind).reading(day, np.nan_to_num(ut1)) + 0 * ut1
 
-    def instants(self, kind: Array, day: Array, reading: Array, fix: Array) -> Array:
-        """Return the UT1 at which clocks with the correction ``fix`` showed a time."""
-        ut1 = np.zeros(len(day))
+    def instants(
+        self, kind: Array, day: Array, reading: Array, fix: Array
+    ) -> tuple[Array, Array]:
+        """Return the UT1 at which clocks with the correction ``fix`` showed a time.
+
+        With it come the rows in which that may be a whole day too early. A reading
+        that is NaN is taken as 0h.
+        """
+        ut1, is_twice = np.zeros(len(day)), np.zeros(len(day), bool)
         for name in set(kind.tolist()):
             rows = kind == name
-            clock, shown = self.clock(name, -fix[rows]), reading[rows] % 1
+            clock = self.clock(name, -fix[rows])
+            shown = np.nan_to_num(reading[rows]) % 1
             if name == "sidereal":
-                ut1[rows] = clock.sidereal_instants(day[rows], shown)[0]
+                ut1[rows], count = clock.sidereal_instants(day[rows], shown)
+                is_twice[rows] = count == 2
             else:
                 is_unset = abs(fix[rows]) > _LARGEST_SET_ERROR
                 shown = shown - is_unset * np.floor(shown + fix[rows])
                 ut1[rows] = clock.solar_instant(day[rows], shown)
-        return ut1
+        is_twice &= np.isfinite(reading)
+        vote = _second_or_first(day + ut1 + 0 * reading, is_twice)
+        return ut1 + (is_twice & (vote > 0)) * _SIDEREAL_DAY, is_twice & (vote == 0)
+
+
+def _second_or_first(jd: Array, is_twice: Array) -> Array:
+    """Weigh the two instants at which a sidereal time falls within one date.
+
+    The result is positive for the second, and 0 if the rows above and below do not
+    tell. An instant counts for more if it keeps the rows in order, than if it is merely
+    in the same night as one of them.
+    """
+    known = np.flatnonzero(np.isfinite(jd) & ~is_twice)
+    times = np.concatenate([[-np.inf], jd[known], [np.inf]])
+    at = np.searchsorted(known, np.arange(len(jd)))
+    above, below = times[at], times[at + 1]
+    first, second = (
+        2 * ((above <= t) & (t <= below))
+        + (np.fmin(abs(t - above), abs(t - below)) < 0.5)
+        for t in (jd, jd + _SIDEREAL_DAY)
+    )
+    return second - first
 
 
 def first_known(values: Array) -> Array:

@@ -10,14 +10,15 @@ from astropy.coordinates import EarthLocation
 from astropy.table import QTable
 
 from ..._core.arrays import Array
-from ..._core.messages import refuse
-from ..._core.wording import option
+from ..._core.messages import PartialReductionWarning, refuse, warn
+from ..._core.wording import name_rows, option
 from ..._tables.input_table import InputTable
 from ...conventions.dates._clocks import DAY_STARTS, SPEEDS, nearest
 from .columns import (
     read_correction,
     read_kinds,
     read_rate,
+    warn_of_unread_correction,
 )
 from .comparisons import Clocks
 from .dial import Dial, dial_of, first_known, julian_dates, universal_time
@@ -44,6 +45,9 @@ def true_times(log: Any, location: EarthLocation, clocks: Any = None) -> QTable:
         fix,
         read_rate(table, "clock_" * (kind is not None or fix is not None)),
     ]
+    is_corrected = APPLIED in table or log.meta.get("clock", {}).get("corrected")
+    if names and clocks is None and fix is None and not is_corrected:
+        warn_of_unread_correction(table)
     has_own = any(part is not None for part in own)
     if not names or (clocks is None and (APPLIED in table or not has_own)):
         return log
@@ -99,7 +103,7 @@ def _from_columns(dial: Dial, day: Array, shown: Array, *columns: Any) -> Clocks
     refuse(is_timed & (kind == ""), "the kind of time that the clock kept is missing")
     refuse(is_timed & np.isnan(fix[source]), "the clock's correction is missing")
     kind, fix = np.where(is_timed, kind, "mean"), np.nan_to_num(fix[source])
-    ut1 = dial.instants(kind, day, np.nan_to_num(shown), fix)
+    ut1 = dial.instants(kind, day, shown, fix)[0]
     epoch = day + DAY_STARTS[dial.day] + ut1 + 0 * shown
     return Clocks(day, kind, fix, np.nan_to_num(rate), epoch[source])
 
@@ -108,8 +112,16 @@ def _instants(
     dial: Dial, day: Array, shown: Array, state: Clocks
 ) -> tuple[Array, Array]:
     """Return the UT1 of all readings, and the correction at the first of each row."""
-    first, start = np.nan_to_num(first_known(shown)), day + DAY_STARTS[dial.day]
-    guess = dial.instants(state.kind, day, first, state.correction)
+    first, start = first_known(shown), day + DAY_STARTS[dial.day]
+    guess, is_unsure = dial.instants(state.kind, day, first, state.correction)
+    first = np.nan_to_num(first)
+    if is_unsure.any():
+        warn(
+            name_rows(is_unsure) + ": this sidereal time falls twice on that date, and "
+            "the neighbouring rows do not tell which is meant. The first was taken, "
+            "which is 23h 56m before the second",
+            PartialReductionWarning,
+        )
     # A correction without its time is taken to hold at the night's first observation.
     nights, night = np.unique(state.day, return_inverse=True)
     earliest = np.full(len(nights), np.inf)

@@ -210,6 +210,8 @@ class StarSearch:
             advice += " widens the search"
         elif reference.name == "Hipparcos":
             advice = ". For fainter stars give " + option("reference", "gaia")
+        if rows.all() and len(np.unique((old / _WIDEST).round(), axis=0)) > 2:
+            advice += ". As no star at all was found, check their equinox too"
         within = f"has none within {radius / ARCSEC:.4g}″ of the comparison star"
         _warn_of(rows, f"{reference.name} {within}", advice)
 

@@ -12,13 +12,8 @@ import numpy as np
 from ..._core.arrays import ARCSEC, Array
 from ..._core.messages import PartialReductionWarning, warn
 from ..._core.wording import name_column, name_rows
-from ..._observing.bodies.known_stars import (
-    KnownStars,
-    Printing,
-    coord_in,
-    labels_of,
-    names_of,
-)
+from ..._observing.bodies.known_stars import KnownStars, Printing, coord_in
+from ..._observing.bodies.star_labels import labels_of, names_of
 from ..._observing.bodies.track import filled_in
 from ..._observing.sky_checks import REVERSALS
 from ..._tables.input_table import InputTable

@@ -1,6 +1,6 @@
 """A moving body's positions from its offsets to stars, with modern star positions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import astropy.units as u
@@ -24,6 +24,7 @@ from ..._observing.bodies import BODIES
 from ..._observing.bodies.known_stars import Printing, coord_in
 from ..._observing.bodies.site_columns import observers, site_columns
 from ..._observing.bodies.track import filled_in
+from ..._observing.clocks import mentions_clock, true_times
 from ..._observing.sky_checks import REVERSALS, check_track, check_visibility
 from ..._tables.input_table import InputTable
 from ..._tables.output_table import before_input, mean_coord
@@ -50,7 +51,14 @@ def _table(offsets: Any) -> InputTable:
         if coord.obstime is None:
             raise ValueError("the places have no times; give them as obstime=...")
         offsets = {"coord": coord, "time": coord.obstime}
-    return InputTable(dict(offsets) if isinstance(offsets, Mapping) else offsets)
+    return InputTable(offsets)
+
+
+def _with_true_times(table: InputTable, location: EarthLocation) -> InputTable:
+    """Apply the columns that describe the clock, as an instrument does."""
+    if not mentions_clock(table) or "obstime" in table or is_instruments_result(table):
+        return table
+    return InputTable(true_times(table.table, location.ravel()[0]))
 
 
 class _Axes:
@@ -139,7 +147,8 @@ def _with_one_coordinate(
     for name, effect in zip(("error_ra", "error_dec"), effects, strict=True):
         if name in errors:
             errors[name] = np.hypot(errors[name], effect)
-    if not errors and (rows := (effects > _NOTICEABLE).any(axis=0)).any():
+            effect[np.isfinite(errors[name])] = np.nan  # The result tells of it.
+    if (rows := (effects > _NOTICEABLE).any(axis=0)).any():
         warn(
             name_rows(rows) + ": only one coordinate was measured, and in the ICRS it "
             f"is uncertain by up to {np.nanmax(effects) / ARCSEC:.1f}″ more, since the "
@@ -174,7 +183,8 @@ def _check_sky(
     # Without a name, an instrument's targets may be stars, and different ones.
     is_body = (names != "") | (not is_instruments_result(table))
     ra, dec = erfa.c2s(rotated(axes.sky.true_of_date, body))
-    check_visibility(ra, dec, time, location, is_body & ~np.isin(names, BODIES))
+    is_faint, read_as = is_body & ~np.isin(names, BODIES), table.table.meta.get("clock")
+    check_visibility(ra, dec, time, location, is_faint, read_as=read_as)
 
     def reversals() -> dict[str, Array]:
         return {
@@ -221,9 +231,9 @@ def rereduce_offsets(
         ``d_dec``, or in ``separation`` and ``position_angle`` (at the star). Instead
         or as well, the body's printed position is in ``ra`` and ``dec``, or in
         ``coord``. ``d_ra_error`` and ``d_dec_error`` are optional, and ``object``
-        names the body. The result of a micrometer's or heliometer's ``reduce``, or of
-        `average_measures`, is taken as it is. A coordinate is the body's printed
-        position, with its ``obstime``.
+        names the body. ``clock_correction`` is added to ``time``. The result of a
+        micrometer's or heliometer's ``reduce``, or of `average_measures`, is taken as
+        it is. A coordinate is the body's printed position, with its ``obstime``.
     star : `~astropy.coordinates.SkyCoord`, str or table, optional
         The comparison star, one in all or one for each row: its old position in the
         frame in which it was printed, or its name or Hipparcos number. A table is a
@@ -302,7 +312,9 @@ def rereduce_offsets(
     17702 4 arcsec 058
     """
     table = _table(offsets)
-    time, location = table.obstime, observers(table, location)
+    location = observers(table, location)
+    table = _with_true_times(table, location)
+    time = table.obstime
     how = Printing(star_frame, equinox, reduction)
     arc = None if radius is None else one_number(radius, u.rad, "radius", 1e-9, 0.1)
     bodies = np.unique(table.text("object"), return_inverse=True)[1]

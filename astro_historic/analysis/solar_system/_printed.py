@@ -52,13 +52,22 @@ def _offsets(table: InputTable) -> Offsets | None:
     """Return the offsets, or None if the table has only the body's position."""
     names = set(table.table.colnames)
     # A wire micrometer measures along the arc, and only derives the differences.
-    if set(_POLAR) <= names and ("d_ra" not in names or "angle_midpoint" in names):
-        separation, angle = (table.numbers(name, u.rad) for name in _POLAR)
+    polar = [table.find(name) or "" for name in _POLAR]
+    if all(polar) and ("d_ra" not in names or "angle_midpoint" in names):
+        separation, angle = (table.numbers(name, u.rad) for name in polar)
         return Offsets(separation, angle, is_polar=True)
     has_position = _body_prefix(table) is not None or "coord" in names
     if has_position and not {*_DIFFERENCES, "d_ra_cos_dec"} & names:
         return None
     table.require(_DIFFERENCES, "the offsets (Δα itself, not Δα cos δ)")
+    for name, unit in zip(_DIFFERENCES, ("s", "arcsec"), strict=True):
+        cells = table[name]
+        if getattr(cells, "unit", None) is None and cells.dtype.kind in "iuf":
+            raise u.UnitsError(
+                "the column " + name_column(name) + f" needs a unit, such as {unit}; "
+                "put it in the heading, or read the file with "
+                + option("column_units", {name: unit})
+            )
     d_ra, d_dec = (table.numbers(name, u.rad) for name in _DIFFERENCES)
     # Two right ascensions on either side of 0h differ by nearly a whole turn.
     is_across = abs(abs(d_ra) - 2 * np.pi) < np.pi / 12

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import astropy.units as u
@@ -11,6 +12,7 @@ from astropy.table import QTable
 from ..._observing.bodies.known_stars import star_prefix
 from ..._observing.pairs.averages import average_measures
 from ..._tables.input_table import InputTable
+from ..._tables.usage import unrecorded
 from ...frames._classes import HistoricMean
 from ...instruments import Heliometer, Mounting, TransitInstrument, WireMicrometer
 from ...instruments.micrometers._base import TimedMicrometer
@@ -45,23 +47,28 @@ class Job(NamedTuple):
     finish: Callable[[QTable], QTable] | None = None
 
 
-def _star(
-    arguments: argparse.Namespace, log: QTable, names: tuple[str, ...]
-) -> KnownStar:
+def _star(arguments: argparse.Namespace, names: tuple[str, ...]) -> KnownStar:
     text, frame = arguments.star, arguments.reference_frame
     stars = read_star_list(arguments)
-    return KnownStar(log, "--reference", text, frame, _STAR_PREFIXES, names, stars)
+    flag = getattr(arguments, "star_flag", "--star")
+    return KnownStar(flag, text, frame, _STAR_PREFIXES, names, stars)
+
+
+def average_keys(arguments: argparse.Namespace) -> list[str]:
+    """Return the columns by which ``--average`` groups the rows."""
+    keys = _listed(arguments.average.lower())
+    return [] if keys == "all" else keys
 
 
 def _averaged(arguments: argparse.Namespace, job: Job) -> Job:
     """Make a job end with the means of ``--average``, if that is given."""
     if arguments.average is None:
         return job
-    keys = _listed(arguments.average.lower())
-    keys = [] if keys == "all" else keys
+    keys = average_keys(arguments)
     offsets = [name for name in job.main if name in ("d_ra", "d_dec", "coord")]
     main = list(dict.fromkeys([*keys, *_OF_MEANS, *offsets]))
-    return job._replace(main=main, finish=lambda rows: average_measures(rows, keys))
+    finish = unrecorded()(partial(average_measures, by=keys))
+    return job._replace(main=main, finish=finish)
 
 
 def _listed(text: str | None) -> Any:
@@ -81,10 +88,10 @@ def _heliometer(
             "this is no log of a heliometer; describe the instrument with --instrument "
             "FILE, for which --sample ring.yaml prints an example"
         )
-    star, target = _star(arguments, log, ("reference",)), None
+    star, target = _star(arguments, ("reference",)), None
     if arguments.target or "target_ra" in log.colnames:
         frame = arguments.reference_frame
-        target = KnownStar(log, "--reference", arguments.target, frame, ("target_",))
+        target = KnownStar("--star", arguments.target, frame, ("target_",))
     has_star = arguments.star or arguments.stars or "reference" in log.colnames
     has_star = has_star or star_prefix(InputTable(log), _STAR_PREFIXES) is not None
     is_as_seen = heliometer.circle is None and not has_star
@@ -115,7 +122,7 @@ def _heliometer(
 def _micrometer(
     arguments: argparse.Namespace, micrometer: Any, log: QTable, mean: HistoricMean
 ) -> Job:
-    star = _star(arguments, log, ("reference", "star"))
+    star = _star(arguments, ("reference", "star"))
     is_timed = isinstance(micrometer, TimedMicrometer)
     more = {"formulas": arguments.formulas}
     if arguments.motion:
@@ -140,7 +147,7 @@ def _transits(
     log: QTable,
     mean: HistoricMean,
 ) -> Job:
-    star, text = _star(arguments, log, ("star",)), arguments.star
+    star, text = _star(arguments, ("star",)), arguments.star
     has_places = star_prefix(InputTable(log), _STAR_PREFIXES) is not None
     is_listed = bool(arguments.stars) or has_places or "star" not in log.colnames
     # Names go to the instrument as they are, since they may be those of planets.

@@ -8,7 +8,6 @@ from astropy.table import QTable
 
 from ..._observing.bodies.known_stars import (
     FRAMES,
-    STAR_HEADINGS,
     KnownStars,
     Printing,
     check_list,
@@ -16,6 +15,7 @@ from ..._observing.bodies.known_stars import (
     star_at,
     times_of,
 )
+from ..._observing.bodies.star_labels import STAR_HEADINGS
 from ..._tables.input_table import InputTable
 from ...analysis._culmination import at_date
 from ...frames._classes import HistoricMean
@@ -74,7 +74,6 @@ class KnownStar:
 
     def __init__(
         self,
-        log: QTable,
         option: str,
         text: str | None,
         frame: str | None,

@@ -10,8 +10,7 @@ from astropy.table import QTable
 
 from ..._core.arrays import as_text
 from ..._observing.bodies.known_stars import Printing
-from ..._observing.bodies.site_columns import from_local_times, observers
-from ..._observing.clocks import true_times
+from ..._observing.bodies.site_columns import from_local_times
 from ..._tables.input_table import InputTable
 from ...analysis.solar_system._offsets import rereduce_offsets
 from ...conventions._sites import as_sites
@@ -107,15 +106,6 @@ def _read(arguments: argparse.Namespace, progress: Progress) -> tuple[QTable, An
     return table, numbers
 
 
-def _with_true_times(table: QTable, observatory: str | None) -> QTable:
-    """Apply a column with the clock's correction, as ``reduce`` does."""
-    if "obstime" in table.colnames or not any(
-        n[:6] == "clock_" for n in table.colnames
-    ):
-        return table
-    return true_times(table, observers(InputTable(table), observatory).ravel()[0])
-
-
 def _printing(arguments: argparse.Namespace) -> Printing:
     text = arguments.equinox
     equinox = text and ("date" if text.lower() == "date" else _options.year(text))
@@ -146,7 +136,7 @@ def _run(arguments: argparse.Namespace) -> None:
         how = _printing(arguments)
 
         def reduce(rows: Any) -> QTable:
-            part = _with_true_times(table[rows], observatory)
+            part = table[rows]
             return rereduce_offsets(
                 part,
                 star_argument(arguments.star, stars, part, how),

@@ -1,25 +1,28 @@
 """``astro-historic reduce``."""
 
 import argparse
-from contextvars import Context
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from astropy.table import QTable
 
+from ..._observing.bodies.known_stars import KnownStars
 from ..._observing.clocks import Clocks, true_times
-from ..._tables.usage import columns_read, mark_used
+from ..._tables.usage import columns_read, mark_used, unrecorded
+from ...analysis.solar_system._means import means_by_star
 from ...analysis.solar_system._offsets import rereduce_offsets
 from ...frames._classes import HistoricMean
 from ...instruments import Heliometer, MeridianCircle
 from ...io.descriptions._instruments import INSTRUMENTS, load_instrument
 from .. import _options
+from .._account import note_result
 from .._file_rows import reduce_rows
 from .._input import add_reading_options, other_file, read_input
 from .._messages import Progress, counted, say
 from .._output import add_table_options, check_output, deliver, print_bytes
 from .._places import describe
+from .._wording import Run, current_run
 from . import _meridian
 from ._body_places import (
     MAIN,
@@ -29,7 +32,7 @@ from ._body_places import (
     name_object,
     say_matches,
 )
-from ._jobs import JOBS, Job
+from ._jobs import JOBS, Job, average_keys
 from ._known_star import FRAMES, add_star_list_option
 from ._samples import add_sample_option, print_sample
 
@@ -97,7 +100,8 @@ def _add_instruments_options(parser: Any) -> list[argparse.Action]:
             "(clock) and the true time (true), and rate (its gain). The log may have "
             "the columns clock_kind, clock_correction and clock_rate instead."),
         add("--average", metavar="COLUMNS", help="Give the mean of the rows that are "
-            "equal in these columns, or of all."),
+            "equal in these columns, or of all. With modern stars, each comparison "
+            "star has a mean of its own."),
         add("--formulas", choices=("rigorous", "bessel"), default="rigorous",
             help="Use rigorous formulas (the default) or Bessel's differential ones."),
     ]  # fmt: skip
@@ -161,20 +165,38 @@ def _instrument(arguments: argparse.Namespace) -> Any:
 def _with_modern_stars(
     arguments: argparse.Namespace, job: Job, location: Any, mean: HistoricMean
 ) -> Job:
-    if (star := job.star) is None or arguments.average:
+    """Make a job end in the ICRS, with each comparison star at its modern position."""
+    if (star := job.star) is None:
         raise ValueError(
-            "--modern-stars and the files for orbit programs are for single offsets "
-            "from a star, "
-            + ("so leave out --average" if star else "and this log has none")
+            "--modern-stars and the files for orbit programs are for offsets from a "
+            "star, and this log has none"
         )
+    known: list[KnownStars] = []
+
+    @unrecorded()
+    def modern(offsets: QTable, stars: KnownStars) -> QTable:
+        reference, radius = arguments.reference, arguments.radius
+        return rereduce_offsets(offsets, stars, location, reference, radius=radius)
 
     def reduce(log: QTable) -> QTable:
-        known = star.identified(log, mean), location, arguments.reference
-        # In a context of its own, since the columns that it reads are not the log's.
-        return Context().run(
-            rereduce_offsets, job.reduce(log), *known, radius=arguments.radius
-        )
+        known[:] = [star.identified(log, mean)]
+        offsets = job.reduce(log)
+        return offsets if arguments.average else modern(offsets, known[0])
 
+    @unrecorded()
+    def finish(offsets: QTable) -> QTable:
+        means, stars, rows = means_by_star(offsets, known[0], average_keys(arguments))
+        # A message about a mean names the first of its rows.
+        run = current_run.get(Run())
+        if run.subject is not None:
+            run.subject = replace(run.subject, numbers=run.subject.numbers[rows])
+        run.unmatched_rows, result = None, modern(means, stars)
+        note_result(result)
+        return result
+
+    if arguments.average:
+        main = dict.fromkeys([*average_keys(arguments), "star", *MAIN])
+        return job._replace(reduce=reduce, main=list(main), finish=finish)
     return job._replace(reduce=reduce, main=("star", *MAIN))
 
 
@@ -241,6 +263,7 @@ def _run(arguments: argparse.Namespace) -> None:
         )
         count = len(result)
         result = job.finish(result) if job.finish else result
+        mark_used(*["weight"] * bool(arguments.average))
         result.meta.pop("heading_equinox", None)
         main = [name for name in job.main if name in result.colnames]
         mark_used(*(name for name in main if f"{name}_input" not in result.colnames))

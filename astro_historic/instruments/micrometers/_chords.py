@@ -5,8 +5,11 @@ from itertools import product
 import erfa
 import numpy as np
 
-from ..._core.arrays import Array
+from ..._core.arrays import Array, as_text
+from ..._core.messages import PartialReductionWarning, warn
 from ..._core.vectors import column
+from ..._core.wording import name_column
+from ..._observing.bodies.star_labels import LABELS
 from ..._tables.input_table import InputTable, words
 from ._comparison import Comparison, through_air
 from ._crossings import ROLES, mean_where
@@ -21,10 +24,27 @@ _LONGEST = 1.05
 _TRACK_ERROR = 0.1
 
 
+def _warn_of_unread_sides(readings: InputTable) -> None:
+    for name, cells in readings.table.columns.items():
+        if not isinstance(cells, np.ndarray) or cells.dtype.kind != "U":
+            continue
+        found = set(np.char.lower(np.unique(as_text(cells))).tolist()) - {""}
+        if found and found <= _SIDES.keys() and name not in LABELS:
+            warn(
+                "the log gives only right ascensions, since it has no columns "
+                "'star_side' and 'comet_side'; if the sides are in "
+                + name_column(name)
+                + " and its fellow, give them those headings",
+                PartialReductionWarning,
+            )
+            return
+
+
 def sides_of(readings: InputTable) -> Array:
     """Return +1 where a body passed north of the centre, -1 if south, 0 if unknown."""
     names = [f"{body}_side" for body in ROLES]
     if not any(name in readings for name in names):
+        _warn_of_unread_sides(readings)
         return np.zeros((2, len(readings)))
     readings.require(names, "the side of the centre, 'north' or 'south'")
     return np.array([words(readings, name, _SIDES | _CENTRAL) for name in names])

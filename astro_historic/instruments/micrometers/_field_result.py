@@ -94,7 +94,8 @@ def check_sky(night: Night, result: QTable, target: Array, followed: Any) -> Non
     is_named = names != ""
     if (is_faint := is_named & ~np.isin(names, BODIES)).any():
         ra, dec = erfa.c2s(erfa.rxp(night.stage.true_of_date, target))
-        check_visibility(ra, dec, log.time, night.location, is_faint)
+        read_as = log.table.meta.get("clock")
+        check_visibility(ra, dec, log.time, night.location, is_faint, read_as=read_as)
     if (is_body := is_named | followed).any():
         check_track(np.where(column(is_body), target, np.nan), log.time, names)
     result.meta["sky_checked"] = True

@@ -114,8 +114,9 @@ class WireMicrometer:
             table.require([name], "the position angle, without 'circle'")
             if "index_error" in table:
                 raise ValueError(
-                    "the column 'angle' is taken to be free of the index error; to "
-                    "have 'index_error' added, give the readings as 'circle'"
+                    "the column " + name_column(name) + " is taken to be free of the "
+                    "index error; to have " + name_column("index_error") + " added, "
+                    "give the readings as 'circle'"
                 )
             return {"raw": table.filled(name, u.rad)}
         reading = _circle(table).value

@@ -16,6 +16,7 @@ from ..._core.messages import quoted, refuse, warn
 from ..._core.text import each_distinct
 from ..._core.wording import name_rows
 from ..._observing.bodies.site_columns import ROVING, site_names, stated_location
+from ..._stars.reference_columns import GAIA_WITH_HIPPARCOS, HIPPARCOS, LEAST_GAIA_ID
 from ..._tables.input_table import InputTable
 from ...conventions._sites import observatory_codes, site
 from ...conventions.dates._timescales import (
@@ -234,6 +235,14 @@ def _own_fields(table: InputTable) -> Fields:
     return fields
 
 
+def _catalogues(table: InputTable) -> Array:
+    """Return the name in ADES of the catalogue that gave each row's star."""
+    reference, match = table.table.meta.get("reference"), _text(table, "match")
+    is_known = (match != "") & (reference in (HIPPARCOS, GAIA_WITH_HIPPARCOS))
+    is_gaia = np.char.str_len(match) >= len(str(LEAST_GAIA_ID))
+    return np.where(is_known, np.where(is_gaia, "Gaia3", "Hip2"), UNKNOWN)
+
+
 def fields_of(places: QTable, also: str) -> Fields:
     """Give the fields, and the column ``also``, for the rows that have a place."""
     table = InputTable(places)
@@ -242,8 +251,6 @@ def fields_of(places: QTable, also: str) -> Fields:
         names = _identity(table, fields)
         _station(table, fields)
     by_micrometer = "d_ra" in table or "separation" in table or "match" in table
-    is_hipparcos = places.meta.get("reference") == "Hipparcos"
-    on_hipparcos = is_hipparcos & (_text(table, "match") != "")
     fields |= {
         "mode": _or(fields.get("mode", ""), "MIC" if by_micrometer else UNKNOWN),
         "obsTime": _stamps(table.time),
@@ -251,9 +258,7 @@ def fields_of(places: QTable, also: str) -> Fields:
         "dec": np.char.mod("%+.7f", dec),
         "rmsRA": _or(_errors(table, "error_ra"), fields.get("rmsRA", "")),
         "rmsDec": _or(_errors(table, "error_dec"), fields.get("rmsDec", "")),
-        "astCat": _or(
-            fields.get("astCat", ""), np.where(on_hipparcos, "Hip2", UNKNOWN)
-        ),
+        "astCat": _or(fields.get("astCat", ""), _catalogues(table)),
         "remarks": _remarks(table, names),
         also: _text(table, also),
     }

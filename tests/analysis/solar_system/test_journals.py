@@ -121,8 +121,10 @@ def test_a_list_of_stars_is_joined_by_its_labels():
         rereduce_offsets(table, columns, SITE)
     with pytest.raises(ValueError, match="row 0: the list of stars has no star 'a'"):
         rereduce_offsets(table, columns[:-1], SITE, equinox=1860)
+    doubled = columns[[0, 0, 1, 2, 3, 4]]
+    doubled["dec"][0] += 1 * u.arcmin
     with pytest.raises(ValueError, match=r"row 4: .* more than one star 'c'"):
-        rereduce_offsets(table, columns[[0, 0, 1, 2, 3, 4]], SITE, equinox=1860)
+        rereduce_offsets(table, doubled, SITE, equinox=1860)
 
 
 def test_a_name_identifies_a_star_whose_position_is_far_off():
@@ -253,3 +255,63 @@ def test_gaia_is_asked_about_the_stars_and_its_faint_ones_do_not_mislead(
     result = rereduce_offsets(measured() | printed(rough), None, SITE, "gaia")
     assert list(result["match"]) == [0, 1, 2, 3, 4]
     assert worst(result) < 0.02
+
+
+def star_list(labels, **more):
+    mean = OLD.transform_to(HistoricMean(equinox="B1860"))
+    columns = {"star": labels, "ra": mean.ra, "dec": mean.dec, **more}
+    return QTable(columns, meta={"heading_equinox": 1860.0})
+
+
+@pytest.mark.parametrize(
+    ("logged", "listed"),
+    [
+        (["*", "1", "*1", "a", "a*"],) * 2,
+        (["a₁", "b′", "1", "(A)", "a"], ["a1", "b'", "01", "A", "a."]),
+    ],
+)
+def test_labels_are_joined_as_typed_and_then_loosely(logged, listed):
+    result = rereduce_offsets(measured() | {"star": logged}, star_list(listed), SITE)
+    assert list(result["match"]) == HIP
+
+
+def test_labels_that_begin_again_each_night():
+    labels, dates = list("aabab"), [f"1860 Jan. {day}" for day in range(10, 15)]
+    table = measured() | {"star": labels, "date": dates}
+    with pytest.raises(ValueError, match=r"more than one star 'a', 'b'.* 'date'"):
+        rereduce_offsets(table, star_list(labels), SITE)
+    stars = star_list(labels, date=[date.replace(".", "") for date in dates])
+    assert list(rereduce_offsets(table, stars[::-1], SITE)["match"]) == HIP
+    with pytest.raises(ValueError, match=r"row 0: .* no star 'a' for this date"):
+        rereduce_offsets(table, stars[1:], SITE)
+
+
+def test_a_star_may_be_listed_twice_or_without_a_position():
+    table, stars = measured() | {"star": list("abcde")}, star_list(list("abcde"))
+    result = rereduce_offsets(table, stars[[0, 1, 2, 3, 4, 1]], SITE)
+    assert list(result["match"]) == HIP
+    stars["ra"][2] = np.nan
+    with pytest.warns(PartialReductionWarning, match="row 2: the list .* no position"):
+        assert worst(rereduce_offsets(table, stars, SITE)[:2], COMET[:2]) < 0.02
+
+
+def test_an_option_that_contradicts_the_headings():
+    table, stars = measured() | {"star": list("abcde")}, star_list(list("abcde"))
+    with pytest.warns(PartialReductionWarning, match="headings say .* mean places"):
+        rereduce_offsets(table, stars, SITE, star_frame="historicapparent")
+
+
+def test_a_column_corrects_the_clock_once():
+    table = measured() | {"time": TIMES - 90 * u.s, "clock_correction": [90] * 5 * u.s}
+    result = rereduce_offsets(table, OLD, SITE)
+    assert abs((result["time"] - TIMES).sec).max() < 1e-3
+    again = rereduce_offsets(
+        result["time", "d_ra", "d_dec", *result.colnames[-2:]], OLD, SITE
+    )
+    assert abs((again["time"] - TIMES).sec).max() < 1e-3
+
+
+def test_a_pair_under_its_other_headings():
+    one, other = STARS.transform_to(OF_DATE), COMET.transform_to(OF_DATE)
+    table = {"rho": one.separation(other), "theta": one.position_angle(other)}
+    assert worst(rereduce_offsets(table | {"time": TIMES}, OLD, SITE)) < 0.02

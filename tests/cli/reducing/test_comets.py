@@ -211,3 +211,12 @@ def test_a_column_corrects_the_clock_of_offsets(run):
     )
     run(f"{OFFSETS} --star Alcyone -o comet.ecsv")
     assert abs(QTable.read("comet.ecsv")["time"][0] - TIMES[0]) < 0.01 * u.s
+
+
+def test_the_advice_for_offsets_without_units_works(run):
+    text = "Date,Time,Δα,Δδ\n1835 Oct. 14,11:30:00,19.31,308.2"
+    Path("bare.csv").write_text(text, encoding="utf-8")
+    line = "offsets bare.csv --site konigsberg --day astronomical --star Alcyone"
+    assert "--unit d_ra=s" in run(line, 1)[1]
+    assert "--unit d_dec=arcsec" in run(f"{line} --unit d_ra=s", 1)[1]
+    assert "Alcyone" in run(f"{line} --unit d_ra=s --unit d_dec=arcsec")[0]

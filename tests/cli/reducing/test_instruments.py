@@ -37,7 +37,6 @@ def test_options_that_an_instrument_cannot_heed(run):
     save_sample(run, "ring")
     line = "reduce log.csv --instrument i.yaml"
     assert "--ephemeris is not for a ring" in run(f"{line} --ephemeris builtin", 1)[1]
-    assert "leave out --average" in run(f"{line} --average all --modern-stars", 1)[1]
     assert "choose from" in run("reduce --sample sextant", 1)[1]
     assert (
         "below the horizon" in run(f"{line} --observatory=-170,-30 --site bonn", 1)[1]
@@ -62,6 +61,33 @@ def test_encke_from_the_three_tables_to_ades(run):
     assert set(table["stn"]) == {"051"}
     # The first passage: 9:32:19 by a clock 7h37m54s slow, less the Cape's longitude.
     assert table["time"][0].iso.startswith("1832-06-03 03:56:1")
+
+
+@pytest.mark.filterwarnings("always::astropy.utils.exceptions.AstropyUserWarning")
+def test_the_means_of_each_night_and_star_go_to_ades(run):
+    shutil.copytree(EXAMPLES, ".", dirs_exist_ok=True)
+    line = (
+        "reduce encke.csv --instrument cape_ring.yaml --day astronomical --object 2P "
+        "--stars encke_stars.csv --clocks encke_clocks.csv"
+    )
+    run(f"{line} -o single.psv")
+    err = run(f"{line} --average date -o means.psv")[1]
+    single, means = read_table("single.psv")[:5], read_table("means.psv")
+    assert len(means) == 18  # the stars that he used, none of them on two nights
+    assert means["time"][0].jd == pytest.approx(single["time"].jd.mean(), abs=1e-7)
+    for part in "ra", "dec":
+        mean = getattr(single["coord"], part).mean()
+        assert abs(getattr(means["coord"][0], part) - mean).arcsec < 0.01
+    assert "encke.csv, rows 42 and 44: Hipparcos has none" in err
+    assert "Not used in the reduction: 'no', 'd_ra (m s)'" in err
+
+
+@pytest.mark.filterwarnings("always::astropy.utils.exceptions.AstropyUserWarning")
+def test_a_mean_over_several_nights_draws_a_warning(run):
+    save_sample(run, "ring")
+    line = "reduce log.csv --instrument i.yaml --modern-stars --average"
+    assert "for each night's mean give --average date" in run(f"{line} all")[1]
+    assert "warning" not in run(f"{line} date")[1]
 
 
 def test_greens_tables(run):

@@ -4,9 +4,10 @@ import warnings
 from io import StringIO
 
 import astropy.units as u
+import erfa
 import numpy as np
 import pytest
-from astropy.coordinates import SkyCoord
+from astropy.coordinates import Angle, SkyCoord
 from astropy.table import MaskedColumn, QTable
 from astropy.time import Time
 
@@ -18,6 +19,7 @@ from astro_historic import (
     datasets,
     historic_time,
     read_table,
+    rereduce_offsets,
 )
 from astro_historic._observing.clocks import true_times
 from astro_historic.instruments import (
@@ -291,3 +293,76 @@ def test_clocks_that_do_not_serve():
         pytest.raises(ValueError, match=r"row 1: .* not given for this date"),
     ):
         true_times(read(LOG), RING.location, clocks)
+
+
+def test_two_corrections_of_one_date_need_their_times():
+    clocks = {
+        "date": ["1832 June 2", "1832 June 4", "1832 June 2"],
+        "error": [1, 2, 80],
+    }
+    with pytest.raises(ValueError, match="rows 0 and 2: this date has different"):
+        true_times(read(LOG), RING.location, clocks)
+
+
+def sidereal_log(times):
+    """Return what a sidereal clock showed at some civil times, by ERFA."""
+    true = historic_time(times, "cape", day="civil")
+    turns = erfa.gst94(true.jd1, true.jd2) + RING.location.lon.rad
+    shown = Angle(turns % erfa.D2PI, "rad").to_string(u.hourangle, sep=":", precision=2)
+    rows = [f"{t[:10]},{s},sidereal" for t, s in zip(times, shown, strict=True)]
+    text = StringIO("\n".join(["Date,Time,Clock kind", *rows]))
+    return read_table(text, site="cape", day="civil"), true
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["1832-06-02 23:00", "1832-06-02 23:58", "1832-06-03 22:00"],
+        ["1832-06-02 21:00", "1832-06-03 00:02", "1832-06-03 23:30"],
+        ["1832-06-02 23:58", "1832-06-03 00:40"],
+    ],
+)
+def test_the_neighbours_tell_a_sidereal_time_that_falls_twice(times):
+    log, true = sidereal_log(times)
+    assert abs((true_times(log, RING.location)["time"] - true).sec).max() < 0.5
+
+
+def test_a_lone_sidereal_time_that_falls_twice_draws_a_warning():
+    with pytest.warns(PartialReductionWarning, match="row 0: .* falls twice"):
+        true_times(sidereal_log(["1832-06-02 23:58"])[0], RING.location)
+
+
+def test_sides_under_unknown_headings_are_named():
+    log, star, _ = comet_log(RING, [0, 0.01, 0.02, 0.03])
+    log.rename_columns(["reference_side", "target_side"], ["Star N/S", "Comet N/S"])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = RING.reduce(log, star)
+    assert any("sides are in 'Star N/S'" in str(each.message) for each in caught)
+    # The columns of the errors are there, but are empty and so cannot tell of this.
+    with pytest.warns(PartialReductionWarning) as caught:
+        rereduce_offsets(result, star, RING.location)
+    assert any("only one coordinate" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "seconds"),
+    [
+        ("Chronometer correction", "+3m28.6s", 208.6),
+        ("Corr. of clock", "+3m28.6s", 208.6),
+        ("Correction de la pendule", "+3m28.6s", 208.6),
+        ("Error of clock", "3m28.6s slow", 208.6),
+        ("Uhrfehler", "12.5", -12.5),
+        ("Durchgang", "2", 0),  # the number of a passage, and no rate
+    ],
+)
+def test_the_headings_of_a_clocks_correction(heading, cell, seconds):
+    rows = (f"1832 June 2,{hour}:00:00,{cell}" for hour in (10, 17))
+    log = read("\n".join([f"Date,Time,{heading}", *rows]))
+    shift = true_times(log, RING.location)["time"] - log["time"]
+    assert shift.sec == pytest.approx([seconds] * 2, abs=1e-3)
+
+
+@pytest.mark.parametrize("heading", ["Δt", "Clock corr. by Airy"])
+def test_a_correction_that_is_not_understood_is_named(heading):
+    with pytest.warns(PartialReductionWarning, match="head it 'Clock correction'"):
+        true_times(read(f"Date,Time,{heading}\n1832 June 2,17:00:00,+9"), RING.location)

@@ -276,3 +276,14 @@ def test_a_place_in_the_fk4_holds_for_the_time_of_its_row(through_iau):
     (record,), _ = through_iau(table)
     found = SkyCoord(float(record["ra"]), float(record["dec"]), unit="deg")
     assert found.separation(truth).arcsec < 0.001
+
+
+def test_each_star_names_its_own_catalogue(tmp_path):
+    table = QTable(meta={"reference": "Gaia DR3 with Hipparcos"})
+    table["coord"] = SkyCoord([1, 2, 3], [4, 5, 6], unit="deg")
+    table["time"] = Time(["1858-10-05"] * 3, scale="ut1")
+    table["object"], table["observatory"] = "2P", "000"
+    table["match"] = np.ma.masked_equal([66714384141781760, 17702, 0], 0)
+    for name in "comet.psv", "comet.obs":
+        write_table(table, tmp_path / name)
+        assert list(read_table(tmp_path / name)["astCat"][:2]) == ["Gaia3", "Hip2"]
