@@ -100,7 +100,7 @@ Tau taureau stier stiers; Tri triangle; UMa grourse grbar grbaren; UMi peourse k
 klbaren; Vir vierge jungfrau; Vul renard fuchs
 """
 _TRANSLATED = {s: names for s, *names in map(str.split, _VERNACULAR.split(";"))}
-_ARTICLES = r"^(?:(?:d[eu]|de[mnrs]|l[ae]|[dl]|i[mn]) )+"
+_ARTICLES = r"^(?:(?:d[eu]|de[mnrs]|l[ae]|i[mn]) )+"
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉"
 _PLAIN = str.maketrans(
     {digit: f"^{index % 10}" for index, digit in enumerate(_RAISED)}
@@ -113,7 +113,7 @@ def words_of(name: str) -> list[str]:
 
     A name with any other sign, such as a question mark, has no words.
     """
-    text = re.sub(r"\b([dl])['’](?=\w\w)", r"\1 ", name)  # as in "α d'Orion"
+    text = re.sub(r"\b[dl]['’](?=[^\W\d]{2})", "de ", name)  # as in "α d'Orion"
     text = without_accents(text.translate(_PLAIN))
     text = re.sub(r"\\(?:var)?|[${}]", " ", text)  # LaTeX
     word = r"\^? *[0-9]{1,9}|[α-ωΑ-Ω]|[A-Za-z]+"

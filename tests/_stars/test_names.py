@@ -47,6 +47,7 @@ SPELLINGS = {
     27989: "α d'Orion|α des Orion",
     67301: "η de la grande Ourse|η gr. Ourse|η im großen Bären|η des gr. Bären",
     72607: "β de la petite Ourse|β kl. Bär",
+    41117: "1 d Cancri|20 d Cancri",
     71683: "α Centauri A|α du Centaure A",
     99572: "ξ² Capricorni|2 ξ Capricorni",
     109410: "π² Pegasi|π Pegasi",
