@@ -193,6 +193,12 @@ def calibration_residuals(
     ax.plot(*shown[1], style, color=BLUE, label="after calibration")
     reach = 1.3 * max(np.quantile(abs(after), 0.9), *abs(np.hstack(shown)[1]), 0.01)
     ax.set(xlabel=xlabel, ylabel=ylabel, ylim=(-reach, reach))
-    above = {"loc": "lower left", "bbox_to_anchor": (0, 1.02), "borderaxespad": 0}
-    ax.legend(ncols=2, fontsize="small", **above)
+    above = 0, 1.02
+    ax.legend(
+        ncols=2,
+        fontsize="small",
+        loc="lower left",
+        bbox_to_anchor=above,
+        borderaxespad=0,
+    )
     return ax

@@ -126,7 +126,9 @@ def _slip_lines(result: CatalogueCalibration, numbers: np.ndarray) -> list[str]:
         corrected = " ".join(
             place_text(new["suggested_ra"].unmasked, new["suggested_dec"].unmasked)
         )
-        why = f"star {new['suggested_match']} ({new['slip']})"
+        why = (
+            f"star {new['suggested_match']} ({new['slip'].replace('figure', 'digit')})"
+        )
         lines.append(f"  row {numbers[row]}: {printed} -> {corrected}, {why}")
     if len(rows) > _SLIPS_LISTED:
         more = counted(len(rows) - _SLIPS_LISTED, "more row")
@@ -145,7 +147,7 @@ def _draw(result: CatalogueCalibration, figure: "Figure") -> None:
     catalogue_system(result, ax=figure.add_subplot(sky[0]))
     margins = {"left": 0.07, "right": 0.98, "bottom": 0.06, "top": 0.55}
     grid = figure.add_gridspec(2, len(columns), **margins, wspace=0.06, hspace=0.08)
-    axes = grid.subplots(sharex="col", sharey="row")
+    axes: Any = grid.subplots(sharex="col", sharey="row")
     for coordinate, row in zip(("ra", "dec"), axes, strict=True):
         reach = 0.0
         for against, ax in zip(columns, row, strict=True):

@@ -15,13 +15,13 @@ _POLAR_CAP = np.radians(1.5)
 
 
 def harmonic_count(degree: int) -> int:
-    """Give the number of vector spherical harmonics up to a degree."""
+    """Return the number of vector spherical harmonics up to a degree."""
     return 2 * degree * (degree + 2)
 
 
 @cache
 def _legendre(degree: int, order: int) -> tuple[Array, Array]:
-    """Give a normalised derivative of a Legendre polynomial, and the next one."""
+    """Return a normalised derivative of a Legendre polynomial, and the next one."""
     ratio = factorial(degree - order) / factorial(degree + order)
     norm = sqrt((2 * degree + 1) * (2 - (order == 0)) * ratio / (degree * (degree + 1)))
     series = norm * Legendre.basis(degree).convert(kind=Polynomial).deriv(order)
@@ -29,7 +29,7 @@ def _legendre(degree: int, order: int) -> tuple[Array, Array]:
 
 
 def harmonics(ra: Array, dec: Array, degree: int) -> Array:
-    """Give the vector spherical harmonics, as (east and north, harmonic, place).
+    """Return the vector spherical harmonics, as (east and north, harmonic, position).
 
     They run by degree, then by order, the cosine before the sine. Each gradient is
     followed by itself turned by a right angle. All have a mean square of 1.
@@ -68,7 +68,7 @@ class Knots(NamedTuple):
         return self.start + self.step * np.arange(self.size)
 
     def splines(self, values: Array, *, wraps: bool = False) -> tuple[Array, Array]:
-        """Give the knots that bear on each value and their weights, a row a value."""
+        """Return the knots that bear on each value and their weights, a row a value."""
         if self.size == 1:
             return np.zeros((len(values), 1), np.intp), np.ones((len(values), 1))
         offset, span = values - self.start, self.step * self.size
@@ -98,7 +98,7 @@ class Grid(NamedTuple):
         return self.ra.size * self.dec.size
 
     def splines(self, ra: Array, dec: Array) -> tuple[Array, Array]:
-        """Give the products that bear on each place, and their weights."""
+        """Return the products that bear on each position, and their weights."""
         column, along = self.ra.splines(np.degrees(ra), wraps=True)
         row, across = self.dec.splines(np.degrees(dec))
         cos = np.cos(dec)[:, np.newaxis]

@@ -55,10 +55,15 @@ def grid_record(grid: Grid, arcsec: Array) -> dict[str, list[float]]:
 
 @public("models")
 class CatalogueSystem:
-    """The errors of a catalogue that vary smoothly over the sky, its equinox included.
+    """A catalogue's systematic errors: that of its equinox, and a field over the sky.
 
     `~astro_historic.calibrate_catalogue` makes one, as ``result.reduction.system``.
-    Call it with a place to get the error there. It is immutable.
+    Call it with a position to get the error there. It is immutable.
+
+    Parameters
+    ----------
+    record : dict
+        The stored form, as in ``meta["fitted_reduction"]["system"]`` of a calibration.
 
     Attributes
     ----------
@@ -70,7 +75,7 @@ class CatalogueSystem:
         The part of the sky for which it was fitted. The right ascensions run
         eastward from the first to the second, which may exceed 360°.
     error_ra, error_dec : `~astropy.coordinates.Angle`
-        The random error of a typical place, on the sky: 68% err by less.
+        The random error of a typical position, on the sky: its 1σ uncertainty.
 
     Examples
     --------
@@ -132,7 +137,18 @@ class CatalogueSystem:
         return Angle(self._record["error_arcsec"][1], u.arcsec)
 
     def __call__(self, ra: u.Quantity, dec: u.Quantity) -> tuple[Angle, Angle]:
-        """Give catalogue minus truth at places of the catalogue, east and north."""
+        """Return the systematic errors, catalogue minus truth, at some positions.
+
+        Parameters
+        ----------
+        ra, dec : `~astropy.units.Quantity`
+            Positions as the catalogue prints them.
+
+        Returns
+        -------
+        east, north : `~astropy.coordinates.Angle`
+            The errors on the sky.
+        """
         lon, lat = np.broadcast_arrays(plain(ra, u.rad, "ra"), plain(dec, u.rad, "dec"))
 
         def part(block: Block) -> dict[int, Array]:
@@ -151,7 +167,7 @@ class CatalogueSystem:
         return total.reshape(2, *shape) * ARCSEC
 
     def _is_outside(self, ra: Array, dec: Array) -> Array:
-        """Tell which places, in radians, lie outside the part of the sky."""
+        """Tell which positions, in radians, lie outside the part of the sky."""
         (west, east), (south, north) = (
             np.radians(self._record[f"{name}_range_deg"]) for name in ("ra", "dec")
         )

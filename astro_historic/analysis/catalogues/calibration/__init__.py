@@ -1,1 +1,1 @@
-"""From an old catalogue to the modern sky: its stars, its system and its slips."""
+"""From an old catalogue to the modern sky: matching, fitting and misprints."""

@@ -1,4 +1,4 @@
-"""From a catalogue's printed places to the ICRS, by way of modern stars."""
+"""From a catalogue's printed positions to the ICRS, by way of modern stars."""
 
 from collections.abc import Callable
 from typing import Any
@@ -77,7 +77,7 @@ def calibrate_catalogue(
     *,
     reduction: Reduction | str | None = None,
     radius: u.Quantity | float | None = None,
-    progress: Callable[[str], object] | None = None,
+    progress: Callable[[str], Any] | None = None,
 ) -> CatalogueCalibration:
     """Convert an old catalogue to the ICRS, and remove its systematic errors.
 

@@ -65,7 +65,7 @@ class Diagnosis:
         first = FIRST_YEAR + 50
         if equinox is not None and equinox < first + 50:
             first = round(equinox) - 200
-        self._years = np.arange(first, LAST_YEAR - 49)
+        self._years: Array = np.arange(first, LAST_YEAR - 49)
 
     def _hits(self, ra: Array, dec: Array, years: Array) -> Array:
         """Count the positions that lie near a star, for each of some equinoxes."""

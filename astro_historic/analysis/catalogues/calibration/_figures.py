@@ -1,4 +1,4 @@
-"""A place's printed figures: how they were rounded, and how they may have slipped."""
+"""A position's printed digits: how they were rounded, and may be misprinted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._core.arrays import ARCSEC, Array
 
-# The share of each kind among slips: a judgement, on which little depends.
+# The share of each kind among misprints: a judgement, on which little depends.
 _KINDS = {
     "one wrong figure": 0.6,
     "two figures transposed": 0.15,
@@ -27,20 +27,20 @@ ROUNDING = 0.34
 class Notation:
     """A way to print a coordinate, which is ``origin + sense * printed``.
 
-    Angles are in arcseconds. ``bases`` counts the values of each figure, from the
+    Angles are in arcseconds. ``bases`` counts the values of each digit, from the
     left, and ``unit`` is the hour or the degree.
     """
 
     coordinate: str
     unit: float
     bases: tuple[int, ...]
-    last: float  # what a step in the last figure is worth
+    last: float  # what a step in the last digit is worth
     share: float = 1.0
     origin: float = 0.0
     sense: float = 1.0
 
     def undone(self, angle: Array) -> Iterator[tuple[int, Array, float]]:
-        """Return each slip's kind, the change that undoes it or NaN, and its chance."""
+        """Yield each misprint's kind, the change that undoes it or NaN, its prior."""
         printed = (angle - self.origin) * self.sense
         sense = self.sense * np.where(np.signbit(printed), -1, 1)
         worth = np.cumprod((1, *self.bases[:0:-1]))[::-1]
@@ -64,7 +64,7 @@ class Notation:
 
 
 def _endings(unit: float) -> list[tuple[tuple[int, ...], float]]:
-    """List the figures that may follow the whole hours or degrees, coarsest first."""
+    """List the digits that may follow the whole hours or degrees, coarsest first."""
     parts = [(), (6, 10), (6, 10, 6, 10)]
     endings = [(*part, *[10] * decimals) for part in parts for decimals in range(8)]
     found = [(ending, unit / np.prod(ending, dtype=float)) for ending in endings]
@@ -72,7 +72,7 @@ def _endings(unit: float) -> list[tuple[tuple[int, ...], float]]:
 
 
 def _ending(angle: Array, unit: float) -> tuple[tuple[int, ...], float] | None:
-    """Find the coarsest figures in which nearly all of the angles are round."""
+    """Find the coarsest digits in which nearly all of the angles are round."""
     for ending, last in _endings(unit):
         if np.mean(np.abs(angle / last - np.round(angle / last)) < 0.02) > 0.9:
             return ending, last
@@ -80,9 +80,9 @@ def _ending(angle: Array, unit: float) -> tuple[tuple[int, ...], float] | None:
 
 
 def notations(ra: Array, dec: Array) -> list[Notation]:
-    """Tell from a catalogue's places, in radians, how they may have been printed.
+    """Tell from a catalogue's positions, in radians, how they may have been printed.
 
-    Round figures show whether α was in time or in arc. Nothing shows whether δ was
+    Round digits show whether α was in time or in arc. Nothing shows whether δ was
     a polar distance, so every way is tried.
     """
     sample = np.flatnonzero(np.isfinite(ra + dec))[:: max(len(ra) // 2000, 1)]
@@ -110,7 +110,7 @@ def notations(ra: Array, dec: Array) -> list[Notation]:
 
 
 def _rough_steps(angle: Array, form: Notation, apart: Array) -> Array:
-    """Return the step to which a row was rounded, if it lacks figures; else 0.
+    """Return the step to which a row was rounded, if it lacks digits; else 0.
 
     An angle that ends in zeros is rough if most such are not so by chance. The rows
     that are set ``apart`` are counted by themselves.
@@ -133,7 +133,7 @@ def _rough_steps(angle: Array, form: Notation, apart: Array) -> Array:
 
 
 def rounding_errors(ra: Array, dec: Array, undated: Array) -> Array:
-    """Return the errors, in arcseconds, of coordinates printed with fewer figures.
+    """Return the errors, in arcseconds, of coordinates printed with fewer digits.
 
     A catalogue gives a coordinate that was not observed only roughly, such as to the
     minute, and often leaves it ``undated``. The first axis is for α and δ.
@@ -145,7 +145,7 @@ def rounding_errors(ra: Array, dec: Array, undated: Array) -> Array:
 
 
 class Trials(NamedTuple):
-    """Mended places, each with its row, its chance among slips, and its `SLIPS`."""
+    """Corrected positions, each with its row, prior probability and `SLIPS`."""
 
     row: Array
     ra: Array
@@ -164,7 +164,7 @@ class Trials(NamedTuple):
 
 
 def _distinct(forms: list[Notation], angle: Array) -> tuple[Array, ...]:
-    """Return each distinct mending of one coordinate: row, angle, chance and slip."""
+    """Return one coordinate's distinct corrections: row, angle, prior and kind."""
     undone = [
         (change, chance * form.share / 2, first + kind)
         for form in forms
@@ -172,7 +172,7 @@ def _distinct(forms: list[Notation], angle: Array) -> tuple[Array, ...]:
         for kind, change, chance in form.undone(angle / ARCSEC)
     ]
     changes, chances, slips = (np.array(part) for part in zip(*undone, strict=True))
-    # Of slips that come to the same, the first names them all.
+    # Of misprints that come to the same, the first names them all.
     changes = np.round(changes.T, 4)
     order = np.argsort(changes, axis=1, kind="stable")
     changes = np.take_along_axis(changes, order, 1)
@@ -184,10 +184,10 @@ def _distinct(forms: list[Notation], angle: Array) -> tuple[Array, ...]:
 
 
 def trials(forms: list[Notation], ra: Array, dec: Array, rows: Array) -> Trials:
-    """Undo every slip that could have led to the places of some rows."""
+    """Undo every misprint that could have led to the positions of some rows."""
     of_ra = [form for form in forms if form.coordinate == "ra"]
     row, mended, chance, slip = _distinct(of_ra, ra[rows] % (2 * np.pi))
-    # A whole minute may cross 0h, but no figure makes 25 hours.
+    # A whole minute may cross 0h, but no digit makes 25 hours.
     minute = slip == list(_KINDS).index("a whole minute")
     in_ra = Trials(rows[row], mended % (2 * np.pi), dec[rows[row]], chance, slip)
     in_ra = in_ra.where((mended < 2 * np.pi) | minute)

@@ -36,13 +36,13 @@ _NAKED_EYE, _STARS_BY_CHANCE = 6.5, 0.3
 
 
 def shifted(ra: Array, dec: Array, offsets: Array) -> Array:
-    """Return the directions of places less their offsets, east and north."""
+    """Return the directions of positions less their offsets, east and north."""
     east, north = map(scaled, east_and_north(ra, dec), offsets * ARCSEC)
     return displaced(direction_of(ra, dec), -east - north)
 
 
 def offsets_from(ra: Array, dec: Array, directions: Array) -> Array:
-    """Invert `shifted`: give places less directions."""
+    """Invert `shifted`: give positions less directions."""
     along = np.array([dot(directions, axis) for axis in east_and_north(ra, dec)])
     return -along / dot(directions, direction_of(ra, dec)) / ARCSEC
 

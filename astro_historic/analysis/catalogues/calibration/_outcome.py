@@ -310,7 +310,7 @@ class Outcome:
             offsets=(east @ cos / (cos @ cos), north.mean()),
             errors=tuple(self._usual_errors),
             terms=self._fit.terms,
-            flags={name: np.count_nonzero(flag) for name, flag in self._flags.items()},
+            flags={name: int(flag.sum()) for name, flag in self._flags.items()},
             runs=self._faults.runs,
             remarks=[*map(str, filter(None, [self._school])), *self._epoch_lines()],
         )

@@ -1,4 +1,4 @@
-"""The school of a catalogue, from the annual precessions that it prints."""
+"""The historical reduction of a catalogue, from its printed precessions."""
 
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
@@ -25,7 +25,7 @@ _ROUGHLY = 0.25
 # How far a catalogue's m and n stray from its school's through rounded constants.
 _CONSTANTS_ERROR = 0.001
 _LEAST_SCATTER = 0.0003
-# Precessions were computed from rounded places, which tells near a pole.
+# Precessions were computed from rounded positions, which tells near a pole.
 _PLACE_ERROR = 20 * ARCSEC
 _FITS_WITHIN = 3.5
 _SUSPECT_BEYOND = 8.0
@@ -42,7 +42,7 @@ class School:
     """What a catalogue's printed precessions say of its theory and of its rows.
 
     ``reduction`` is the school that they fit, or None; ``m`` and ``n`` are fitted;
-    ``suspect`` marks the rows whose precession disagrees with their place.
+    ``suspect`` marks the rows whose precession disagrees with their position.
     """
 
     reduction: Reduction | None
@@ -60,7 +60,7 @@ class School:
         return np.stack([np.hypot(self._scatter[0], by_place), in_dec])
 
     def misfit(self, ra: Array, dec: Array, rows: Any = slice(None)) -> Array:
-        """Return the rows' printed precessions less those of some places, in errors.
+        """Return the rows' printed precessions less those of some positions, in errors.
 
         The first axis is for α and δ. A precession that is not printed gives 0.
         """
@@ -136,7 +136,7 @@ def find_school(
 ) -> School | None:
     """Fit the columns ``precession_ra`` and ``precession_dec``, if there is either.
 
-    Their unit and their rule of signs are told from the figures.
+    Their unit and their rule of signs are told from the digits.
     """
     names = ("precession_ra",), ("precession_dec", "precession_npd", "precession_spd")
     columns = [_column(table, each) for each in names]

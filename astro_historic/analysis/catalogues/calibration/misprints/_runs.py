@@ -126,7 +126,9 @@ class _Finder:
                 liable[group] = True
             first, last = int(group[0]), int(group[-1])
             inside = liable & (index >= first) & (index <= last)
-            matched, tried = (np.sum(inside & m) for m in (self._matched, self.open))
+            matched, tried = (
+                int(np.sum(inside & m)) for m in (self._matched, self.open)
+            )
             share = len(group) / (len(group) + matched)
             if share > _LEAST_SHARE and self.is_significant(len(group), tried, matched):
                 # The unmatched rows next to either end may have the fault too.

@@ -47,7 +47,7 @@ _DOF, _SCALE = 4, 0.88
 # An outlier misses its star by one of these many doublings of `_LEAST_STEP`.
 _RINGS, _LEAST_OUTLIER_SHARE = 12, 0.001
 _FURTHEST_OUTLIER = np.radians(1.5)
-# The share of slips older than the precessions, and of misprinted precessions.
+# The share of misprints older than the precessions, and of misprinted precessions.
 _EARLY_SLIPS, _BAD_PRECESSIONS = 0.1, 0.01
 _NEGLIGIBLE_ODDS = 0.5
 _NEIGHBOURS = 24
@@ -71,7 +71,7 @@ class Calibrated(NamedTuple):
 
 
 class Suggestions(NamedTuple):
-    """For each row the corrected position, its star and the slip; or NaN, -1 and ''."""
+    """Each row's corrected position, its star and the misprint; or NaN, -1 and ''."""
 
     ra: Array
     dec: Array
@@ -168,7 +168,7 @@ class _Search:
         )
         self.sparse = np.quantile(self._density(match[match >= 0][:2000]), 0.1)
         self.agreement = self._agreement(np.arange(len(match)), self.ra, self.dec)
-        # Outside the zone a row's error is that of a place where it does not belong.
+        # Outside the zone a row's error is that of a position where it does not belong.
         usual = np.median(error[:, match >= 0], axis=1, keepdims=True)
         self.error = error = np.where(self._in_zone(self.dec), error, usual)
         self.peak = 1 / (2 * np.pi * _SCALE**2 * error[0] * error[1])
@@ -184,7 +184,7 @@ class _Search:
     def _nearest(
         self, rows: Array, ra: Array, dec: Array, count: int, radius: float
     ) -> tuple[Array, Array, Array]:
-        """Pair places with stars: the place, the star, and its offset in errors."""
+        """Pair positions with stars: the place, the star, and its offset in errors."""
         east, north = east_and_north(ra, dec)
         shift = scaled(east, self.shift[0, rows]) + scaled(north, self.shift[1, rows])
         places = displaced(direction_of(ra, dec), -shift)
@@ -199,14 +199,14 @@ class _Search:
         return at, stars, offset / self.error[:, rows[at]]
 
     def _agreement(self, rows: Array, ra: Array, dec: Array) -> Array:
-        """Tell how well the rows' printed precessions suit some places."""
+        """Tell how well the rows' printed precessions suit some positions."""
         if self.school is None:
             return np.ones(len(rows))
         squared = self.school.misfit(ra, dec, rows) ** 2
         return np.prod(_student(squared) + _BAD_PRECESSIONS, axis=0)
 
     def _gain(self, rows: Array, ra: Array, dec: Array) -> Array:
-        """Tell how much better the precessions suit other places than the printed."""
+        """Tell how much better the precessions suit the corrected positions."""
         gain = self._agreement(rows, ra, dec) / self.agreement[rows]
         return _EARLY_SLIPS + (1 - _EARLY_SLIPS) * gain
 
