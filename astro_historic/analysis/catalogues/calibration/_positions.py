@@ -14,7 +14,7 @@ from ...._core.messages import OutOfRangeWarning, refuse, warn
 from ...._core.wording import name_column, name_rows, option
 from ...._tables.angles import read_angle_column
 from ...._tables.input_table import InputTable
-from ...._tables.positions import places, recorded_as
+from ...._tables.positions import warn_if_unmeasured
 from ....conventions.dates._epochs import FK5_YEAR, one_date, unambiguous, years_of
 from ....frames._classes import HistoricEcliptic, HistoricMean
 from ....models._reduction import Reduction
@@ -96,14 +96,13 @@ class Positions:
     """
 
     def __init__(self, table: InputTable, equinox: Any) -> None:
-        self._table, self._meta = table, dict(table.table.meta)
-        self.is_ours = "astro_historic" in self._meta or "astro_historic" in table
-        coord = self._from_spreadsheet() if table.coord is None else table.coord
+        self._table, self._meta = table, table.table.meta
+        self.is_ours = "astro_historic" in self._meta
         self.equinox = None if equinox is None else _date(equinox)
         self.reduction: Reduction | None = None
         self.corrections = np.zeros((2, len(table)))
         self.as_printed = True
-        if coord is not None:
+        if (coord := table.coord) is not None:
             angles = self._from_coord(coord)
         else:
             self._take_stated_equinox()
@@ -113,15 +112,6 @@ class Positions:
             raise ValueError("no row has both a right ascension and a declination")
         angles[0] %= 2 * np.pi
         self.angles = np.where(empty, np.nan, angles)
-
-    def _from_spreadsheet(self) -> SkyCoord | None:
-        """Rebuild the ``coord`` that one of our CSV or xlsx files has in its cells."""
-        table = self._table.table
-        if not {"astro_historic", "frame"} <= set(table.colnames):
-            return None
-        for key in {"reduction", "converted_from"} & set(table.colnames):
-            self._meta[key] = recorded_as(table, key)
-        return places(table, str(recorded_as(table, "frame")), None, None, None)
 
     def _stated_corrections(self) -> Array:
         names = "ra_correction", "dec_correction"
@@ -172,6 +162,8 @@ class Positions:
         """Take ``coord`` back to the frame in which the catalogue was printed."""
         table, own = self._table, getattr(coord.frame, "equinox", None)
         is_result = FITTED in self._meta or "converted_from" in self._meta
+        # A spreadsheet has lost the fitted reduction, but not the columns.
+        is_result |= self.is_ours and "suggested_ra" in table
         is_mean = coord.frame.name in ("historicmean", "fk4", "fk5", "icrs")
         self.reduction = getattr(coord.frame, "reduction", None)
         if self.equinox is None and own is not None:
@@ -191,6 +183,8 @@ class Positions:
             angles, self.as_printed = self._in_mean_frame(coord, reduction), False
         if not is_result:  # A result's coord has them already.
             self.corrections = self._stated_corrections()
+        if "ra_count" not in table and "dec_count" not in table:
+            warn_if_unmeasured(table)
         for name in ("ra", "dec"):
             # A meridian catalogue fills in a coordinate that it has not observed.
             if f"{name}_count" in table:

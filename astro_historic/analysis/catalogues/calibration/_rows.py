@@ -4,8 +4,6 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord
-from astropy.table import QTable
 from astropy.time import Time
 
 from ...._core.arrays import ARCSEC, Array, as_text
@@ -59,8 +57,6 @@ class Rows:
     def __init__(
         self, places: Any, epoch: Any, zones: str | None, equinox: Any = None
     ) -> None:
-        if isinstance(places, SkyCoord | BaseCoordinateFrame):
-            places = QTable({"coord": SkyCoord(places).reshape(-1)})
         self.table = table = InputTable(places)
         self.positions = positions = Positions(table, equinox)
         self.ra, self.dec = positions.angles

@@ -59,6 +59,15 @@ def test_calibrating_again_corrects_nothing_twice(first, printed):
     assert u.allclose(*map(u.Quantity, systems), atol=0.2 * u.arcsec)
 
 
+def test_a_spreadsheet_of_a_calibration_is_not_corrected_twice(first, tmp_path):
+    case, result = first
+    write_table(result.places, tmp_path / "places.csv")
+    places = read_table(tmp_path / "places.csv")
+    again = calibrate_catalogue(places, reference=case.reference)
+    assert again.places["coord"].separation(result.places["coord"]).max().arcsec < 0.2
+    assert again.medians["before"] < result.medians["before"] + 0.1 * u.arcsec
+
+
 @pytest.mark.parametrize("frame", ["historicmean", "icrs", "galactic"])
 def test_coord_goes_before_ra_and_dec(first, frame):
     case, result = first

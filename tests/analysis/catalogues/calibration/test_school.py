@@ -67,4 +67,4 @@ def test_what_fits_no_school():
     school = school_of(precession_ra=RA, precession_dec=DEC)
     assert school.reduction is None
     assert not school.suspect.any()
-    assert "does not follow from the places" in str(school)
+    assert "does not follow from the positions" in str(school)

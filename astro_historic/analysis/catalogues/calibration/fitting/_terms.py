@@ -17,6 +17,8 @@ _STARS_A_CELL = 5
 # Where neighbouring stars' residuals are hardly correlated, a fine field gains nothing
 # and costs time. Between these correlations its cells go from so many stars to the few.
 _MOST_STARS_A_CELL, _CORRELATIONS = 15, (0.09, 0.125)
+# Among so many stars, even a slight correlation is worth the fine field.
+_MANY_STARS = 9000
 # The zones' own offsets take the place of the finest cells.
 _MOST_CELLS_BESIDE_ZONES = 450
 # Zones were swept along the parallels, so their errors are drawn out that way.
@@ -95,7 +97,8 @@ def sky_terms(
     per_cell = np.interp(
         correlation, _CORRELATIONS, (_MOST_STARS_A_CELL, _STARS_A_CELL)
     )
-    cells["field"] = min(cells["field"], stars / per_cell)
+    if stars < _MANY_STARS:
+        cells["field"] = min(cells["field"], stars / per_cell)
     if has_zones:
         cells["field"] = min(cells["field"], _MOST_CELLS_BESIDE_ZONES)
     width, height = sky.east - sky.west, sky.north - sky.south
