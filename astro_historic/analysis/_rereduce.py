@@ -6,6 +6,7 @@ from typing import Any
 import erfa
 import numpy as np
 from astropy.coordinates import ICRS, BaseCoordinateFrame, SkyCoord
+from astropy.table import Row, Table
 from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
@@ -47,6 +48,20 @@ def mark_calibrated(coord: SkyCoord, reduction: Reduction) -> None:
         line = reduction_line(school_of(reduction))
         # In a list, the records of stacked tables are joined and do not conflict.
         coord.info.meta = {"calibrated": [f"{line} {reduction.system.epoch}"]}
+
+
+def _taken_from_table(source: Any) -> Any:
+    """Return the ``coord`` of a calibration, its table or a row, with its record."""
+    table = (
+        source.table if isinstance(source, Row) else getattr(source, "places", source)
+    )
+    if not isinstance(table, Table) or "coord" not in table.colnames:
+        return source
+    coord = SkyCoord(source["coord"] if isinstance(source, Row) else table["coord"])
+    coord.info.meta = table["coord"].info.meta
+    if not coord.info.meta and "fitted_reduction" in table.meta:
+        mark_calibrated(coord, Reduction.get(table.meta["fitted_reduction"]))
+    return coord
 
 
 def _calibration_of(coord: Any) -> tuple[Reduction, float] | None:
@@ -129,7 +144,7 @@ def _from_mean_epoch(
 
 @recorded()
 def rereduce(
-    coord: SkyCoord,
+    coord: Any,
     observed: Any,
     using: Reduction | str = "modern",
     *,
@@ -139,8 +154,10 @@ def rereduce(
 
     Parameters
     ----------
-    coord : `~astropy.coordinates.SkyCoord`
-        The position as the old reduction gave it, usually in `HistoricMean`.
+    coord : `~astropy.coordinates.SkyCoord`, calibration, table or row
+        The position as the old reduction gave it, usually in `HistoricMean`; or a
+        calibration, its ``places`` or one of their rows. Pass the row and not its
+        ``coord``, since a single element has lost the record of the calibration.
     observed : `HistoricAltAz`, `HistoricHADec` or `~astropy.time.Time`
         The frame of the night, with its time, site and weather, which may differ from
         row to row. Its reduction is that of ``coord``; naming another draws a warning.
@@ -191,7 +208,7 @@ def rereduce(
     >>> print(f"{rereduce(old, night).separation(old.icrs).arcsec:.2f}")
     0.24
     """
-    calibration = _calibration_of(coord)
+    calibration = _calibration_of(coord := _taken_from_table(coord))
     coord, new = SkyCoord(coord), school_of(Reduction.get(using))
     frame = observed.frame if isinstance(observed, SkyCoord) else observed
     if not isinstance(frame, BaseCoordinateFrame):

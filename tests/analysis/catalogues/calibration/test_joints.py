@@ -149,6 +149,10 @@ def test_rereduce_does_not_correct_a_calibrated_position_twice():
     result = calibrate_catalogue(printed, epoch=time, reference=stars)
     in_frame = SkyCoord(printed.ra, printed.dec, frame=result.frame)
     plain = HistoricAltAz(obstime=time, **air)
+    whole = rereduce(result, plain, location="Königsberg")
+    one = rereduce(result.places[3], plain, location="Königsberg")
+    assert whole.separation(truth).max().arcsec < 0.2
+    assert one.separation(whole[3]) < 0.01 * u.mas
     for coord in (in_frame, result.places["coord"], result.places[:9]["coord"]):
         redone = rereduce(coord, plain, location="Königsberg")
         # The half-yearly nutation, by which the night differs from the mean, is left.
