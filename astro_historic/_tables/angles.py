@@ -8,7 +8,7 @@ import numpy as np
 from astropy.coordinates import Angle
 
 from .._core.arrays import Array, as_text, plain
-from .._core.text import distinct_in_order
+from .._core.text import distinct_in_order, each_distinct
 from .._core.wording import name_column, name_rows
 from ..conventions._figures import simplify
 from ..conventions.angles._text import angle_unit, minutes_or_seconds, read_angles
@@ -22,6 +22,7 @@ _WITH_UNIT = re.compile(
     r"[-+]?[\d.]+(?:(?:e[-+]?\d+)? ?(?:[mu]as|rad|hourangle)"
     r"|e[-+]?\d+ ?(?:deg|arcmin|arcsec))"
 )
+_IN_TIME = re.compile(r"ˢ|(?<![a-z])s(ec)?(?![a-z])")
 _AS_ARC = str.maketrans({"m": "'", "s": "''"})
 _EITHER = "it may be in time or in arc; write its hours or degrees too"
 
@@ -113,6 +114,13 @@ def read_angle_column(
         why = f"it has no unit; write it as in {example}"
     fault = f" holds {distinct[first]!r}, which cannot be read as an angle: {why}"
     return radians, unread, label + fault
+
+
+def is_in_time(cells: Any) -> Any:
+    """Tell which cells of a column that concerns right ascension are given in time."""
+    if cells.dtype.kind not in "US":
+        return cells.unit == u.hourangle or cells.unit.is_equivalent(u.s)
+    return each_distinct(lambda text: bool(_IN_TIME.search(text)), as_text(cells))
 
 
 def angle_column(cells: Any, name: str, bare: u.UnitBase | None = None) -> Array:

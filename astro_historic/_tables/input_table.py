@@ -26,7 +26,7 @@ from ..conventions.dates._timescales import (
     unconverted,
 )
 from ..conventions.weather._barometer import BAROMETER, check_air_temperature
-from .angles import angle_column
+from .angles import angle_column, is_in_time, read_angle_column
 from .names import spellings
 from .spreadsheets import gathered
 from .usage import mark_used
@@ -145,13 +145,25 @@ class InputTable:
     def errors(self, measure: str, unit: Any = u.rad) -> Array | None:
         """Give the stated standard errors of a measure such as "ra", if there are any.
 
-        Those of a right ascension are arcs on the sky, unless they are given in time.
+        They are arcs on the sky, to which those in seconds of time are converted.
         """
         if (name := self.find(f"error_{measure}")) is None:
             return None
         errors = self.numbers(name, unit)
         refuse(errors < 0, name_column(name) + " is negative")
-        return errors
+        if measure != "ra" or not np.any(in_time := is_in_time(self.table[name])):
+            return errors
+        return errors * np.where(in_time, np.cos(self._declinations()), 1)
+
+    def _declinations(self) -> Array:
+        """Return the declinations as they were printed, or 0 where there is none."""
+        dec = np.full(len(self), np.nan)
+        if name := next((n for n in ("dec", "dec_input", "npd") if n in self), None):
+            dec = read_angle_column(self.table[name], name, u.deg)[0]
+            dec = np.pi / 2 - dec if name == "npd" else dec
+        if (coord := self.coord) is not None:
+            dec = np.where(np.isnan(dec), plain(coord.spherical.lat, u.rad, "dec"), dec)
+        return np.nan_to_num(dec)
 
     def text(self, name: str) -> Array:
         """Give a column as text, with '' where it is empty or absent."""
@@ -248,6 +260,13 @@ class InputTable:
                 years = found if years is None else np.where(years > 0, years, found)
         return years
 
+    @cached_property
+    def years(self) -> Array | None:
+        """The same as `epochs`, for a table in which every row has a date or none."""
+        if (years := self.epochs()) is not None:
+            refuse(np.isnan(years), "epoch is missing")
+        return years
+
     @property
     def coord(self) -> SkyCoord | None:
         """The column ``coord``, which goes before ``ra`` and ``dec``, or None."""
@@ -310,6 +329,12 @@ def weights_of(table: InputTable, *measures: Array, name: str = "weight") -> Arr
     refuse(np.isnan(weights), f"{name} is missing")
     refuse(weights < 0, f"{name} is negative")
     return weights
+
+
+def weights_in(table: InputTable, measure: str, values: Array) -> Array:
+    """Return the weights of the rows times those of a measure; 0 where it is NaN."""
+    names = filter(None, ["weight", table.find(f"{measure}_weight")])
+    return np.prod([weights_of(table, values, name=name) for name in names], axis=0)
 
 
 def labels(table: InputTable, name: str) -> Array:

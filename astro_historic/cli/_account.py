@@ -40,7 +40,10 @@ def explain(path: object, reading: Sequence[Mapping[str, str]]) -> None:
     print(printable(f"This is how {path} is read."))
     print(*(line.rstrip() for line in lines), sep="\n")
     if not all(part["meaning"] for part in reading):
-        print("A column that is taken for nothing is passed on as it is.")
+        print(
+            "A column that is taken for nothing keeps its cells as typed, and the "
+            "command may still use it by its name."
+        )
 
 
 def note_result(result: QTable) -> None:

@@ -180,6 +180,10 @@ def read_input(arguments: argparse.Namespace, **more: Any) -> tuple[QTable, np.n
     run.subject = None
     if arguments.explain:
         _explain(source, path, options)
+        for name in ("stars", "clocks"):
+            if (other := getattr(arguments, name, None)) is not None:
+                _explain(other, other, Options(needs_times=name == "stars"))
+        raise Explained
     table, numbers = _read(source, path, options)
     run.subject = _keep(path, table, numbers)
     return InputTable(table).table, numbers
@@ -198,8 +202,8 @@ def other_file(
             table, numbers = transcribe(path, options)
         except TranscriptionError as error:
             raise ValueError(
-                f"{worded(error)}\nThe options for reading apply to the main file "
-                f"alone, so mend {path} itself"
+                f"{worded(error).rstrip('.')}.\nThe options for reading apply to the "
+                f"main file alone, so mend the headings or cells of {path} itself"
             ) from None
         run.subject = _keep(path, table, numbers)
         yield InputTable(table).table
@@ -232,7 +236,6 @@ def _explain(source: Any, path: Path, options: Options) -> None:
             raise error from None
         report("warning", error)
     explain(path, table.meta.get("reading", []))
-    raise Explained
 
 
 def _list_problems(path: Path, problems: Mapping[Any, str], reading: Any) -> str:

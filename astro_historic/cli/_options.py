@@ -11,10 +11,10 @@ import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.time import Time
 
+from .._stars.arguments import one_star
 from .._tables.positions import year
 from ..conventions._figures import simplify
 from ..conventions.angles._text import read_angles
-from ..datasets._stars import bright_star
 from ..io.reading._read import read_table
 from ..models._reduction import Reduction
 from ..models._registry import THEORIES
@@ -23,6 +23,8 @@ from ..models._stored import reduction_from, reduction_from_line
 # Where `calibrate` keeps its reduction in a table's meta.
 FITTED = "fitted_reduction"
 _TABLES = ".ecsv", ".fits", ".asdf", ".csv", ".tsv", ".xlsx"
+
+EXAMPLE = "3h37m59s +23d36m17s"
 
 
 def add_reduction_options(parser: Any) -> None:
@@ -84,27 +86,54 @@ def is_place(text: str) -> bool:
     return bool(re.search(r"\d.*[-+ ]\d", simplify(text)))
 
 
-def start_of_declination(both: str) -> int | None:
-    """Find in a simplified place the sign of the declination, or else its degrees."""
-    found = re.search(r"(?<=.)[-+]", both) or re.search(r"(?<= )\d+ ?[d°]", both)
-    return found.start() if found else None
+def _halves(words: list[str]) -> tuple[str, str]:
+    """Tell the right ascension from the declination."""
+    if len(words) == 2:
+        return simplify(words[0]).strip(" ,;"), simplify(words[1])
+    both = simplify(" ".join(words)).strip()
+    parts = both.split()
+    if found := re.search(r"(?<=.)[-+]", both) or re.search(r"(?<= )\d+ ?[d°]", both):
+        return both[: found.start()].strip(" ,;"), both[found.start() :]
+    # Without a sign or a mark of degrees, it begins half way.
+    if len(parts) % 2:
+        raise ValueError(f"give a right ascension and a declination, as in {EXAMPLE}")
+    half = len(parts) // 2
+    return " ".join(parts[:half]).strip(" ,;"), " ".join(parts[half:])
+
+
+def _degrees(name: str, text: str, unit: u.UnitBase) -> float:
+    (degrees,), problems = read_angles([text], None)
+    if problems.get(0) == "no unit":
+        (degrees,), problems = read_angles([text], unit)
+    if problems or not np.isfinite(degrees):
+        raise ValueError(f"the {name} {text!r}: {problems.get(0, 'not an angle')}")
+    return degrees
+
+
+def position(words: list[str], *, npd: bool | None = None) -> tuple[float, float]:
+    """Read a position in degrees; ``npd`` is None if the command lacks that flag."""
+    ra_text, dec_text = _halves(words)
+    first = re.match(r"(\d+)[ :]", ra_text)
+    is_time = first is not None and int(first[1]) < 24
+    ra = _degrees("right ascension", ra_text, u.hourangle if is_time else u.deg)
+    dec = _degrees("declination", dec_text, u.deg)
+    if not 0 <= ra <= 360:
+        raise ValueError(f"the right ascension {ra_text!r} is not from 0h to 24h")
+    if npd:
+        dec = 90 - dec
+    if abs(dec) > 90:
+        advice = "; for a north polar distance give --npd" * (npd is False)
+        raise ValueError(f"{dec_text!r} lies beyond a pole{advice}")
+    return ra, dec
 
 
 def star(text: str) -> SkyCoord:
-    """Read a star's name or Hipparcos number, or an ICRS place."""
+    """Read a star's name or Hipparcos number, or an ICRS position."""
     if not is_place(text):
-        return bright_star(text)
-    both = simplify(text)
-    cut = start_of_declination(both) or len(both)
-    (ra,), ra_problems = read_angles([both[:cut].strip(" ,;")], None)
-    (dec,), dec_problems = read_angles([both[cut:]], u.deg)
-    if ra_problems.get(0) == "no unit":
-        raise ValueError(f"give the units of {text!r}, as in '17h56m36s +51d29m20s'")
-    if problems := dec_problems | ra_problems:
-        raise ValueError(
-            f"{text!r} is not a position such as '17h56m36s +51d29m20s': {problems[0]}"
-        )
-    return SkyCoord(ra * u.deg, dec * u.deg)
+        return one_star(text)
+    if re.fullmatch(r"[\d.]+", _halves([text])[0]):
+        raise ValueError(f"give the units of {text!r}, as in {EXAMPLE}")
+    return SkyCoord(*position([text]), unit=u.deg)
 
 
 def is_catalogue(text: str) -> bool:

@@ -55,11 +55,6 @@ def as_catalogued(star: SkyCoord, jd: Array, reduction: Reduction) -> Array:
     return erfa.trxp(Tie(reduction).matrix(jd), of_date)
 
 
-def correction_in(table: InputTable, coordinate: str) -> Array:
-    """Return a systematic correction; that in right ascension may be a time."""
-    return table.numbers(f"{coordinate}_correction", u.rad, 0)
-
-
 def icrs_directions(coord: SkyCoord) -> Array:
     """Return unit vectors, with NaN for an empty cell."""
     return unpack(coord.frame.transform_to(ICRS()).data).place.direction
@@ -186,23 +181,12 @@ class CatalogueColumns:
 
     def _stated_errors(self, coordinate: str) -> Array | None:
         """Return the errors on the sky in arcseconds, or None if none is stated."""
-        if (name := self.table.find(f"error_{coordinate}")) is None:
-            return None
         try:
             errors = self.table.errors(coordinate, u.arcsec)
         except u.UnitsError as error:
             warn(f"{error}; it is not used", AstropyUserWarning)
             return None
-        assert errors is not None
-        cells = self.table[name]
-        if cells.dtype.kind in "US":
-            in_time = np.char.find(self.table.text(name), "s") >= 0
-            in_time &= np.char.find(self.table.text(name), "arc") < 0
-        else:
-            in_time = cells.unit == u.hourangle or cells.unit.is_equivalent(u.s)
-        if coordinate == "ra":
-            errors = errors * np.where(in_time, np.cos(self._angles[1]), 1)
-        return errors if np.any(errors > 0) else None
+        return errors if errors is not None and np.any(errors > 0) else None
 
     def weights(self, coordinate: str) -> tuple[Array, bool]:
         """Return the weights in "ra" or "dec", and whether they come from errors.

@@ -14,7 +14,7 @@ from ..._core.checks import listed
 from ..._core.messages import about_rows, look_up, quoted, refuse, warn
 from ..._core.wording import Message, name_column, option
 from ..._stars.arguments import as_stars
-from ..._tables.input_table import InputTable, weights_of, words
+from ..._tables.input_table import InputTable, weights_in, words
 from ...conventions._sites import one_site
 from ...conventions.dates._timescales import nominal_jd
 from .._culmination import next_culmination
@@ -90,13 +90,8 @@ class SeriesTable(InputTable):
 
     def weights(self, name: str) -> Array:
         """Return the weights of a measure, which are 0 where it is empty."""
-        own = self.find(
-            f"{name.removeprefix('apparent_').removeprefix('mean_')}_weight"
-        )
-        names = filter(None, ["weight", own])
-        return np.prod(
-            [weights_of(self, self.observed[name], name=n) for n in names], 0
-        )
+        measure = name.removeprefix("apparent_").removeprefix("mean_")
+        return weights_in(self, measure, self.observed[name])
 
     def stated(self, name: str) -> Array:
         """Return the stated errors of a measure, or NaN."""

@@ -43,10 +43,9 @@ class Measures(InputTable):
     @cached_property
     def epoch(self) -> Array:
         """The dates, which every row must have."""
-        if (years := self.epochs()) is None:
+        if self.years is None:
             self.require(["epoch"], "the dates (or give a column 'time')")
-        refuse(np.isnan(np.asarray(years)), "epoch is missing")
-        return np.asarray(years)
+        return np.asarray(self.years)
 
     @property
     def ambiguous(self) -> Array:

@@ -14,9 +14,8 @@ from ..._core.arrays import ARCSEC, Array
 from ..._core.messages import quoted, refuse, warn
 from ..._core.wording import name_column
 from ..._observing.pairs.geometry import pair_at
-from ..._tables.input_table import InputTable, labels, weights_of
-from ...conventions.dates._epochs import years_of
-from ...conventions.dates._timescales import besselian_jd, besselian_year
+from ..._tables.input_table import InputTable, labels, weights_in
+from ...conventions.dates._timescales import besselian_jd
 from ...frames._classes import HistoricMean
 from ...frames._representations import unpack
 from ._equations import Equations
@@ -51,18 +50,18 @@ class Measures(InputTable):
         )
         refuse(self.observed[0] < 0, name_column(separation or "") + " is negative")
         self.given = np.isfinite(self.observed)
-        self.weights = np.stack([self._weights(kind) for kind in (0, 1)])
+        self.weights = np.stack(
+            [
+                weights_in(self, *pair)
+                for pair in zip(_KINDS, self.observed, strict=True)
+            ]
+        )
         if not self.weights.any():
             raise ValueError("every measure is empty or has the weight 0")
         stated = [self.errors(kind) for kind in _KINDS]
         errors = [np.full(len(self), np.nan) if e is None else e for e in stated]
         self.stated = np.where(np.greater(errors, 0), errors, np.nan)
         self.has_errors = bool(np.isfinite(self.stated[self.weights > 0]).any())
-
-    def _weights(self, kind: int) -> Array:
-        names = filter(None, ["weight", self.find(f"{_KINDS[kind]}_weight")])
-        each = [weights_of(self, self.observed[kind], name=name) for name in names]
-        return np.prod(each, axis=0)
 
     def weigh(self, lever: Array) -> Array:
         """Give the weights of the equations, as arcs in arcseconds."""
@@ -92,19 +91,12 @@ class Measures(InputTable):
     @property
     def mean_epoch(self) -> float:
         """The weighted mean date of the measures, as a Besselian year."""
-        mean = np.average(np.asarray(self.jd), weights=self.weights.sum(axis=0))
-        return float(besselian_year(mean))
+        return float(np.average(np.asarray(self.years), weights=self.weights.sum(0)))
 
     @cached_property
     def jd(self) -> Array | None:
         """The date of each row, if the table has any."""
-        years = (
-            years_of(self.obstime, "time") if self.find("obstime") else self.epochs()
-        )
-        if years is None:
-            return None
-        refuse(np.isnan(years), "epoch is missing")
-        return besselian_jd(years)
+        return None if self.years is None else besselian_jd(self.years)
 
     def _by_place(self, end: str, stars: Stars) -> Array:
         """Find the stars at one end from a result's ``coord``; -1 where it is empty."""

@@ -5,14 +5,11 @@ import re
 from typing import Any
 
 import astropy.units as u
-import numpy as np
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 
 from ..._tables.positions import agreed, make_frame, year
 from ...analysis.catalogues._identify import identify
-from ...conventions._figures import simplify
-from ...conventions.angles._text import read_angles
 from ...conventions.dates._epochs import FK5_YEAR
 from ...frames._classes import HistoricMean
 from ...io.reading.formats._catalogues import LAYOUTS
@@ -22,7 +19,6 @@ from .._output import for_reading
 from .._places import describe, place_text
 from ._columns import add_catalogue_option
 
-_EXAMPLE = "3h37m59s +23d36m17s"
 # The poorest catalogues err by 25", and a fifth of that is plenty for a good one.
 _FURTHEST_ARCSEC, _LEAST_ARCSEC = 120.0, 5.0
 _MOST_CHANCE = 0.05
@@ -36,7 +32,7 @@ def add_to(commands: Any) -> None:
         description="Find which star an old position belongs to. The nearest modern "
         "stars are listed, each carried back to the epoch by its proper motion.",
         usage="%(prog)s RA DEC --equinox YEAR [options]",
-        epilog=f"Example: astro-historic identify {_EXAMPLE} --equinox 1840",
+        epilog=f"Example: astro-historic identify {_options.EXAMPLE} --equinox 1840",
     )
     # argparse would take -16d30m for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
@@ -55,47 +51,6 @@ def add_to(commands: Any) -> None:
         "%(default)s.")  # fmt: skip
     _options.add_radius_option(parser, "List no star that is farther away than this.")
     parser.set_defaults(run=_run)
-
-
-def _halves(words: list[str]) -> tuple[str, str]:
-    """Tell the right ascension from the declination."""
-    if len(words) == 2:
-        return simplify(words[0]).strip(" ,;"), simplify(words[1])
-    both = simplify(" ".join(words)).strip()
-    parts = both.split()
-    if start := _options.start_of_declination(both):
-        return both[:start].strip(" ,;"), both[start:]
-    # Without a sign or a mark of degrees, it begins half way.
-    if len(parts) % 2:
-        raise ValueError(f"give a right ascension and a declination, as in {_EXAMPLE}")
-    half = len(parts) // 2
-    return " ".join(parts[:half]).strip(" ,;"), " ".join(parts[half:])
-
-
-def _degrees(name: str, text: str, unit: u.UnitBase) -> float:
-    (degrees,), problems = read_angles([text], None)
-    if problems.get(0) == "no unit":
-        (degrees,), problems = read_angles([text], unit)
-    if problems or not np.isfinite(degrees):
-        raise ValueError(f"the {name} {text!r}: {problems.get(0, 'not an angle')}")
-    return degrees
-
-
-def _place(arguments: argparse.Namespace) -> tuple[float, float]:
-    """Return the typed position in degrees."""
-    ra_text, dec_text = _halves(arguments.place)
-    first = re.match(r"(\d+)[ :]", ra_text)
-    is_time = first is not None and int(first[1]) < 24
-    ra = _degrees("right ascension", ra_text, u.hourangle if is_time else u.deg)
-    dec = _degrees("declination", dec_text, u.deg)
-    if not 0 <= ra <= 360:
-        raise ValueError(f"the right ascension {ra_text!r} is not from 0h to 24h")
-    if arguments.npd:
-        dec = 90 - dec
-    if abs(dec) > 90:
-        advice = "; for a north polar distance give --npd" * (not arguments.npd)
-        raise ValueError(f"{dec_text!r} lies beyond a pole{advice}")
-    return ra, dec
 
 
 def _frame(arguments: argparse.Namespace) -> tuple[HistoricMean, Any]:
@@ -141,7 +96,8 @@ def _verdict(stars: QTable, label: str) -> str:
 def _run(arguments: argparse.Namespace) -> None:
     if arguments.count < 1:
         raise ValueError("--count must be above zero")
-    (ra, dec), (frame, epoch) = _place(arguments), _frame(arguments)
+    ra, dec = _options.position(arguments.place, npd=arguments.npd)
+    frame, epoch = _frame(arguments)
     typed = SkyCoord(ra * u.deg, dec * u.deg, frame=frame)
     # The verdict needs the second star too.
     count, radius = max(arguments.count, 2), arguments.radius

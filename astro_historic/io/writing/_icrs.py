@@ -62,7 +62,7 @@ def plain_icrs(source: Any) -> Any:
     """
     if is_coord(source):
         return _plain(SkyCoord(source))
-    if not isinstance(source, Table):
+    if not isinstance(source := getattr(source, "places", source), Table):
         raise TypeError(f"expected a SkyCoord or a table, not {type(source).__name__}")
     names = [name for name in source.colnames if is_coord(source[name])]
     if not names:
