@@ -18,10 +18,12 @@ import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable, vstack
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 from numpy.testing import assert_allclose
 
 import astro_historic as ah
 from astro_historic import analysis, instruments
+from astro_historic._tables.input_table import InputTable
 
 SITE, AIR = "konigsberg", (1010 * u.hPa, -3 * u.deg_C)
 MEAN = ah.HistoricMean(equinox="B1825")
@@ -277,6 +279,12 @@ def to_rereduce_offsets_as_stars(result, table, years):
     )
 
 
+def to_meridian_as_known(result, table, years):
+    """The result has the stars by which a night's clock and circle are set."""
+    log = meridian_log(EARLY, QTable({"star": NAMES, "coord": MODERN}))
+    check_positions(CIRCLE.reduce(log, result, "B1825")["coord"], log, years)
+
+
 def to_combine_catalogues(result, table, years):
     parts = np.split(np.arange(len(table)), len(years))
     given = [result] if len(years) == 1 else [table[rows] for rows in parts]
@@ -502,6 +510,7 @@ WAYS = {
     "memory": None,
     "read_table": (".ecsv", ah.read_table),
     "QTable.read": (".ecsv", QTable.read),
+    "CSV": (".csv", ah.read_table),
 }
 
 
@@ -535,6 +544,7 @@ TAKES = {
     to_identify: [*STARS],
     to_fit_network: WITH_COORD,
     to_rereduce_offsets_as_stars: WITH_COORD,
+    to_meridian_as_known: ["calibrate_catalogue", "meridian catalogue", "fit_network"],
     to_combine_catalogues: CALIBRATED,
     to_catalogue: ["meridian", "vstack of meridian"],
     to_average_measures: PAIRS,
@@ -550,7 +560,7 @@ TAKES = {
 JOINTS = [(name, tool) for tool, names in TAKES.items() for name in names]
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", ["memory", "read_table", "QTable.read"])
 @pytest.mark.parametrize(("producer", "tool"), JOINTS)
 def test_joint(producer, tool, way):
     result = delivered(producer, way)
@@ -558,3 +568,30 @@ def test_joint(producer, tool, way):
         tool(result)
     else:
         tool(result, table_of(result), [EARLY, LATE][: 1 + (producer in STACKED)])
+
+
+@pytest.mark.parametrize(
+    ("producer", "tool"),
+    [
+        ("meridian", to_catalogue),
+        ("calibrate_catalogue", to_fit_proper_motion),
+        ("reduce_places", to_convert_catalogue),
+        ("transit instrument", to_reduce_places),
+        ("heliometer", to_rereduce_offsets),
+        ("average_double_stars", to_orbitize),
+        ("meridian Moon", to_observed_minus_computed),
+    ],
+)
+def test_joint_through_a_spreadsheet(producer, tool):
+    test_joint(producer, tool, "CSV")
+
+
+def test_a_change_of_reduction_between_two_tools_is_not_silent():
+    with pytest.warns(AstropyUserWarning, match="reduced with 'modern'"):
+        analysis.reduce_places(produced("reduce_places"), reduction="bessel")
+
+
+@pytest.mark.parametrize("error", [0.2 * u.s, "0.2s", "1.5″"])
+def test_an_error_in_time_is_brought_to_the_sky(error):
+    table = InputTable({"dec": 60 * u.deg, "ra_error": error})
+    assert_allclose(table.errors("ra", u.arcsec), 0.2 * 15 * np.cos(np.pi / 3))

@@ -150,6 +150,8 @@ class _StarOrCatalogue(argparse.Action):
     ) -> None:
         is_star = flag == "--reference" and not is_catalogue(text)
         setattr(namespace, "star" if is_star else self.dest, text)
+        if is_star:
+            namespace.star_flag = flag
 
 
 def add_reference_option(parser: Any, *, or_star: bool = False) -> None:

@@ -149,6 +149,7 @@ class TransitInstrument:
             slopes["collimation"] = abs(slopes["collimation"])
         return {name: slopes[name] for name in _ERRORS}
 
+    @recorded("Struve 1813")
     def coefficients(self, dec: u.Quantity, *, culmination: str = "upper") -> QTable:
         """Return the factors of the three errors, Struve's l, m and n.
 

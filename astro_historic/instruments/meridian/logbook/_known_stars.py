@@ -207,6 +207,7 @@ class LogTargets:
         return self._groups[-1][1]
 
     def _add_known(self, known: Any, hip: Array) -> None:
+        known = getattr(known, "places", known)
         if isinstance(known, SkyCoord):
             raise TypeError("known needs names: give a table with 'star' and 'coord'")
         if isinstance(known, Mapping) and not {"star", "hip"} & set(known):
