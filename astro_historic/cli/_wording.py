@@ -1,6 +1,7 @@
 """A message's rows, columns and options in the words of the command line."""
 
 import argparse
+import re
 import shlex
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
@@ -48,7 +49,9 @@ class InputFile:
 
     def headings(self, column: str) -> list[str]:
         """Return the headings from which a column of the table was made."""
-        found = (part["heading"] for part in self.reading if part["column"] == column)
+        # A polar distance has become a declination.
+        names = column, re.sub("[ns]pd$", "dec", column)
+        found = (part["heading"] for part in self.reading if part["column"] in names)
         return list(filter(None, found))
 
 

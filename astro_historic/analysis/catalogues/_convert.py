@@ -52,6 +52,10 @@ def _years(table: InputTable, name: str) -> Array:
     years = year_column(table[name], name)
     if np.any(odd := (years < 1000) | (years > 2200)):
         fault = f" has {years[odd][0]:g}, not a year such as 1823.5"
+        if np.all(years[odd] < 100):
+            fault += "; to supply the century, read the file with " + option(
+                "packed", {name: "18nn.n"}
+            )
         refuse(odd, "the column " + name_column(name) + fault)
     return years
 

@@ -50,12 +50,8 @@ class Measures(InputTable):
         )
         refuse(self.observed[0] < 0, name_column(separation or "") + " is negative")
         self.given = np.isfinite(self.observed)
-        self.weights = np.stack(
-            [
-                weights_in(self, *pair)
-                for pair in zip(_KINDS, self.observed, strict=True)
-            ]
-        )
+        kinds = zip(_KINDS, self.observed, strict=True)
+        self.weights = np.stack([weights_in(self, *kind) for kind in kinds])
         if not self.weights.any():
             raise ValueError("every measure is empty or has the weight 0")
         stated = [self.errors(kind) for kind in _KINDS]

@@ -39,6 +39,7 @@ NAME_COLUMNS = (
     "star",
     "object",
     "name",
+    *("star_name", "name_of_star", "name_des_sterns"),
     "stern",
     "gestirn",
     "étoile",
