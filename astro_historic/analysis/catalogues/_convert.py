@@ -53,9 +53,7 @@ def _years(table: InputTable, name: str) -> Array:
     if np.any(odd := (years < 1000) | (years > 2200)):
         fault = f" has {years[odd][0]:g}, not a year such as 1823.5"
         if np.all(years[odd] < 100):
-            fault += "; to supply the century, read the file with " + option(
-                "packed", {name: "18nn.n"}
-            )
+            fault += " (" + option("packed", {name: "18nn.n"}) + " adds the century)"
         refuse(odd, "the column " + name_column(name) + fault)
     return years
 
@@ -181,6 +179,8 @@ def _result(table: InputTable, coord: SkyCoord, frame: Any) -> QTable:
     is_plain = frame.name == "icrs" and "s" not in data.differentials
     icrs = SkyCoord(ICRS(data), obstime=None if is_plain else coord.obstime)
     result.add_column(icrs.transform_to(frame, merge_attributes=False), 0, "coord")
+    if own and (marks := (table[own].info.meta or {}).get("calibrated")):
+        result["coord"].info.meta = {"calibrated": marks}  # for `rereduce`
     if is_plain and coord.obstime is not None:  # as `plain_icrs` has it
         make_way("coord_obstime")
         result["coord_obstime"] = np.broadcast_to(coord.obstime, len(table), subok=True)
