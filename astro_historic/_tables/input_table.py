@@ -281,8 +281,8 @@ class InputTable:
         """Give the equinox of a pair's position angles, or None if it is not stated."""
         if "equinox" in self.table.meta:
             return one_date(self.table.meta["equinox"], "equinox")
-        if hasattr(frame := getattr(self.coord, "frame", None), "equinox"):
-            return frame.equinox
+        if (coord := self.coord) is not None and hasattr(coord.frame, "equinox"):
+            return coord.equinox
         if (years := self.equinoxes()) is None:
             return None
         refuse(years != years[0], "the angles must all be for one equinox")

@@ -103,7 +103,7 @@ def _gather_coord(table: QTable, name: str) -> None:
     index = table.colnames.index(parts[angles[0]])
     between = table.colnames[index : table.colnames.index(stated)]
     keys = "distance", *kind().get_representation_component_names("s")
-    parts |= {key: column for key in keys if (column := part(key)) in between}
+    parts |= {key: str(part(key)) for key in keys if part(key) in between}
     values: dict[str, Any] = {key: table[column] for key, column in parts.items()}
     values["frame"] = kind
     for key in angles:

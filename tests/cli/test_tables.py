@@ -163,7 +163,7 @@ def test_half_reduced_figures(run):
         ("convert stars.csv -o a.doc", "unknown file ending"),
         ("reduce log.csv --reference Alcyone", "--day astronomical"),
         ("reduce log.csv --day civil", "name it with --star"),
-        ("reduce log.csv --day civil --reference '3h47m +24d'", "--star-frame"),
+        ("reduce log.csv --day civil --reference '3h47m +24d'", "--reference-frame"),
         (f"{REDUCE} --heliometer log.csv", "lacks the line"),
         (f"{REDUCE} --clock-rate 2", "go together"),
         ("demo --figure log.csv", "give --overwrite"),

@@ -215,7 +215,7 @@ def fit_proper_motion(
     weights, is_stated = (np.array(part) for part in zip(*both, strict=True))
     with np.errstate(invalid="ignore"):
         directions = stage.from_icrs(Place(columns.directions()[1])).direction
-    _check_one_star(columns, directions, weights.any(0))
+    _check_one_star(columns, directions, weights.sum(0) > 0)
 
     def modern_at(jd: Array) -> Array:
         return stage.from_icrs(Place(columns.modern_at(star, jd))).direction
@@ -241,7 +241,7 @@ def fit_proper_motion(
     solution.solve()
 
     fits, fitted = {}, {}
-    for index in np.flatnonzero(columns.given.any(1)):
+    for index in np.flatnonzero(columns.given.any(1)).tolist():
         name, fit = COORDINATES[index], solution.fit(index, columns.given[index])
         fits[name] = with_working(fit, columns.table)
         unit_error = 1 if is_stated[index] else fit.unit_weight_error.value
