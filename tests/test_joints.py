@@ -285,6 +285,16 @@ def to_meridian_as_known(result, table, years):
     check_positions(CIRCLE.reduce(log, result, "B1825")["coord"], log, years)
 
 
+def to_rereduce(result, table, years):
+    """The corrected positions give what the printed ones do in the fitted frame."""
+    night = ah.HistoricAltAz(obstime=evening(EARLY), location=SITE)
+    as_printed = SkyCoord(table["ra"], table["dec"], frame=calibrated(EARLY).frame)
+    expected = ah.rereduce(as_printed, night)
+    for given in result, table["coord"], ah.convert_catalogue(result)["coord"]:
+        miss = ah.rereduce(given, night).separation(expected)
+        assert_allclose(arcsec(miss), 0, atol=0.002)
+
+
 def to_combine_catalogues(result, table, years):
     parts = np.split(np.arange(len(table)), len(years))
     given = [result] if len(years) == 1 else [table[rows] for rows in parts]
@@ -538,13 +548,17 @@ CALIBRATED = ["calibrate_catalogue", "vstack of calibrate_catalogue"]
 TAKES = {
     to_convert_catalogue: [*STARS, *STACKED],
     to_reduce_places: [*STARS, *STACKED],
-    to_calibrate_catalogue: [*but("transit instrument"), *CALIBRATED[1:]],
+    to_calibrate_catalogue: [
+        *but("transit instrument", "rereduce", "identify"),
+        *CALIBRATED[1:],
+    ],
     to_fit_proper_motion: [*STARS, *STACKED],
     to_fit_catalogue_difference: [*STARS],
     to_identify: [*STARS],
     to_fit_network: WITH_COORD,
     to_rereduce_offsets_as_stars: WITH_COORD,
     to_meridian_as_known: ["calibrate_catalogue", "meridian catalogue", "fit_network"],
+    to_rereduce: ["calibrate_catalogue"],
     to_combine_catalogues: CALIBRATED,
     to_catalogue: ["meridian", "vstack of meridian"],
     to_average_measures: PAIRS,

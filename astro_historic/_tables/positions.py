@@ -245,8 +245,3 @@ def places(
         lon, lat = (Masked(angle, mask) for angle in (lon, lat))
     dated = {} if epoch is None or takes(name, "obstime") else {"obstime": epoch}
     return SkyCoord(lon, lat, frame=frame, **dated)
-
-
-def recorded_as(table: QTable, key: str) -> str | None:
-    """Return what one of our own files records under a key."""
-    return table.meta.get(key) if "astro_historic" in table.meta else None
