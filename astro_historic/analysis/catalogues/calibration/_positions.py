@@ -174,7 +174,8 @@ class Positions:
         year = self.equinox.byear
         is_there = own is not None and np.all(np.abs(own.byear - year) < 1e-4)
         # A SkyCoord that stands alone may merely be a holder for the printed numbers.
-        is_holder = not (is_result or table.find("ra") or getattr(own, "shape", ()))
+        has_several = own is not None and not own.isscalar
+        is_holder = not (is_result or table.find("ra") or has_several)
         is_holder &= not (self.is_ours or coord.info.meta)
         if is_mean and (is_there or is_holder):
             angles = _radians(coord)
