@@ -14,6 +14,7 @@ from .._core.versions import check_version
 from ..frames._transforms import FRAMES
 from ..models._reduction import Reduction
 from ..models._stored import reduction_from, reduction_record
+from ._meta import Record
 from ._records import VERSION, frame_from, frame_record
 
 _URI = "asdf://astro-historic"
@@ -47,16 +48,16 @@ class _Converter(Converter):
 
 
 class _AsAstropys(Converter):
-    """Hands our masked angles on as astropy's, so that no file knows of them."""
+    """Hands our masked angles and records on as usual types, which any reader knows."""
 
     tags: tuple[str, ...] = ()
-    types = (PrintableAngle,)
+    types = (PrintableAngle, Record)
 
     def select_tag(self, obj: Any, tags: Any, ctx: Any) -> None:
         return None
 
     def to_yaml_tree(self, obj: Any, tag: str, ctx: Any) -> Any:
-        return Masked(obj.unmasked, obj.mask)
+        return dict(obj) if isinstance(obj, Record) else Masked(obj.unmasked, obj.mask)
 
     def from_yaml_tree(self, node: Any, tag: str, ctx: Any) -> Any:
         raise TypeError("nothing is stored by this converter")

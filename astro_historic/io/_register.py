@@ -16,6 +16,7 @@ from ..frames._transforms import FRAMES
 from ..models._reduction import Reduction
 from ..models._stored import reduction_from, reduction_record
 from . import _wcs
+from ._meta import Record
 from ._records import VERSION, frame_from, frame_record
 
 
@@ -52,6 +53,9 @@ for _frame in FRAMES:
 # astropy's YAML has no masked arrays, and so no masked coordinates.
 for _kind in (np.ndarray, u.Quantity, Angle, Longitude, Latitude):
     _add_yaml("Masked", Masked(_kind), _masked_record, _masked_from)
+AstropyDumper.add_representer(
+    Record, lambda dumper, record: dumper.represent_dict(dict(record))
+)
 # With no identifier, the format is used only where it is asked for by name.
 registry.register_reader("historic", Table, _read_historic, force=True)
 _wcs.register()

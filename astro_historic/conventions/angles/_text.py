@@ -41,23 +41,37 @@ _UNIT_RANKS = {u.deg: 0, u.arcmin: 1, u.arcsec: 2}
 _TIME_RANKS = {u.hourangle: 0, TIME_MINUTE: 1, TIME_SECOND: 2}
 _CLOCK_UNITS = {u.h: u.hourangle, u.min: TIME_MINUTE, u.s: TIME_SECOND}
 ZODIAC = "♈♉♊♋♌♍♎♏♐♑♒♓"
+# How the name of each sign begins, in Latin, German, French and Italian.
+ZODIAC_NAMES = (
+    *("ari|widd|beli", "tau|stier|toro", "gem|zwil", "canc|krebs|ecrev"),
+    *("leo|low|lion", "vir|jung|vier|verg", "lib|waa?ge|bal|bil", "s[ck]o"),
+    *("sag|schu", "cap|stein", "aqu|wass|vers|acq", "pis|fisch|pois|pesc"),
+)
 
 NORTH = (
     "n b north northern nord norte noord nördl nördlich nördliche bor boreal boreale "
-    "boréale borealis sept septentrionale septentrionalis"
+    "boréale borealis sept septentrionale septentrionalis northerly northward "
+    "borealior nördlicher settentrionale"
 )
 SOUTH = (
     "s a south southern sud sur zuid süd südl südlich südliche aus aust austr austral "
-    "australe australis merid meridionale méridionale meridionalis"
+    "australe australis merid meridionale méridionale meridionalis southerly southward "
+    "australior südlicher"
+)
+FOLLOWS = (
+    "follows followed following foll after folg folgt folgte folgend nach seq sequens "
+    "sequitur sequebatur suit suivait suivante après segue seguiva seguente"
+)
+PRECEDES = (
+    "precedes preceded preceding prec before vor vorg voran voraus vorgehend vorging "
+    "praec praecedens praecedit praecedebat précède précédait précédente avant "
+    "precedeva"
 )
 # What follows a star is east of it.
-EAST = (
-    "e east est ost östl östlich or orient follows followed following foll folg folgt "
-    "folgte folgend seq sequens suit suivait"
-)
+EAST = f"e east eastward est ost östl östlich or orient orientale orientalis {FOLLOWS}"
 WEST = (
-    "w west ouest westl westlich occ occid precedes preceded preceding prec vor vorg "
-    "voran voraus vorgehend praec praecedens précède précédait"
+    "w west westward ouest ovest westl westlich occ occid occidentale occidentalis "
+    + PRECEDES
 )
 # Each word's sign, and the most degrees that it may go with.
 _SIDES = {

@@ -13,6 +13,7 @@ from ..._core.messages import look_up, quoted
 from ..._core.wording import in_python, option
 from ...conventions._figures import TranscriptionError
 from ...conventions.weather._barometer import barometer
+from .._meta import Record
 from ._cells import fill_down, fill_leading, filled_rows, resolve_dashes, take_marks
 from ._columns import GAUGES, Converter, given_unit, text_column
 from ._headings import Heading, column_name, read_heading
@@ -158,7 +159,7 @@ def _fill(
     if not plan:
         check_dates(sheet, texts)
     elif clock := plan.reader.record():
-        table.meta["clock"] = clock
+        table.meta["clock"] = Record(clock)
     renamed = own_fields(fields) if options.keeps_own_names else {}
     for done, (name, field) in enumerate(fields.items()):
         options.progress(done / len(fields))

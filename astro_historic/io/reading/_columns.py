@@ -16,6 +16,7 @@ from astropy.utils.masked import Masked
 from ..._core.arrays import Array, masked_where_nan
 from ..._core.columns import column_with_blanks
 from ..._core.messages import quoted
+from ..._core.text import by_word
 from ..._core.wording import option
 from ..._tables.names import counts_in_time
 from ...conventions._figures import (
@@ -25,6 +26,7 @@ from ...conventions._figures import (
     simplify,
     spell_fraction,
 )
+from ...conventions.angles import _text as spelt
 from ...conventions.angles._text import angle_unit, as_angle, read_angles, written_sign
 from ...conventions.weather import _barometer as weather
 from ._cells import blank, filled_rows, has_any, shapes_of
@@ -36,14 +38,7 @@ from .meaning._looks import NUMBER, SAMPLE, are_sexagesimal, mostly, sample
 Reader = Callable[[list[str]], tuple[Array, dict[int, str]]]
 
 GAUGES = {"barometer": weather.BAROMETER, "thermometer": weather.THERMOMETER}
-_SIDES = {
-    word: side
-    for side, words in {
-        "precedes": "precedes preceding prec p v vor vorg vorgehend vorging",
-        "follows": "follows following foll f folg folgend folgt folgte",
-    }.items()
-    for word in words.split()
-}
+_SIDES = by_word({f"{spelt.PRECEDES} p v": "precedes", f"{spelt.FOLLOWS} f": "follows"})
 _HAS_FRACTION = re.compile(r"\d \d+/\d|[¼-¾⅐-⅞]")
 # These two are for shapes, which have 0 for every digit.
 _INTEGER = re.compile(r"[-+]?0{1,18}")
@@ -141,7 +136,8 @@ def _unit_of_bare(field: Field, texts: list[str]) -> u.UnitBase | None:
         rivals = int(field.rows_like(IN_DEGREES).sum())
         return u.hourangle if rivals <= (len(texts) > 3) else None
     # Neither hours nor minutes reach 60.
-    is_large = cells[1:] and mostly(_OVER_59.match, cells) and are_sexagesimal(cells)
+    is_large = mostly(_OVER_59.match, cells) and are_sexagesimal(cells)
+    is_large = is_large and (len(cells) > 1 or cells[0][:3].isdigit())
     return u.deg if is_large and not field.name.startswith("d_") else None
 
 
@@ -198,7 +194,7 @@ def last_digits(field: Field, texts: list[str]) -> tuple[Array, bool]:
 
 def _check_range(field: Field, texts: list[str], degrees: Array) -> None:
     name = re.sub("^(star|reference|target)_", "", field.name)
-    if name in ("dec", "lat", "altitude"):
+    if name in ("dec", "d_dec", "lat", "altitude"):
         why = "over 90 degrees"
         if name == "dec" and not (degrees < 0).any() and not (degrees > 180).any():
             polar = field.name.removesuffix("dec")

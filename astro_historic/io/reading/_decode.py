@@ -134,11 +134,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _unclear(before: str, why: str) -> TranscriptionError:
     row = len(re.findall(r"\r\n?|\n", before)) + 1
-    return TranscriptionError(
-        f"row {row} {why}; give "
-        + option("encoding")
-        + ", such as 'mac_roman' or 'cp1250'"
-    )
+    advice = "give " + option("encoding") + ", such as 'mac_roman' or 'cp1250'"
+    return TranscriptionError(f"row {row} {why}; " + advice)
 
 
 def _decode(content: bytes, encoding: str | None) -> str:

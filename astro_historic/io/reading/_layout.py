@@ -35,10 +35,6 @@ def _filled(cells: list[str]) -> int:
     return sum(map(bool, cells))
 
 
-def _may_span(title: str) -> bool:
-    return first_reading(title).has_parts or bool(with_other_words(title))
-
-
 def _find_header(rows: list[Row]) -> int:
     """Take the wide row of words with the most known names, else the first."""
     top = [cells for _, cells in rows[:TITLE_ROWS]]
@@ -48,7 +44,8 @@ def _find_header(rows: list[Row]) -> int:
         figures = sum(bool(FIGURE.match(cell)) for cell in cells)
         known = sum(map(is_known, cells))
         # The heading of an angle or a time may span the columns that have none.
-        spans = _filled(cells) > 1 and "" in cells and any(map(_may_span, cells))
+        may_span = (first_reading(c).has_parts or with_other_words(c) for c in cells)
+        spans = _filled(cells) > 1 and "" in cells and any(may_span)
         wide = 2 * _filled(cells) + spans > widest
         if best is not None and wide and 2 * figures >= _filled(cells) and known < 2:
             break

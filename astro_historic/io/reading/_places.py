@@ -20,9 +20,8 @@ _REMARKS = {"npd": "a north polar distance", "spd": "a south polar distance"}
 
 
 def _side(shape: str) -> str:
-    if simplify(shape).startswith(("+", "-")):
-        return ""
-    return ("", "north", "south")[written_sign(shape)]
+    is_signed = simplify(shape).startswith(("+", "-"))
+    return "" if is_signed else ("", "north", "south")[written_sign(shape)]
 
 
 def place_columns(field: Field, column: Any, table: QTable) -> dict[str, Any]:
@@ -51,10 +50,7 @@ def add_precision(
     pair = {family(name): f for name, f in fields.items() if f.shapes[0]}
     is_new = "dec_precision" not in table.colnames
     if {"ra", "dec"} <= set(pair) and is_new and len(table) >= _A_CATALOGUE:
-        found = {
-            name: last_digits(pair[name], texts[pair[name].name])
-            for name in ("ra", "dec")
-        }
+        found = {n: last_digits(pair[n], texts[pair[n].name]) for n in ("ra", "dec")}
         if any(is_uneven for _, is_uneven in found.values()):
             for name, (degrees, _) in found.items():
                 seconds = np.round(3600 * degrees, 8) * u.arcsec

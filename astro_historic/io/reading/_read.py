@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..._core.public import public
 from ..._core.wording import Message, in_python, list_rows, message_of
 from ...conventions._figures import TranscriptionError, listing
 from ...conventions.dates._timescales import without_offset
+from .._meta import Record
 from ._account import account
 from ._assemble import Problems, assemble
 from ._decode import name_of
@@ -190,10 +190,8 @@ def _report(name: str, problems: Problems, cells: Sheet) -> str:
 
 
 def _listed(problems: Problems) -> list[dict[str, Any]]:
-    return [
-        {"row": row, "column": column, "problem": str(why)}
-        for (row, column), why in problems.items()
-    ]
+    items = problems.items()
+    return [{"row": at[0], "column": at[1], "problem": str(why)} for at, why in items]
 
 
 def _warn_of_doubts(name: str, cells: Sheet, bad: set[int]) -> None:
@@ -222,7 +220,7 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
     found = {(cells.numbers[row], key): why for (row, key), why in problems.items()}
     reading = cells.reading or account(cells, table, held)
     if not (options.keeps_own_names and "astro_historic" in table.meta):
-        table.meta["reading"] = reading  # But a result comes back as it was stored.
+        table.meta["reading"] = [*map(Record, reading)]  # A result keeps its own.
     if found and not options.skip_bad:
         # A left-over column is often the cause.
         cautions = [f"{name}: " + caution for caution in cells.cautions]
@@ -239,7 +237,7 @@ def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
         columns = quoted(dict.fromkeys(titles[column] for _, column in masked))
         text = f"{len(masked):,} of the cells in {columns} cannot be read and are "
         text += "masked; their rows are kept" + in_python(" (see meta['masked_cells'])")
-        shown = dict(islice(masked.items(), _MASKED_SHOWN))
+        shown = dict([*masked.items()][:_MASKED_SHOWN])
         warn(text + "\n" + _report(name, shown, cells), TranscriptionWarning)
     if not found:
         return table, numbers

@@ -11,6 +11,7 @@ from ..._core.wording import Message, option
 from ...conventions._figures import simplify
 from ._headings import part_rank
 from .meaning._coordinates import SUBJECTS
+from .meaning._looks import direction_of
 from .meaning._vocabulary import Heading, words_of
 
 UNUSED = "unused"
@@ -114,7 +115,8 @@ class Field:
         for column in self.columns if self.name.startswith("d_") else ():
             words = words_of(column.title) if column.role == "sign" else []
             if said := next(filter(SUBJECTS.get, words), None):  # "Star N. or S."
-                is_object = {"of", "vom"} & {*words[: words.index(said)]}
+                first = words[: words.index(said)]
+                is_object = {"of", "vom"} & {*first} and any(map(direction_of, first))
                 return -SUBJECTS[said] if is_object else SUBJECTS[said]
         return self.heading.sense
 

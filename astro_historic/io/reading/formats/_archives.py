@@ -15,7 +15,7 @@ from ...._core.messages import quoted
 from ...._core.wording import option
 from ....conventions._figures import TranscriptionError
 from .._decode import check_size, decode, load, reader_errors
-from ._body import Block
+from ._body import Block, filled_lines
 
 _DESCRIPTION = re.compile(
     r"^Byte-(?:by|per)-byte Description(?: of (?:the )?files?)?:? *(.*)",
@@ -52,12 +52,6 @@ def _as_text(
     return headings, Block(numbers[len(numbers) - len(table) :], columns)
 
 
-def _filled(text: str) -> tuple[list[str], list[int]]:
-    lines = text.split("\n")
-    numbers = [number for number, line in enumerate(lines, 1) if line.strip()]
-    return [lines[number - 1] for number in numbers], numbers
-
-
 def _descriptions(readme: str) -> dict[str, list[str]]:
     """Give the lines that describe each file, by its name or a pattern for it."""
     described: dict[str, list[str]] = {}
@@ -72,7 +66,7 @@ def _descriptions(readme: str) -> dict[str, list[str]]:
 
 
 def _described(text: str, section: list[str]) -> tuple[list[str], Block]:
-    lines, numbers = _filled(text)
+    lines, numbers = filled_lines(text)
     check_size(len(lines), len(section) // 2)
     return _as_text([*section, *lines], numbers, "cds")
 
@@ -108,7 +102,7 @@ def with_readme(
 
 def _mrt(text: str, path: Path | None, sheet: str | None) -> tuple[list[str], Block]:
     """Read a table under its description, or the file that a ReadMe describes."""
-    lines, numbers = _filled(text)
+    lines, numbers = filled_lines(text)
     last = max((i for i, line in enumerate(lines) if _RULE.match(line)), default=0)
     described = _descriptions(text)
     if lines[last + 1 :] and not any(line.startswith("(End)") for line in lines[last:]):
@@ -177,7 +171,7 @@ def archive_block(
     if head.lstrip().startswith("#") and _VIZIER.search(head):
         return _vizier(text, sheet)
     if _IPAC.match(head):
-        lines, numbers = _filled(text)
+        lines, numbers = filled_lines(text)
         check_size(len(lines), max(line.count("|") for line in lines[:1000]))
         return _as_text(lines, numbers, "ipac")
     return None

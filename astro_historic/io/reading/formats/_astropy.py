@@ -154,9 +154,8 @@ def _one_of(tables: dict[str, Any], sheet: str | None) -> Any:
     if not tables:
         raise TranscriptionError("the file holds no table")
     if sheet not in tables and (sheet or len(tables) > 1):
-        raise TranscriptionError(
-            "give " + option("sheet") + f", one of the tables {quoted(tables)}"
-        )
+        text = f", one of the tables {quoted(tables)}"
+        raise TranscriptionError("give " + option("sheet") + text)
     return tables[sheet or next(iter(tables))]
 
 

@@ -34,6 +34,14 @@ def keep_filled(rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
+def filled_lines(text: str, skip: int = 0, comment: str = "") -> tuple[list, list[int]]:
+    """Give the lines that are neither empty nor comments, and their numbers."""
+    lines = text.split("\n")
+    every = enumerate(lines[skip:], skip + 1)
+    numbers = [number for number, line in every if line.strip() and line[0] != comment]
+    return [lines[number - 1] for number in numbers], numbers
+
+
 def as_typed(value: Any) -> str:
     """Write a stored value as it would be typed."""
     if value is None:

@@ -7,7 +7,7 @@ from ....conventions._figures import DASHES, TranscriptionError
 from .._decode import check_size
 from .._headings import read_heading
 from ..meaning._looks import SAMPLE
-from ._body import Block
+from ._body import Block, filled_lines
 
 Span = tuple[int, int, int]
 
@@ -27,17 +27,10 @@ class Cut(str):
 
 
 def _lines(text: str, skip: int) -> tuple[list[int], list[str]]:
-    lines = text.split("\n")
-    numbers = [
-        number
-        for number, line in enumerate(lines[skip:], skip + 1)
-        if line.strip() and line[0] != "#"
-    ]
-    kept = [lines[number - 1] for number in numbers]
-    if "\t" in text:
-        for number, line in zip(numbers, kept, strict=True):
-            if "\t" in line.rstrip():
-                raise TranscriptionError(f"row {number}: a tab has no fixed width")
+    kept, numbers = filled_lines(text, skip, "#")
+    for number, line in zip(numbers, kept, strict=True) if "\t" in text else ():
+        if "\t" in line.rstrip():
+            raise TranscriptionError(f"row {number}: a tab has no fixed width")
     return numbers, kept
 
 

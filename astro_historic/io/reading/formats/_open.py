@@ -90,9 +90,8 @@ def _chosen(columns: Mapping[str, Any], options: Options) -> list[bool]:
         tests.append([cell.strip() == str(wanted).strip() for cell in cells])
     chosen = list(map(all, zip(*tests, strict=True)))
     if not any(chosen):
-        raise TranscriptionError(
-            "no row has the texts of " + option("where", dict(options.where))
-        )
+        wanted = option("where", dict(options.where))
+        raise TranscriptionError("no row has the texts of " + wanted)
     return chosen
 
 
@@ -147,11 +146,8 @@ def _fixed(texts: list[str], options: Options, layout: Layout | None) -> Sheet:
 
 def _is_headed(text: str) -> bool:
     """Tell a table of a catalogue's stars from the catalogue's own file."""
-    for line in text[:_HEAD].split("\n"):
-        cells = re.split(r"[,;\t|]|  +", line[:1000])
-        if sum(is_known(cell.strip('" ')) for cell in cells) > 1:
-            return True
-    return False
+    rows = (re.split(r"[,;\t|]|  +", line[:1000]) for line in text[:_HEAD].split("\n"))
+    return any(sum(is_known(cell.strip('" ')) for cell in row) > 1 for row in rows)
 
 
 def open_sheet(source: Any, options: Options) -> tuple[Sheet, QTable, str | None]:

@@ -33,22 +33,28 @@ PARTS = by_word(
 )
 SOUTHERN = "zuider zuidelijke sul sydlig syd suedl suedliche южное южн mer negative"
 _ANGLES = "ra", "dec", "npd", "spd", "ha", "zenith_distance", "position_angle"
-_STAR = "star stern sterns ster etoile stella estrella vergleichstern vergleichsstern *"
-_BODY = "comet komet comete cometa komeet planet planete pianeta object obj body"
+_STAR = "star stern sterns sternes ster etoile stella stellae estrella vergleichstern "
+_STAR += "vergleichsstern *"
+_BODY = "comet komet comete cometa komeet planet planete pianeta object obj body "
+_BODY += "cometen kometen planeten cometae"
 SUBJECTS = by_word({_STAR: -1, _BODY: 1})
+_D = "role", "d"
 _WORDS: dict[str, tuple[str, str]] = (
     by_word(
         {
             "in of for the at to and or fur pour en ad der des du di la decimal fk b j "
             "concluded adopted reduced catalogue catalog cat asprinted printed reading "
-            "assumed ecliptic ecl ekl correctedforrefraction": ("filler", ""),
+            "l della assumed ecliptic ecl ekl correctedforrefraction": ("filler", ""),
             _BODY: ("whose", "body"),
             "geocentric geoc geocentr geocentrisch geocentrische geozentrische "
-            "geozentrisch geocentrique geocentrica correctedforparallax "
+            "geozentrisch geozentr geocentrique geocentrica correctedforparallax "
             "corrforparallax freedfromparallax": ("origin", "geocentric"),
             "topocentric topoc topozentrisch": ("origin", "topocentric"),
             "observed obs obsd beob beobachtet beobachtete observee observata oss "
-            "osservata observada measured gemessen": ("status", "observed"),
+            "osservata observada measured gemessen fromobservation": (
+                "status",
+                "observed",
+            ),
             "computed calculated calc calculee calcolata calculada berechnet ber tab "
             "berechnete rechnung tabular tables ephemeris eph ephem predicted hel "
             "heliocentric helioc galactic pole point": ("status", "other"),
@@ -58,7 +64,7 @@ _WORDS: dict[str, tuple[str, str]] = (
             f"{_STAR} comparison comparisonstar compstar": ("role", "star"),
             "reference ref": ("role", "reference"),
             "target": ("role", "target"),
-            "diff difference differenz differenza unterschied offset": ("role", "d"),
+            "diff difference differenz differenza differentia unterschied offset": _D,
             "icrs": ("note", "2000"),
             "gr": ("part", "deg"),
             fold(NORTH): ("side", "N"),
@@ -80,6 +86,7 @@ _CDS = re.compile(r"_?(RA|DE|[NS]PD|(?i:ra|dec|de(?!c)))([dc][sm])(?![a-z])")
 # The labels of the CDS, of which a first RAd is no radian, and DEs no French article.
 _GLUED = {
     r"δ([ns]pd)": r"δ \1",
+    r"(?<=\()o(?=\))": "obs",
     r"(?:ra[ _(]+d|^_?rad)": "ra deg",
     r"(dec?|[ns]pd)[ _(]*a([ms])\)?$": r"\1 arc\2",
     r"de[ _(]*s(?! [a-z]{4})": "dec s",
@@ -98,8 +105,8 @@ _SOUTH = re.compile(
 _SIGN_LABEL = re.compile(r"(?<=[a-z.]) ?[(\[]?([-+]|\+ ?/? ?-)[)\]]? ?$", re.IGNORECASE)
 _SCALED = re.compile(r" ?\((?:(\d[\d.e-]*) ?|([dc])(?=s\)))(s|min|arcsec|arcmin)\)$")
 _PLACES = "ra", "dec", *POLAR
-_ENDS = SUBJECTS | by_word({"s ref reference comp comparison vergl": -1})
-_ENDS |= by_word({"c k target": 1})
+_ENDS = SUBJECTS | by_word({"s st ref reference comp comparison vergl": -1})
+_ENDS |= by_word({"c k target com kom pl": 1})
 _LINK = re.compile(r" ?- ?| (minus|less|weniger|moins|menos?|to|from|of|vo[mn]) ", re.I)
 # How the signs of the zodiac are numbered: "from 1", or "(1-12)".
 FIRST_SIGN = re.compile(r"\(?(?:from |(?=[01][-–]1[12]))([01])(?:[-–]1[12])?\)?")
@@ -177,7 +184,7 @@ def _sort_words(text: str) -> dict[str, list[str]]:
         return {}
     for place, (word, said) in enumerate(told):
         if place < last and word in ("d", "delta", "δ"):
-            said = "role", "d"
+            said = _D
         elif place < last and word == "s":
             said = "side", "S"
         elif (word == "de" and place != last) or (word == "hourangle" and names[1:]):

@@ -18,6 +18,7 @@ from ._vocabulary import OF_NUMBERS, family, is_explained, words_of
 _FAINTEST = 15  # smaller numbers beside a position may well be magnitudes
 _TENTHS = re.compile("tenth|zehntel|decim|dixi|hundred|frac")
 _SIXTIETH = re.compile(r"(\d\d?(?:[.,]\d+)?) ?(''|['ms])?(?:[ :.,]\d[\d.,'s]*)?")
+_OF_ITS_OWN = re.compile(r"(wire|microscope|d)_|(w|mic)\d")
 _POLAR = ", or 'npd' or 'spd' in place of 'dec' for a polar distance"
 
 
@@ -32,7 +33,7 @@ def _unused(names: dict[Field, str], what: str) -> str:
 
 def _sixtieths(item: Field) -> list[float]:
     """Return a free column's first numbers, if they could be minutes or seconds."""
-    cells, is_own = item.parts[0], re.match(r"(wire|microscope)_|(w|mic)\d", item.name)
+    cells, is_own = item.parts[0], _OF_ITS_OWN.match(item.name)
     if not item.is_free or is_own or not mostly(_SIXTIETH.fullmatch, cells):
         return []
     found = filter(None, map(_SIXTIETH.fullmatch, sample(cells)))
@@ -104,7 +105,7 @@ def _lost_parts(item: Field, fields: list[Field]) -> Iterator[str]:
             advice = "write them after a point in the seconds"
             yield after.doubt(f"hold the decimals of {item.title!r}", advice)
     zone = next((f for f in fields if f.is_free and _is_zone_of(f, item)), None)
-    largest = max(map(abs, looks.decimals_of(item.parts[0])), default=60)
+    largest = looks.largest_first(item.parts[0], 60)
     first = part_rank(item.heading, item.heading.unit) or 0
     is_small = first > 0 and (item.parts[1:] or largest < 60)
     if zone and (is_small or not (item.columns[1:] or item.is_named)):
@@ -120,11 +121,7 @@ def _lost_parts(item: Field, fields: list[Field]) -> Iterator[str]:
 def _may_be_a_position(item: Field, names: set[str]) -> bool:
     """Tell a heading that names a coordinate, over values that could be positions."""
     said, cells = item.chief.passed_over, item.parts[0]
-    if (
-        not said
-        or not known.PLACES.fullmatch(said.name)
-        or not looks.are_figures(cells)
-    ):
+    if not (said and known.PLACES.fullmatch(said.name) and looks.are_figures(cells)):
         return False
     is_clear = are_sexagesimal(cells) or (said.name[:2] == "d_" and are_marked(cells))
     if said.is_derived:
@@ -137,12 +134,8 @@ def _unnamed_positions(free: list[Field], names: set[str]) -> Iterator[str]:
     """Name the columns that look like positions, though no heading says so."""
     missing = [name for name in ("ra", "dec") if name not in names]
     is_timed = bool(names & {"date", "day", "time"}) and len(missing) > 1
-    ordinary = (
-        (known.OTHER, known.VAGUE, OF_NUMBERS) if missing[1:] else (known.OF_NAMES,)
-    )
-    free = [
-        item for item in free if not is_explained(item.title, known.DERIVED, *ordinary)
-    ]
+    usual = (known.OTHER, known.VAGUE, OF_NUMBERS) if missing[1:] else [known.OF_NAMES]
+    free = [f for f in free if not is_explained(f.title, known.DERIVED, *usual)]
     ranks = [part_rank(item.heading, item.title) for item in free]
     starts = [f for n, f in enumerate(free) if ranks[n : n + 2] == [0, 1]]
     free = [f for f in free if not (is_timed and looks.are_times(f.parts[0]))]

@@ -9,7 +9,8 @@ from ._looks import are_figures, decimals_of, has_times
 from ._vocabulary import POLAR, words_of
 
 _LABEL = r"_?(\d\d?|(?<=_)(?:[ivx]+|[a-z]))"
-_WIRE = re.compile(rf"(?:w|wire|faden|fil|filum|thread){_LABEL}(?:_s)?")
+_WIRE = re.compile(rf"(?:w|wire|faden|fil|filum|filo|thread){_LABEL}(?:_s)?")
+_ORDINALS = "first", "second", "third", "fourth", "fifth", "sixth", "seventh"
 _MICROSCOPE = re.compile(
     rf"(?:mic|micr|microscope|mikr|mikroskop|vernier|vern|nonius){_LABEL}(?:_s)?"
 )
@@ -62,7 +63,10 @@ def _label_runs(fields: list[Field]) -> None:
 def _name_readings(item: Field) -> str:
     """Name a wire or a microscope, and say which it is."""
     cells, unit = item.parts[0], item.heading.unit
-    wire, microscope = _WIRE.fullmatch(item.name), _MICROSCOPE.fullmatch(item.name)
+    first, _, noun = item.name.partition("_")  # of "3rd wire" or "Third wire"
+    first = str(_ORDINALS.index(first) + 1) if first in _ORDINALS else first
+    label = f"{noun}_{first[0]}" if re.fullmatch(r"\d[a-z]*", first) else item.name
+    wire, microscope = _WIRE.fullmatch(label), _MICROSCOPE.fullmatch(label)
     if not (found := wire or microscope) or (any(cells) and not are_figures(cells)):
         return ""
     stem = "wire" if wire else "microscope"

@@ -9,7 +9,8 @@ from typing import Any
 
 from ...._core.text import by_word
 from ....conventions._figures import LONGEST, simplify
-from ....conventions.angles._text import EAST, NORTH, SOUTH, WEST, ZODIAC
+from ....conventions.angles import _text as spelt
+from ....conventions.angles._text import EAST, NORTH, SOUTH, WEST
 from ._vocabulary import fold
 
 SAMPLE = 1000
@@ -17,15 +18,16 @@ DITTOS = frozenset([*'〃"„”“»″', "''", ",,", "do.", "Do.", "ditto", "D
 NOT_AVAILABLE = frozenset(["nan", "NaN", "NA", "N/A", "n/a", "#N/A", "NULL", "null"])
 _SAY_NOTHING = DITTOS | NOT_AVAILABLE | {"?", "...", "…", "illegible", "unleserlich"}
 FIGURE = re.compile(r"\W*\d")
+HAS_YEAR = re.compile(r"(?<![\d.,])\d{4}(?!\d)|\d\.\d\d?\.\d{4}")
 NUMBER = re.compile(r"(?<![\d.,])\d+|(?<=\D[.,])\d+(?= ?[^\d\s.,])")
 _SIGNS = by_word(
     {"+ +1 1 plus": "+", "- -- -1 minus": "-", fold(NORTH): "N", fold(SOUTH): "S"}
 )
 _ALONG_THE_PARALLEL = by_word({fold(f"{EAST} f"): "E", fold(f"{WEST} p pr v"): "W"})
-# The first letters of each sign, in Latin.
-_ZODIAC_NAMES = (
-    *("ari", "tau", "gem", "canc", "leo", "vir"),
-    *("lib", "sco", "sag", "cap", "aqu", "pis"),
+# The words around a direction, as in "comet was south of the star".
+_IDLE = re.compile(
+    r"^(([ck]omet[ae]?|planet|was|more|plus|geht|ging|ist|a[ul]?|to|the) )+"
+    r"| (of( the)? star|vom stern|de l'etoile)$"
 )
 _GAP, _DECIMALS = r"[.,]? ?", r"(?:[.,]\d+)?"
 _SIXTIETHS = rf"[0-5]?\d{_DECIMALS}"
@@ -62,16 +64,17 @@ def sign_of(cell: str) -> str:
     return _SIGNS.get(fold(cell).strip(".'"), "")
 
 
+@lru_cache(maxsize=1024)
 def direction_of(cell: str) -> str:
     """Do as `sign_of` does, but return E for "followed" and W for "preceded" too."""
-    return sign_of(cell) or _ALONG_THE_PARALLEL.get(fold(cell).strip("."), "")
+    word = _IDLE.sub("", fold(cell).rstrip("."))
+    return sign_of(word) or _ALONG_THE_PARALLEL.get(word.strip("."), "")
 
 
 def sign_of_zodiac(cell: str) -> str:
     """Give the symbol for a cell that names a sign of the zodiac, else ""."""
-    word = fold(cell)
-    pairs = zip(ZODIAC, _ZODIAC_NAMES, strict=True)
-    return next((sign for sign, name in pairs if word.startswith((sign, name))), "")
+    word, pairs = fold(cell), zip(spelt.ZODIAC, spelt.ZODIAC_NAMES, strict=True)
+    return next((sign for sign, name in pairs if re.match(f"{sign}|{name}", word)), "")
 
 
 def are_signs(cells: list[str], read: Callable[[str], str] = sign_of) -> bool:
@@ -110,6 +113,12 @@ def decimals_of(cells: list[str]) -> list[float]:
         return []
     found = filter(_DECIMAL.fullmatch, sample(cells))
     return [float(cell.replace(",", ".").replace(" ", "")) for cell in found]
+
+
+def largest_first(cells: list[str], default: int = 0) -> int:
+    """Return the largest number with which any of the first cells begins."""
+    firsts = filter(None, map(NUMBER.search, sample(cells)))
+    return max((int(first[0]) for first in firsts), default=default)
 
 
 def whole_numbers(cells: list[str], *, padded: bool = False) -> int:

@@ -15,7 +15,7 @@ from ....conventions.dates._text import half_of_day
 from .._sheet import Field
 from . import _looks as looks
 from ._coordinates import FIRST_SIGN, SUBJECTS, read_coordinate, take_sense
-from ._looks import NUMBER, are_figures, direction_of, mostly, sample, sign_of
+from ._looks import are_figures, direction_of, mostly, sample, sign_of
 from ._vocabulary import (
     OF_NUMBERS,
     OTHER,
@@ -34,7 +34,7 @@ _OWNERS = {
 }
 _NEVER_SIGNED = re.compile(r".?mag.*|n[or]?|ra")
 _SMALL_WORDS = re.compile(
-    "or|of|the|and|was|is|carried|oder|vom|ou?|de|l[ae]?|geht|ist"
+    "or|of|the|and|was|is|carried|oder|vom|ou?|au|de|l[ae]?|geht|ist|vel|aut"
 )
 _SOUTHERN = re.compile(
     r"\b(south(ern)?|s[üu]d(l\w*)?|austral(es?|is)?)\b|\b(zon[ea]|decl?\.?) [-−–] ?\d",
@@ -52,9 +52,11 @@ _HALVES = {"ampm", "pmam", "amorpm", "ap", "meridiem", "tageszeit"}
 def _is_other(item: Field) -> bool:
     """Tell a heading that means something else; but "Star" may be over "follows"."""
     is_spelt = mostly(lambda cell: cell[3:] and direction_of(cell), item.parts[0])
-    if item.is_nameless or (is_spelt and item.name in SUBJECTS):
-        return False
-    return is_explained(f"{item.title} {item.name}", OTHER)
+    words = words_of(f"{item.title} {item.name}")
+    if len(words) > 4 and words[0] in SIGN_WORDS and words[1] in ("of", "de", "der"):
+        return not read_coordinate(item.title)  # "Sign of precession"
+    words = [word for word in words if not (is_spelt and word in SUBJECTS)]
+    return not item.is_nameless and any(map(OTHER.fullmatch, words))
 
 
 def _says_sign(item: Field) -> bool:
@@ -100,22 +102,23 @@ def _owner_of_signs(
 ) -> Field | None:
     """Return the value that a column of signs or directions belongs to."""
     is_said, cells = _says_sign(item), item.parts[0]
-    is_number = is_explained(item.title, OF_NUMBERS) and item.name not in SUBJECTS
+    subjects = [SUBJECTS[word] for word in words_of(item.title) if word in SUBJECTS]
+    is_number = is_explained(item.title, OF_NUMBERS) and not subjects
     if not is_said and (_is_other(item) or is_number):
         return None
     lon = next((f for f in fields if f.name == "lon" and f.heading.kind), None)
     if lon and not lon.signs and (lon is after or is_said):  # signs of the zodiac
-        firsts = filter(None, map(NUMBER.search, sample(lon.parts[0])))
         is_counted = mostly(re.compile(r"0?\d|1[0-2]").fullmatch, cells)
-        is_counted &= is_said or all(int(first[0]) < 30 for first in firsts)
+        is_counted &= is_said or looks.largest_first(lon.parts[0]) < 30
         is_counted &= lon is after or not mostly(sign_of, cells)
+        is_counted |= is_said and lon is after and mostly(str.isalpha, cells)
         if is_counted or mostly(looks.sign_of_zodiac, cells):
             return lon
     marks = Counter(map(direction_of, sample(cells)))
     pair = max(_OWNERS, key=lambda pair: marks[pair[0]] + marks[pair[1]])
     if not marks[pair[0]] + marks[pair[1]]:
         pair = "+-" if is_said and not any(cells) else ""
-    matters = marks[pair[1:]] or item.name in SUBJECTS  # as pluses alone do not
+    matters = marks[pair[1:]] or subjects  # as pluses alone do not
     is_clear = matters and mostly(direction_of, cells)
     if not pair or not (is_said or (is_clear and not _are_weak(item))):
         return None
@@ -123,7 +126,9 @@ def _owner_of_signs(
     def fits(other: Field) -> bool:
         if not other.heading.kind or not _OWNERS[pair].fullmatch(other.name):
             return False
-        if is_explained(item.title, VAGUE) and not (is_said or other.name[:2] == "d_"):
+        # "Comet N. or S. of star" is about an offset, wherever it stands.
+        is_relative = subjects[1:] or (not is_said and is_explained(item.title, VAGUE))
+        if is_relative and other.name[:2] != "d_":
             return False
         is_its = other is after if pair == "+-" else other.name[:2] != "d_"
         return other.signs is None and ((is_said and is_its) or _complete(item, other))
@@ -165,8 +170,8 @@ def use_markers(fields: list[Field], is_literal: bool) -> list[Field]:
     """Return the fields that are left after marking the others."""
     left = list(fields)
     is_timed = any(f.heading.kind == "timing" or f.name == "time" for f in fields)
-    for place, item in enumerate(fields):
-        before, _, after = [None, *fields, None][place : place + 3]
+    for item in fields:
+        before, _, after = [None, *left, None][left.index(item) :][:3]
         column = item.columns[0]
         if "".join(words_of(column.given or item.title)) in _HALVES:
             item.heading = Heading(item.name, taken_as="half")
@@ -247,8 +252,7 @@ def _doubt_of_signs(item: Field, fields: list[Field]) -> Iterator[str]:
 
 def _doubt_of_quadrants(angle: Field, fields: list[Field]) -> Iterator[str]:
     """Name a column that may say from where a small position angle counts."""
-    firsts = filter(None, map(NUMBER.search, sample(angle.parts[0])))
-    for item in fields if max((int(n[0]) for n in firsts), default=91) <= 90 else ():
+    for item in fields if looks.largest_first(angle.parts[0], 91) <= 90 else ():
         is_said = is_explained(item.title, _OF_QUADRANTS) and any(item.parts[0])
         is_near = abs(fields.index(item) - fields.index(angle)) == 1
         is_like = is_near and mostly(_LIKE_A_QUADRANT.fullmatch, item.parts[0])

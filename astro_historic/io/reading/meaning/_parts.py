@@ -50,9 +50,9 @@ def _first_rank(column: Column) -> int | None:
     return 0 if column.rank is None and heading.name == "time" else column.rank
 
 
-def _rank_after(group: _Group, column: Column, is_adjacent: bool) -> int | None:
+def _rank_after(group: _Group, column: Column, newest: _Group) -> int | None:
     """Give the rank of a column that goes on with the figure before it."""
-    name, unit = column.heading[:2]
+    (name, unit), is_adjacent = column.heading[:2], group is newest
     if column.given == UNUSED or (name and column.given and not angle_word(name)):
         return None
     if not name and not unit and is_adjacent:
@@ -63,11 +63,9 @@ def _rank_after(group: _Group, column: Column, is_adjacent: bool) -> int | None:
         last = group.columns[max(group.columns)]
         if not runs_on or not is_next or (last.rank and last.rank > 0 and last.title):
             return None
-        said = simplify(
-            " ".join(f"{c.title} {c.heading.unit}" for c in group.columns.values())
-        )
+        said = " ".join(f"{c.title} {c.heading.unit}" for c in group.columns.values())
         is_unsaid = not column.title or NAMELESS.fullmatch(column.title)
-        if is_unsaid and not _SPELT[rank].search(said.lower()):
+        if is_unsaid and not _SPELT[rank].search(simplify(said).lower()):
             part = "h" if not rank and group.heading.may_be_time else ROLES[rank + 1]
             column.guess = f"{group.heading.name} " * bool(group.heading.kind) + part
         return rank
@@ -200,10 +198,7 @@ def join_columns(columns: list[Column]) -> list[Field]:
         if found := _own_rank(groups, column):
             last, rank = found
             last.columns[rank] = column
-        elif (
-            last
-            and (after := _rank_after(last, column, last is groups[-1])) is not None
-        ):
+        elif last and (after := _rank_after(last, column, groups[-1])) is not None:
             last.columns[after] = column
         else:
             first = _first_rank(column)
@@ -299,7 +294,8 @@ def name_fields(fields: list[Field], is_literal: bool) -> dict[str, Field]:
                 name, unit = column_name(f"{name} {unit}"), ""
             if not is_literal and _side_name(name) not in taken:
                 name = _side_name(name)
-            if item.heading.taken_as == "" and family(name) in ("ra", "dec", "time"):
+            is_taken = family(column_name(name)) in ("ra", "dec", "time")
+            if item.heading.taken_as == "" and is_taken:
                 name = f"other_{name}"
             item.heading = Heading(name or f"col{place}", unit, taken_as="")
         if item.name.endswith("polar_distance") and item.heading.kind:

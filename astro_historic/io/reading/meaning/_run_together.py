@@ -17,16 +17,14 @@ _PADDED = re.compile(r"[-+]?0\d{3,}([.,]\d*)?")
 
 
 def _title(field: Field) -> str:
-    return simplify(f"{field.title} {field.heading.unit}").lower()
-
-
-def _is_one_angle(field: Field) -> bool:
-    return field.heading.kind == "angle" and not field.parts[1:]
+    """Return the heading of an angle that stands in one column, and else ""."""
+    is_one = field.heading.kind == "angle" and not field.parts[1:]
+    return simplify(f"{field.title} {field.heading.unit}").lower() * is_one
 
 
 def picture_of(field: Field) -> str | None:
     """Give the picture of a heading such as "RA (hhmmss)", if the cells are packed."""
-    found = _PACKED.search(_title(field)) if _is_one_angle(field) else None
+    found = _PACKED.search(_title(field))
     if not found or not mostly(_LONG.fullmatch, field.parts[0]):
         return None
     is_signed = any(cell[0] in "+-" for cell in sample(field.parts[0]))
@@ -35,8 +33,7 @@ def picture_of(field: Field) -> str | None:
 
 def spell_pointed(field: Field) -> None:
     """Write 23.3616 as 23 36 16, under a heading such as "Dec (dd.mmss)"."""
-    said = _POINTED.search(_title(field)) if _is_one_angle(field) else None
-    if not said:
+    if not (said := _POINTED.search(_title(field))):
         return
     width = 4 if said[0].endswith("s") else 2
 
@@ -55,7 +52,7 @@ def spell_pointed(field: Field) -> None:
 
 def doubt_of_one_number(field: Field, cells: list[str]) -> list[str]:
     """Give a caution for plain numbers that seem to hold minutes too."""
-    if not _is_one_angle(field) or not (numbers := decimals_of(cells)):
+    if not _title(field) or not (numbers := decimals_of(cells)):
         return []
     letter = "h" if field.heading.may_be_time else "d"
     said = f"{field.title!r} is read as plain numbers; if they hold minutes too, "

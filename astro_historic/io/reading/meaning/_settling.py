@@ -16,12 +16,13 @@ from ._time_notes import meaning_of, with_other_words
 from ._vocabulary import OTHER_NAMES, PLACES, POLAR, Heading, family, words_of
 
 _REPEATED = re.compile(r"(.+?)[._ ]+\d")
-_MARKED = re.compile(r"\d ?[°'hms]|\d \d")
+_MARKED = re.compile(r"\d ?[°'hms]|\d \d|^\W*\d+:[\d.,]+$")
 _IN_MINUTES = re.compile(r"\d\d?([.,]\d+)? ?(m|'(?!'))")
 # An hour, and beside it two numbers of which the first is not that hour again.
 _UNLIKE = re.compile(r"[-+]?0?(\d*)h?\|(?![-+]?0?\1\D)\d\d?[ :]\d\d?([.,]\d+)?")
+_AN_HOUR = re.compile(r"([01]?\d|2[0-3])h?")
 _OF_A_STATION = {"station", "site", "place", "observatory", "location"}
-_DATES = {"date", "day"}
+_DATES, _DATED = {"date", "day"}, {"date", "day", "time"}
 
 
 def _clear_placeholders(columns: list[Column]) -> None:
@@ -128,7 +129,8 @@ def _choose_sets(columns: list[Column], is_dated: bool) -> None:
         odd += "_" * column.title.startswith("_")
         key = Heading(heading.name, odd, others=heading.others).with_remarks(heading)
         key = key._replace(side="", sense=0)
-        key = before if column.rank and key == Heading(before.name) else key
+        is_its = key == Heading(before.name) or (column.given and key[0] == before[0])
+        key = before if column.rank and is_its else key
         sets.setdefault(family(key.name), {}).setdefault(key, []).append(column)
     given = [c.heading for c in columns if c.given]
     named = {(h.note, h.place) for h in given if family(h.name) in ("ra", "dec")}
@@ -149,17 +151,21 @@ def _name_first_part(column: Column, columns: list[Column], is_dated: bool) -> N
     own = [other for other in columns if other.heading.name == heading.name]
     unit, word = (u.hourangle, "h") if heading.may_be_time else (u.deg, "deg")
     firsts = [c for c in columns if c.is_free and angle_word(c.title) == unit]
+    before = columns[max(columns.index(column) - 1, 0)]
+    if is_guess := not firsts and before.is_free and not before.title:
+        firsts = [before] * mostly(_AN_HOUR.fullmatch, before.cells) * (word == "h")
     if not firsts or column is not own[0]:
         return
     first = min(firsts, key=lambda other: abs(other.place + 1 - column.place))
-    lacks = mostly(_IN_MINUTES.match, column.cells) or all(c.rank for c in own)
+    lacks = mostly(_IN_MINUTES.match, column.cells, 1) or all(c.rank for c in own)
     pairs = [f"{a}|{b}" for a, b in zip(first.cells, column.cells[:200], strict=False)]
-    is_likely = first.title[2:] and not own[1:] and mostly(_UNLIKE.fullmatch, pairs)
     is_next = first.place + 1 == column.place
+    is_likely = first.title[2:] or (is_next and first.title and not heading.unit)
+    is_likely = is_likely and not own[1:] and mostly(_UNLIKE.fullmatch, pairs)
     if (lacks and is_next) or (not is_dated and (lacks or is_likely)):
-        first.heading = heading._replace(unit=first.title)
+        first.heading = heading._replace(unit=first.title or word)
         column.heading = heading if column.rank else heading._replace(unit="min")
-        if not lacks:
+        if is_guess or not lacks:
             first.guess, column.guess = f"{heading.name} {word}", f"{heading.name} min"
 
 
@@ -185,11 +191,15 @@ def _name_hours(columns: list[Column], free: list[Column], names: set[str]) -> N
             return
 
 
-def _name_dates(columns: list[Column], free: list[Column], names: set[str]) -> None:
+def _name_dates(columns: list[Column], names: set[str], is_timed: bool) -> None:
     """Find the date and the time of day under other words, where times are wanted."""
+    free = [column for column in columns if column.is_free]
     found = {OTHER_NAMES.get("".join(words_of(c.heading.name))): c for c in free[::-1]}
     parts = {"year", "month", "day"}
     wanted = parts if parts <= names | set(found) else {"date"}
+    dates = [c for c in columns if c.heading.name in _DATED or c is found.get("date")]
+    if is_timed and not any(mostly(looks.HAS_YEAR.search, c.cells) for c in dates):
+        wanted |= {"year", "day"}  # as "Tag" over whole dates, or "Jahr" beside them
     for name in (wanted - names) & set(found):
         found[name].heading = found[name].heading._replace(name=name)
         names.add(name)
@@ -204,7 +214,7 @@ def _name_dates(columns: list[Column], free: list[Column], names: set[str]) -> N
 
 def settle_names(columns: list[Column], options: Options) -> None:
     """Give each column its final name, and mark those that rest on a guess."""
-    is_dated = any(column.heading.name in _DATES for column in columns)
+    is_dated = any(OTHER_NAMES.get(n := c.heading.name, n) in _DATES for c in columns)
     _clear_placeholders([] if options.is_literal else columns)
     _weigh_likely(columns, options)
     _choose_sets(columns, is_dated)
@@ -219,7 +229,7 @@ def settle_names(columns: list[Column], options: Options) -> None:
             column.heading = other
     names = {column.heading.name for column in columns}
     if "day" in options.time or "time" in names:
-        _name_dates(columns, [column for column in columns if column.is_free], names)
+        _name_dates(columns, names, "day" in options.time)
     for column in columns:
         heading, (name, unit, note) = column.heading, column.heading[:3]
         others = heading.others

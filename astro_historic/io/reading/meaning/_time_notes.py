@@ -28,10 +28,10 @@ _WORDS: dict[str, dict[str, Any]] = by_word(
         "sid sidereal siderial sideral siderale sidereum lst sternzeit sternzt stz": {
             "clock": "sidereal"
         },
-        "mean mt lmt mz moz mittlere mittl moyen moy medium medio med": {
+        "mean mt lmt mz moz mittlere mittl moyen moy medium medio med tm": {
             "clock": "mean"
         },
-        "apparent app true wz woz wahre vrai verum vero": {"clock": "apparent"},
+        "apparent app true wz woz wahre vrai verum vero tv": {"clock": "apparent"},
         "julian os oldstyle stv": {"calendar": "julian"},
         "gregorian ns newstyle stn": {"calendar": "gregorian"},
         "astr astron astronomical astronomisch astronomique": {"day": "astronomical"},
@@ -44,25 +44,16 @@ _WORDS: dict[str, dict[str, Any]] = by_word(
 )
 _LAYOUT = re.compile(r"[ymdhs]+|'+")
 _OF_TIME = re.compile(
-    r"time|zeit|temp[suo]|^(ut|gm|gst|lmt|lst)|(^|[ ._])[mwst]+[ ._]*[zt]\b"
+    r"time|zeit|temp[suo]|^(ut|gm|gst|lmt|lst)|(^|[ ._])([mwst]+|sid|mean|mittl|app)"
+    r"[ ._]*[zt]\b|^t[ ._]+(m|v|moy|sid)\b"
 )
 _NO_TIME_OF_DAY = re.compile("expos|durat|dauer|interv|light|licht|diff|corr|err|equat")
 _OFFSET = re.compile(r"(?:UTC?|GMT) ?([-+]\d\d?)(?:[:h] ?(\d\d))?", re.IGNORECASE)
-_ZONE = re.compile(
-    r"\b[A-Z]{1,3}[TZ]\b|(?i:standard|zone|railway|summer|eastern|central|pacific)"
-)
 _SAME_MERIDIAN = np.radians(0.02)
 
 
 def _zone(hours: float) -> dict[str, Any]:
     return {"site": 15 * hours * u.deg, "clock": "mean", "day": "civil"}
-
-
-def _layout(letters: str) -> dict[str, str]:
-    """Give what a picture such as dd.mm.yyyy says."""
-    if re.fullmatch("d+m+y+.*|m+d+y+.*", letters):
-        return {"date_order": "dmy" if letters[0] == "d" else "mdy"}
-    return {}
 
 
 def meaning_of(note: str) -> dict[str, Any] | None:
@@ -79,15 +70,18 @@ def meaning_of(note: str) -> dict[str, Any] | None:
             meaning["half"] = half
             continue
         if _LAYOUT.fullmatch(letters := "".join(words_of(piece))):
-            meaning |= _layout(letters)
+            if re.match("d+m+y|m+d+y", letters):  # a picture such as dd.mm.yyyy
+                meaning["date_order"] = "dmy" if letters[0] == "d" else "mdy"
             continue
         others = []
         for word, said in phrases(words_of(piece), _WORDS):
             meaning |= _zone(_ZONES[word]) if word in _ZONES else said or {}
             if said is None and word not in _ZONES and not _LAYOUT.fullmatch(word):
                 others.append(word)
-        if others and not _add_site(meaning, " ".join(others)):
-            return None
+        if others:
+            meaning["site"] = " ".join(others)
+            if not _is_site(meaning["site"]):
+                return None
     return meaning
 
 
@@ -111,21 +105,14 @@ def with_other_words(heading: str) -> tuple[str, tuple[str, ...]] | None:
     others = [
         w for w in words if (said := meaning_of(w)) is None or [*said] == ["site"]
     ]
-    return " ".join(word for word in words if word not in others), tuple(others)
+    note = " ".join(word for word in words if word not in others)
+    return re.sub(" (at|of|in|de|di|zu)$", "", note), tuple(others)
 
 
-def _add_site(meaning: dict[str, Any], name: str) -> bool:
+def _is_site(name: str) -> bool:
     with suppress(ValueError):
-        if len(name) > 3:
-            east_longitude(name)
-            meaning["site"] = name
-            return True
+        return len(name) > 3 and east_longitude(name) is not None
     return False
-
-
-def is_zone(note: str) -> bool:
-    """Tell a note that looks like the name of a time zone."""
-    return bool(_ZONE.search(note))
 
 
 def names_a_clock(heading: str) -> bool:

@@ -14,8 +14,8 @@ from ....conventions._figures import TranscriptionError
 from ....conventions.dates._historic_time import TimeReader
 from .._options import Options
 from .._sheet import Field, Sheet
-from ._looks import are_times, mostly, sample
-from ._time_notes import add_meaning, contradicts, is_zone, meaning_of
+from ._looks import HAS_YEAR, are_times, mostly, sample
+from ._time_notes import add_meaning, contradicts, meaning_of
 from ._vocabulary import OTHER, is_explained, words_of
 
 OPTIONS = tuple(option.name for option in fields(TimeReader))
@@ -32,10 +32,12 @@ ADVICE = {
     "clock": _one_of("clock", "mean apparent sidereal"),
     "calendar": _one_of("calendar", "gregorian julian"),
 }
-_HAS_DATE = re.compile(r"(?<![\d.,])\d{4}(?!\d)|\d\.\d\d?\.\d{4}")
 _IN_UT = re.compile(r"\d ?(Z|UTC?|\+00:?00)$")
 _OF_THE_DAY = re.compile(r"(?i)[ap]m|(at )?night|nachts|nuit|notte|noche")
 _OF_A_ZONE = re.compile(r"tz|timezone|utc?|gmt")
+_ZONE = re.compile(
+    r"\b[A-Z]{1,3}[TZ]\b|(?i:standard|zone|railway|summer|eastern|central|pacific)"
+)
 _OF_A_LOG = re.compile("target_(in|1|tr)|screw_|(hour_)?circle|clock_(corr|err)")
 _OFFSET = re.compile(r"[-+]\d\d?(:\d\d)?")
 _ON_A_DIAL = re.compile(r"(0?\d|1[0-2])(?!\d)")
@@ -58,9 +60,8 @@ class Plan:
 
 def has_date(field: Field, dates: Any = ()) -> bool:
     """Tell a column whose cells have their year; beside other ``dates``, most must."""
-    if dates:
-        return mostly(_HAS_DATE.search, field.parts[0])
-    return any(map(_HAS_DATE.search, sample(field.parts[0])))
+    cells, test = field.parts[0], HAS_YEAR.search
+    return mostly(test, cells) if dates else any(map(test, sample(cells)))
 
 
 def date_fields(named: Mapping[str, Field]) -> list[Field]:
@@ -92,7 +93,7 @@ def _check_clock(field: Field, note: str, site: Any) -> None:
     if re.fullmatch("TAI|TT|TD[BT]|ET", note):
         raise TranscriptionError(f"{note} is not read; {field.title!r} must be in UT")
     is_angle = isinstance(site, u.Quantity) and site.unit.is_equivalent(u.deg)
-    if meaning_of(note) is None and is_zone(note) and not is_angle:
+    if meaning_of(note) is None and _ZONE.search(note) and not is_angle:
         raise TranscriptionError(
             f"the {note!r} of {field.title!r} may be a time zone that is not known; "
             "say how it stands to Greenwich: for six hours behind, give "
@@ -199,7 +200,7 @@ def unused_remarks(plan: Plan, sheet: Sheet) -> Iterator[str]:
     for before, field in pairwise([every[-1], *every]):
         if not field.is_free or is_explained(field.title, OTHER):
             continue
-        if is_log and field.name in ("clock", "kind", "clock_kind"):
+        if is_log and re.fullmatch(r"clock|(clock_)?kind|\w+_side", field.name):
             continue  # The instrument applies it.
         is_zone_like = is_explained(field.title, _OF_A_ZONE) and not is_zoned
         if _disagrees(cells := set(sample(field.parts[0])), plan.reader):

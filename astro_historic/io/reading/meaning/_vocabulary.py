@@ -45,13 +45,14 @@ KNOWN = {
         "rightascension rightasc rtasc rtascension rasc ar α rectascension rectasc "
         "rektaszension rektascension geradeaufsteigung geraufst geradeaufst "
         "ascensiondroite ascdroite ascdr ascensiorecta ascrecta ascrect "
-        "ascensioneretta ascretta ascensionrecta rechteklimming прямоевосхождение",
+        "ascensioneretta ascretta ascensionrecta rechteklimming прямоевосхождение "
+        "ascensionisrectae",
     ),
     "dec": (
         "angle",
         "de decl declin decln decn dekl declination deklination δ abweichung abweich "
         "declinaison declinatio declinazione declinacion declinacao declinatie "
-        "склонение",
+        "склонение declinationis",
     ),
     "npd": (
         "angle",
@@ -148,8 +149,8 @@ SIGN_WORDS = by_word(
 DERIVED = re.compile(
     r"[euqnNfrocp]|oc|pm|mu|μ|sd|rms|wt|pe|ep|no|eb|cos|sin|tan|sec|secular|log|input"
     r"|date|doubt|limb|flag|ann(ual|ua|uelle)?|(err|sig|pr(a|ae|e)[cz]|var|mot|mou?v|prop|eigen"
-    r"|corr|korr|res|diff|off|epo|weight|unc|rate|fehler|jahrl|red$|refr|aberr|nut"
-    r"|parall|count|num|anz|nobs|year|radius|diam|semi|obliq).*"
+    r"|[ck]orr(?!ected|ig|ett)|res|diff|off|epo|weight|unc|rate|fehler|jahrl|red$|refr"
+    r"|aberr|nut|parall|count|num|anz|nobs|year|radius|diam|semi|obliq).*"
 )
 # Headings of names and numbers in a catalogue, such as BD +23 41.
 OF_NAMES = re.compile(r"name.*|star|stern|obj.*|id|n[or]|num.*|zon[ea]|bd|cd|cpd|dm|ag")
@@ -160,7 +161,7 @@ OTHER = re.compile(
     r"|station|plate|series|telesc|typ|class|spec|colou?r|band|qual|grade|kind|night"
     r"|source|const|wind|weather|dupl|doub|dobl|dopp|dubb|mult|binar|variab|limb|rand"
     r"|bord|culm|kulm|clamp|face|pier|circle|kreis|zenit|cenit|scheitel|verti?[cx]).*"
-    r"|id|from|to|by|who|sp|obs|obsr|dup|dbl|var"
+    r"|id|from|to|by|who|sp|obs|obsr|dup|dbl|var|vento?"
 )
 # Headings that leave open what their column is about.
 VAGUE = re.compile(r"(side|seite|direction|flag|mark|note|rem|bem|anm|comm).*|code")
