@@ -60,12 +60,13 @@ SOUTH = (
 )
 FOLLOWS = (
     "follows followed following foll after folg folgt folgte folgend nach seq sequens "
-    "sequitur sequebatur suit suivait suivante après segue seguiva seguente"
+    "sequitur sequebatur suit suivait suivante après segue seguiva seguente "
+    "nachfolgend"
 )
 PRECEDES = (
     "precedes preceded preceding prec before vor vorg voran voraus vorgehend vorging "
     "praec praecedens praecedit praecedebat précède précédait précédente avant "
-    "precedeva"
+    "precedeva vorangehend vorausgehend"
 )
 # What follows a star is east of it.
 EAST = f"e east eastward est ost östl östlich or orient orientale orientalis {FOLLOWS}"

@@ -176,7 +176,7 @@ class TimeReader:
             "calendar": self.calendar,
             "longitude": float(np.degrees(east)),
             "corrected": self.clock_error is not None or self.clock_rate is not None,
-        }
+        } | ({"date_order": self.date_order} if self.date_order else {})
 
     def records(self, texts: Sequence[str], given: np.ndarray) -> tuple[Array, Array]:
         """Read the texts of the places that are ``given``; see `read_records`."""

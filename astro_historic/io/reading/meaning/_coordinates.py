@@ -17,11 +17,11 @@ from ._vocabulary import KNOWN, POLAR, Heading, fold, phrases, words_of
 PARTS = by_word(
     {
         "° d dd sdd ddd deg degs degr degree degrees degre degres grad grade grado "
-        "grados gradi gradus graden dms ddmm ddmmss arc arcu bogen": "deg",
+        "dg grados gradi gradus graden dms ddmm ddmmss arc arcu bogen": "deg",
         "h hh hr hrs hour hours hourangle hms hm hhmm hhmmss stunde stunden std heure "
         "heures hor hora horae horas ora ore uur time zeit temps tempore": "h",
         "m mm min mins minute minutes minuten minuti minuto minutos minuta мин ms "
-        "mmss primi": "min",
+        "mn mmss primi": "min",
         "s ss sec secs second seconds sek sekunde sekunden secunden seconde secondes "
         "secondi seg segundo segundos secunda seconden сек": "sec",
         "' arcmin arcmins arcminute arcminutes amin arcm bogenmin": "arcmin",
@@ -44,7 +44,7 @@ _WORDS: dict[str, tuple[str, str]] = (
         {
             "in of for the at to and or fur pour en ad der des du di la decimal fk b j "
             "concluded adopted reduced catalogue catalog cat asprinted printed reading "
-            "l della assumed ecliptic ecl ekl correctedforrefraction": ("filler", ""),
+            "della assumed ecliptic ecl ekl correctedforrefraction": ("filler", ""),
             _BODY: ("whose", "body"),
             "geocentric geoc geocentr geocentrisch geocentrische geozentrische "
             "geozentrisch geozentr geocentrique geocentrica correctedforparallax "

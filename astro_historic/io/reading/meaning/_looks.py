@@ -131,4 +131,5 @@ def whole_numbers(cells: list[str], *, padded: bool = False) -> int:
     counts = Counter(
         len(NUMBER.findall(cell)) if _WHOLE.fullmatch(cell) else 0 for cell in figures
     )
-    return max(sorted(counts, reverse=True), key=counts.__getitem__, default=1)
+    # In a tie, a wrong choice of 1 for 3 is at least noticed, as too many numbers.
+    return max((2, 1, 3, 0), key=counts.__getitem__) if counts else 1

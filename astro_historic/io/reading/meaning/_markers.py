@@ -119,7 +119,7 @@ def _owner_of_signs(
     if not marks[pair[0]] + marks[pair[1]]:
         pair = "+-" if is_said and not any(cells) else ""
     matters = marks[pair[1:]] or subjects  # as pluses alone do not
-    is_clear = matters and mostly(direction_of, cells)
+    is_clear = matters and mostly(direction_of, cells, spare=item.is_nameless)
     if not pair or not (is_said or (is_clear and not _are_weak(item))):
         return None
 
@@ -206,7 +206,8 @@ def _may_be_signs(item: Field, owner: Field, near: list[str]) -> bool:
     is_free = not is_explained(item.title, VAGUE, OF_NUMBERS)
     is_beside, is_offset = owner.name in near, owner.name.startswith("d_")
     negative = {"-", {"d_ra": "W", "ha": "E"}.get(owner.name, "S")}
-    if negative & set(map(direction_of, cells)) and mostly(direction_of, item.parts[0]):
+    is_like_signs = mostly(direction_of, item.parts[0], spare=is_beside)
+    if is_like_signs and negative & set(map(direction_of, cells)):
         return not _are_weak(item) or (is_beside and is_free)
     said = (word for cell in cells for word in words_of(cell) if word[3:])
     if is_offset and negative & set(map(direction_of, said)):

@@ -17,6 +17,8 @@ _UNSIGNED = "has no sign under a negative value; if a sign holds until the next,
 _HOURLESS = "has no hour; write it in each cell or, if it is that of the row above, "
 _MIXED = "mixes degrees and hours; check the mark of this cell, by which it is read"
 _PRIMES = "has primes, read as arc; if they are minutes and seconds of time, give "
+_NO_MARKS = "is read as hours or degrees; if it begins with minutes, give "
+_IN_TIME_OR_ARC = re.compile(r"(?i)\b(time|zeit|temp(s|ore)|arcu?|bogen)\b")
 _NO_QUADRANT = (
     "has no quadrant, unlike other rows; write nf, sf, sp or np if it has one"
 )
@@ -59,6 +61,12 @@ def check_angles(field: Field, cells: list[str], leading: bool, sheet: Sheet) ->
     if name == "d_ra" and field.unit is None:
         rows = np.flatnonzero(field.rows_like("^[^°hms]*'")).tolist()
         found[_PRIMES + option("column_units", {name: "min"})] = rows
+    is_vague = name.startswith("d_") and _IN_TIME_OR_ARC.search(field.title)
+    if is_vague and field.unit in (u.hourangle, u.deg) and not field.parts[1:]:
+        rows = np.flatnonzero(field.rows_like("^[-+ ]*(0+[ :]+)?[0.,]+$")).tolist()
+        small = ("min", "s") if field.unit == u.hourangle else ("arcmin", "arcsec")
+        first, second = (option("column_units", {name: unit}) for unit in small)
+        found[_NO_MARKS + first + ", or for seconds " + second] = rows
     if "angle" in name and (has_quadrant := field.rows_like(QUADRANT)).any():
         without = np.intersect1d(filled_rows(cells), np.flatnonzero(~has_quadrant))
         found[_NO_QUADRANT] = without.tolist()

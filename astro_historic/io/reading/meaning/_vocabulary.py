@@ -9,6 +9,7 @@ from ....conventions._figures import simplify
 
 T = TypeVar("T")
 _WORD = re.compile(r"[^\W\d_]+|\d+|°|'+|[〃±*]")
+_ELIDED = re.compile(r"(?<=[a-z]{3})'s\b|\b(?:l|d|dell)'(?=[a-z]{3})")
 _LONGEST_PHRASE = 5
 _IN_DEGREES = re.compile(
     r"((star|reference|target)_)?(dec|[ns]pd)|circle(_[12][a-z]?)?|(position_)?angle"
@@ -24,7 +25,7 @@ def fold(text: str) -> str:
 
 def words_of(text: str) -> list[str]:
     """Cut a heading into its words, numbers and marks."""
-    return _WORD.findall(re.sub(r"(?<=[a-z]{3})'s\b", "", fold(text)))
+    return _WORD.findall(_ELIDED.sub("", fold(text)))
 
 
 def phrases(words: list[str], known: Mapping[str, T]) -> Iterator[tuple[str, T | None]]:

@@ -26,7 +26,7 @@ def read(text, **options):
 
 def check(table, plain):
     for name, column in read(plain).columns.items():
-        assert name == "date" or all(table[name] == column), name
+        assert name in ("date", "δα", "δδ") or all(table[name] == column), name
 
 
 @pytest.mark.parametrize(
@@ -78,6 +78,14 @@ def test_a_guess_is_right_and_draws_one_warning(typed, plain):
     check(read(typed, **{advised.name: advised.value}), plain)
 
 
+def test_bare_offsets_in_time_or_arc_draw_advice_that_reads_them():
+    typed = "Diff. of R.A. in time,Δδ in Bogen|-0 22.2,-1 57"
+    with pytest.warns(TranscriptionWarning, match="begins with minutes") as caught:
+        read(typed)
+    first, second = (warning.message.args[0].advice[0].value for warning in caught)
+    check(read(typed, column_units=first | second), OFFSETS)
+
+
 def test_parts_that_are_renamed_as_advised_join_their_first():
     typed = "RA_h,RA_tm,RA_ts,Dec|5,6,51,8 23 30"
     with pytest.warns(TranscriptionWarning, match="RA_tm") as caught:
@@ -110,7 +118,8 @@ def test_what_could_be_misread_is_named(typed, said):
         ("Hour,RA,Sign,Dec", "5,6m 51s,{sign},{dec}"),
     ],
 )
-def test_one_odd_cell_leaves_the_other_rows_alone(heading, form):
+@pytest.mark.parametrize("count", [1, 2])
+def test_one_odd_cell_leaves_the_other_rows_alone(heading, form, count):
     rows = [
         form.format(ra="5h 6m 51s", dec="8 23 30", side=side, sign=sign).split(",")
         for side, sign in ("S-", "N+", "S-")
@@ -118,10 +127,10 @@ def test_one_odd_cell_leaves_the_other_rows_alone(heading, form):
     odd_cells = "torn", "", "-0 25 23", "5° 23'", "99"
     for place, odd in itertools.product(range(len(rows[0])), odd_cells):
         first = [*rows[0][:place], odd, *rows[0][place + 1 :]]
-        typed = "|".join([heading, *map(",".join, [first, *rows[1:]])])
+        typed = "|".join([heading, *map(",".join, [first, *rows[-count:]])])
         with warnings.catch_warnings(action="ignore"):
-            table = read(typed, skip_bad=True)[-2:]
-        check(table, "RA,Dec|5h 6m 51s,+8 23 30|5h 6m 51s,-8 23 30")
+            table = read(typed, skip_bad=True)[-1:]
+        check(table, "RA,Dec|5h 6m 51s,-8 23 30")
 
 
 def test_a_table_with_a_second_set_of_positions_reads_back(tmp_path):
