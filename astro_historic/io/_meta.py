@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
 
-class Record(str, Mapping):  # type: ignore[misc]
+class Record(str, Mapping):
     """A read-only dict of plain values, which is also its own text in JSON.
 
     astropy's FITS writer warns of any value in ``meta`` that is not a number or ASCII
