@@ -1,4 +1,4 @@
-"""Old catalogues and logbooks as modern places: Bessel's astrometry in astropy.
+"""Old catalogues and logbooks as modern positions: Bessel's astrometry in astropy.
 
 Importing the package registers its frames and file formats with astropy.
 """

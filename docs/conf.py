@@ -4,6 +4,9 @@ import shutil
 import sys
 from pathlib import Path
 
+from pygments.lexer import RegexLexer, bygroups
+from pygments.token import Generic
+
 from astro_historic import *  # noqa: F403  (loads every public class)
 from astro_historic import __version__
 
@@ -54,3 +57,19 @@ html_title = f"{project} {release}"
 html_theme_options = {"navigation_depth": 2, "show_toc_level": 2}
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
+
+
+class Console(RegexLexer):
+    """Commands and their output. Pygments' own lexer takes "#" for a prompt too."""
+
+    tokens = {  # noqa: RUF012
+        "root": [
+            (r"(\$ )((?:.*\\\n)*.*\n)", bygroups(Generic.Prompt, Generic.Strong)),
+            (r".*\n", Generic.Output),
+        ]
+    }
+
+
+def setup(app):
+    """Use that lexer."""
+    app.add_lexer("console", Console)
