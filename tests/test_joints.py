@@ -290,7 +290,9 @@ def to_rereduce(result, table, years):
     night = ah.HistoricAltAz(obstime=evening(EARLY), location=SITE)
     as_printed = SkyCoord(table["ra"], table["dec"], frame=calibrated(EARLY).frame)
     expected = ah.rereduce(as_printed, night)
-    for given in result, table["coord"], ah.convert_catalogue(result)["coord"]:
+    is_whole = "coord" in table.colnames
+    more = [table["coord"], ah.convert_catalogue(result)["coord"]] if is_whole else []
+    for given in result, *more:
         miss = ah.rereduce(given, night).separation(expected)
         assert_allclose(arcsec(miss), 0, atol=0.002)
 
@@ -589,6 +591,7 @@ def test_joint(producer, tool, way):
     [
         ("meridian", to_catalogue),
         ("calibrate_catalogue", to_fit_proper_motion),
+        ("calibrate_catalogue", to_rereduce),
         ("reduce_places", to_convert_catalogue),
         ("transit instrument", to_reduce_places),
         ("heliometer", to_rereduce_offsets),

@@ -12,6 +12,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from .._core.arrays import ARCSEC, Array
 from .._core.messages import PartialReductionWarning, warn
+from .._tables.input_table import InputTable
 from .._tables.provenance import recorded
 from ..conventions._sites import as_sites
 from ..conventions.dates._timescales import besselian_jd, besselian_year, nominal_jd
@@ -52,15 +53,24 @@ def mark_calibrated(coord: SkyCoord, reduction: Reduction) -> None:
 
 def _taken_from_table(source: Any) -> Any:
     """Return the ``coord`` of a calibration, its table or a row, with its record."""
-    table = (
-        source.table if isinstance(source, Row) else getattr(source, "places", source)
-    )
-    if not isinstance(table, Table) or "coord" not in table.colnames:
+    given = source.table if isinstance(source, Row) else source
+    if not isinstance(getattr(given, "places", given), Table):
         return source
-    coord = SkyCoord(source["coord"] if isinstance(source, Row) else table["coord"])
-    coord.info.meta = table["coord"].info.meta
-    if not coord.info.meta and "fitted_reduction" in table.meta:
-        mark_calibrated(coord, Reduction.get(table.meta["fitted_reduction"]))
+    table = InputTable(given)
+    table.require(["coord"], "the positions and their frame")
+    whole, meta = table["coord"], table.table.meta
+    coord = SkyCoord(whole[source.index] if isinstance(source, Row) else whole)
+    coord.info.meta = whole.info.meta
+    name = str(meta.get("reduction", ""))
+    if coord.info.meta or coord.frame.name != "icrs":
+        return coord
+    if "fitted_reduction" in meta:
+        mark_calibrated(coord, Reduction.get(meta["fitted_reduction"]))
+    elif "system=fitted" in name:  # A spreadsheet, or a file of version 0.2, lacks it.
+        if (years := table.epochs()) is None:
+            table.require(["epoch"], "the mean epoch of the calibrated catalogue")
+        mark = f"{name.partition('(')[0]} {np.nanmean(np.asarray(years)):.1f}"
+        coord.info.meta = {"calibrated": [mark]}
     return coord
 
 
