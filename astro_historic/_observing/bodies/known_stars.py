@@ -64,7 +64,9 @@ def times_of(log: InputTable) -> Time | None:
     time: Any = next(iter(times), None)
     # Aberration changes little in the minutes of one observation.
     for other in times[1:]:
-        time = np.where(time.mask, other, time) if time.masked else time
+        if time.masked and (rows := time.mask & ~other.mask).any():
+            time = time.copy()
+            time[rows] = other[rows]
     return time
 
 

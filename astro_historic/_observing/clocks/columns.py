@@ -35,6 +35,10 @@ _COLUMNS = {
     kind: rf"({_CLOCK}_?({words})|({words})_{_CLOCK})(_per_(day|hour))?"
     for kind, words in _MEANINGS.items()
 }
+_READINGS = (
+    *("clock_time", "time_by_clock", "reading", "chronometer", "uhr", "pendule"),
+    *("clock", "time"),
+)
 _FILLERS = {"of", "the", "to", "for", "de", "la", "du", "der", "des", "dell", "s"}
 _INTERVAL = "δt|dt|delta_t"
 
@@ -190,6 +194,5 @@ def true_columns(table: InputTable) -> dict[str, str]:
 def reading_columns(table: InputTable) -> list[str]:
     """List the columns that may hold a clock's reading, the likeliest first."""
     words = "(?i)" + "|".join(_KINDS.values())
-    names = "clock_time", "time_by_clock", "reading", "chronometer", "uhr", "pendule"
-    names += "clock", "time"
-    return [n for n in names if n in table and not re.match(words, str(table[n][0]))]
+    names = (name for name in _READINGS if name in table)
+    return [n for n in names if not re.match(words, str(table[n][0]))]

@@ -260,7 +260,8 @@ def rereduce_offsets(
         The frame of star positions that are given in columns.
     equinox : `~astropy.time.Time`, str or float, optional
         The equinox of mean positions in columns, where the table states none. "date"
-        stands for the time of each row.
+        stands for the time of each row. Beside a star's mean place for a year, the
+        body's position is taken to be apparent unless ``frame`` is "mean".
     reduction : `Reduction` or str, optional
         The reduction or the catalogue of positions in columns; by default "bessel".
 
@@ -319,7 +320,7 @@ def rereduce_offsets(
     arc = None if radius is None else one_number(radius, u.rad, "radius", 1e-9, 0.1)
     bodies = np.unique(table.text("object"), return_inverse=True)[1]
     with np.errstate(invalid="ignore", divide="ignore"):
-        measured, frame, stars, labels, is_geocentric = read_comparisons(
+        measured, frame, stars, labels, is_geocentric, is_presumed = read_comparisons(
             table, star, frame, how, bodies, reference, arc
         )
         axes = _Axes(frame, table, location)
@@ -364,5 +365,7 @@ def rereduce_offsets(
         radius_arcsec=round(float(stars.radius / ARCSEC), 3),
         unmatched_stars=np.setdiff1d(labels, [*labels[~stars.match.mask], ""]).tolist(),
     )
+    if is_presumed:
+        result.meta["printed_positions"] = "taken as apparent places"
     note(models=models_of(axes.sky.reduction))  # and not those of the old star
     return result

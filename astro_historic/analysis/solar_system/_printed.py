@@ -46,6 +46,8 @@ class Comparisons(NamedTuple):
     labels: Array
     # Where the body's position will be that from the Earth's centre.
     is_geocentric: Any
+    # Whether the offsets are from a position that is only presumed to be apparent.
+    is_presumed: bool = False
 
 
 def _offsets(table: InputTable) -> Offsets | None:
@@ -143,6 +145,17 @@ def _dated(coord: SkyCoord, table: InputTable) -> SkyCoord:
     return coord
 
 
+def _is_bodys_equinox(table: InputTable, star: SkyCoord, how: Printing) -> bool:
+    """Tell whether a stated equinox is that of the body's position beside a star.
+
+    Journals print a comet's apparent place beside the star's mean one. So a year is the
+    body's only if the star has no use for it, whereas the equinox of date is for both.
+    """
+    if not isinstance(star.frame, HistoricMean):
+        return has_motion(star) and (how.equinox is not None or "equinox" in table)
+    return isinstance(how.equinox, str) and how.equinox.lower() == "date"
+
+
 def _body(table: InputTable, frame: Any, star: SkyCoord | None, how: Printing) -> Any:
     """Return the frame of the body's printed position and its two coordinates."""
     coord, prefix = table.table.columns.get("coord"), _body_prefix(table) or ""
@@ -162,6 +175,10 @@ def _body(table: InputTable, frame: Any, star: SkyCoord | None, how: Printing) -
         printed = printed_frame(table, prefix, how._replace(frame=None), table.obstime)
     elif "mean" in (frame, meta.get("heading_place")):
         printed = _mean_frame(star, how, table)
+    elif "heading_place" not in meta and _is_bodys_equinox(table, star, how):
+        printed = printed_frame(
+            table, prefix, how._replace(frame="historicmean"), table.obstime
+        )
     else:
         printed = printed_frame(
             table, prefix, how._replace(frame="historicapparent"), table.obstime
@@ -230,6 +247,7 @@ def read_comparisons(
     offsets, frame = _offsets(table), _offsets_frame(frame, table)
     is_central: Any = table.table.meta.get("heading_origin") == "geocentric"
     has_position = _has_position(table, frame, offsets)
+    is_presumed = False
     is_starless = star is None and star_prefix(table) is None
     if offsets is not None and has_position and is_starless:
         position = _body(table, frame, None, how)
@@ -246,10 +264,13 @@ def read_comparisons(
             if offsets is None:
                 offsets = Offsets(*wrap(body - beside))
                 frame = printed if isinstance(printed, HistoricMean) else "apparent"
+                is_stated = "coord" in table or "heading_place" in table.table.meta
+                is_mean = isinstance(known.coord.frame, HistoricMean)
+                is_presumed = is_mean and isinstance(frame, str) and not is_stated
             else:
                 _check_against_position(offsets, known.coord, beside, body, is_central)
                 is_central = False
         stars = StarSearch([known], table.obstime, *search).stars(0)
     if isinstance(frame, str) and frame == "mean":
         frame = _mean_frame(known.coord, how, table)
-    return Comparisons(offsets, frame, stars, known.labels, is_central)
+    return Comparisons(offsets, frame, stars, known.labels, is_central, is_presumed)

@@ -154,6 +154,11 @@ def _run(arguments: argparse.Namespace) -> None:
         progress.step("writing")
         printout = deliver(arguments, result, [n for n in MAIN if n in result.colnames])
     print_bytes(printout)
+    if "printed_positions" in result.meta and arguments.frame is None:
+        say(
+            "The body's printed positions were taken as apparent places; if they are "
+            "mean places like the star's, give --frame mean."
+        )
     say("The positions are astrometric, in the ICRS.")
     if "500" in as_text(result["observatory"]):
         say("Positions that are geocentric have the observatory code 500.")

@@ -16,6 +16,7 @@ from ._crossings import ROLES, mean_where
 from ._field import Marks, Solved
 
 _SIDES = {"north": 1.0, "south": -1.0, "n": 1.0, "s": -1.0, "": 0.0}
+_SIDES |= {"n.": 1.0, "s.": -1.0, "nord": 1.0, "sud": -1.0, "süd": -1.0}
 _CENTRAL = dict.fromkeys(["centre", "center", "central", "?"], 0.0)
 # A chord without a side may be longer than the diameter by this factor. So may any
 # chord while the target's motion is still unknown.

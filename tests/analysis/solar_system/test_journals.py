@@ -315,3 +315,27 @@ def test_a_pair_under_its_other_headings():
     one, other = STARS.transform_to(OF_DATE), COMET.transform_to(OF_DATE)
     table = {"rho": one.separation(other), "theta": one.position_angle(other)}
     assert worst(rereduce_offsets(table | {"time": TIMES}, OLD, SITE)) < 0.02
+
+
+@pytest.mark.parametrize("is_named", [True, False])
+@pytest.mark.parametrize("equinox", ["date", "B1850"])
+def test_whose_equinox_it_is_beside_a_star(equinox, is_named):
+    frame = HistoricMean(equinox=TIMES if equinox == "date" else equinox)
+    body, star = COMET.transform_to(frame), OLD.transform_to(frame)
+    table, options = (
+        {"time": TIMES, "ra": body.ra, "dec": body.dec},
+        {"equinox": equinox},
+    )
+    if is_named:
+        table["star"] = [f"HIP {number}" for number in HIP]
+    else:
+        table |= {"star_ra": star.ra, "star_dec": star.dec}
+    if equinox != "date" and not is_named:
+        result = rereduce_offsets(table, location=SITE, **options)
+        assert result.meta["printed_positions"] == "taken as apparent places"
+        options["frame"] = "mean"
+    result = rereduce_offsets(table, location=SITE, **options)
+    # The body loses the error of its star, which is 6″ unless that is only named.
+    truth = SkyCoord(COMET.ra, COMET.dec - 6 * u.arcsec * (not is_named))
+    assert worst(result, truth) < 0.03
+    assert "printed_positions" not in result.meta

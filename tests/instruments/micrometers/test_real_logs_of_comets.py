@@ -366,3 +366,15 @@ def test_the_headings_of_a_clocks_correction(heading, cell, seconds):
 def test_a_correction_that_is_not_understood_is_named(heading):
     with pytest.warns(PartialReductionWarning, match="head it 'Clock correction'"):
         true_times(read(f"Date,Time,{heading}\n1832 June 2,17:00:00,+9"), RING.location)
+
+
+@pytest.mark.filterwarnings("ignore::astropy.utils.exceptions.AstropyUserWarning")
+@pytest.mark.filterwarnings("ignore::astro_historic.PartialReductionWarning")
+def test_the_order_of_the_columns_does_not_matter():
+    log, stars, clocks = (
+        datasets.load(f"henderson_1832_{name}")
+        for name in ("passages", "stars", "clocks")
+    )
+    logs = log[4:8], log[4:8][log.colnames[::-1]]  # One row lacks the comet's timings.
+    one, other = (RING.reduce(each, stars, clocks=clocks)["d_ra"] for each in logs)
+    assert arcsec(one) == pytest.approx(arcsec(other), abs=1e-3, nan_ok=True)
