@@ -14,6 +14,7 @@ import astropy.units as u
 import numpy as np
 from astropy.coordinates import Angle, SkyCoord
 from astropy.table import QTable
+from astropy.time import Time
 
 from .._core.arrays import plain
 from ..io.writing._files import check_target, write_whole
@@ -186,6 +187,8 @@ def for_reading(table: QTable) -> str:
         if found and isinstance(column, u.Quantity) and u.deg.is_equivalent(unit):
             text = sexagesimal(column, found[1])
             shown[name] = np.ma.array(text, mask=text == "")
+        elif isinstance(column, Time):
+            shown[name] = Time(column, precision=min(column.precision, 3))
         elif style := _SHOWN.get(unit):
             column.info.format = column.info.format or style
         elif unit := (column.info.meta or {}).get("unit"):  # digits that stay as typed
