@@ -21,8 +21,6 @@ TARGET = Path(__file__).parents[1] / "astro_historic/data/calibrated_positions.e
 INDEPENDENT = [name for name in CATALOGUES if name != "bac"]
 # Sirius, Procyon, Aldebaran, Spica, Antares and Altair
 STARS = 32349, 37279, 21421, 65474, 80763, 97649
-# The catalogues' own numbers for Sirius, where it is too far off to be sure of a match
-SIRIUS = {"gould": "08348", "stone": "03176"}
 COLUMNS = "coord", "error_ra", "error_dec", "equinox", "ra_epoch", "dec_epoch", "flags"
 
 
@@ -43,8 +41,6 @@ def calibrated_files(folder, calibrated):
 def excerpt(name, path):
     """Return the rows of our stars in one calibration."""
     places = QTable.read(path)
-    if name in SIRIUS:
-        places["match"][places["number"] == SIRIUS[name]] = STARS[0]
     rows = places[np.isin(np.ma.filled(places["match"], 0), STARS)]["match", *COLUMNS]
     if name == "stone":  # He prints these stars' motions, and has applied them.
         rows["ra_epoch"] = rows["dec_epoch"] = rows["equinox"]
@@ -62,9 +58,7 @@ def main(folder, calibrated):
     table["coord"] = type(rows["coord"])(*(angle.round(7) for angle in angles))
     for name in COLUMNS[1:-1]:
         table[name] = np.array(rows[name]).round(2) * (rows[name].unit or 1)
-    table["flags"] = np.char.replace(
-        np.ma.filled(rows["flags"], ""), "bright", "identified"
-    )
+    table["flags"] = np.ma.filled(rows["flags"], "")
     table.meta = {
         "title": "Six bright stars in old catalogues, calibrated against Hipparcos",
         "citation": "Derived by calibrate_catalogue from: "
