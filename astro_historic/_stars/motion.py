@@ -54,7 +54,10 @@ def apply_proper_motion(coord: Any, new_obstime: Any) -> SkyCoord:
     >>> print(f"{then.separation(star).arcsec:.1f}")
     800.0
     """
-    return _motion.apply_proper_motion(as_stars(coord, "coord"), new_obstime)
+    stars = as_stars(coord, "coord")
+    result = _motion.apply_proper_motion(stars, new_obstime)
+    result.info.meta = stars.info.meta
+    return result
 
 
 def has_motion(star: SkyCoord) -> bool:
@@ -75,7 +78,7 @@ def moved(star: SkyCoord, time: Time) -> Unpacked:
                 "the star has a proper motion but no epoch; give the date for which "
                 "its place holds as obstime=..."
             )
-        star = apply_proper_motion(star, time)
+        star = _motion.apply_proper_motion(star, time)
     return unpack(star.frame.transform_to(ICRS()).data)
 
 

@@ -13,7 +13,7 @@ from ..._core.arrays import ARCSEC, Array, as_text, in_arcsec, masked_where_nan,
 from ..._core.checks import check_kind
 from ..._core.messages import refuse
 from ..._core.vectors import axes_at, dot, scaled
-from ..._stars.arguments import as_stars, one_star
+from ..._stars.arguments import as_stars
 from ..._stars.motion import has_motion, moved_to
 from ..._tables.input_table import InputTable, labels
 from ...conventions.dates._timescales import nominal_jd
@@ -47,13 +47,13 @@ class Stars:
             places = {"star": places, "coord": as_stars(places)}
         by_name = isinstance(places, dict) and "coord" not in places
         if by_name and all(isinstance(p, SkyCoord | str) for p in places.values()):
-            stars = [one_star(place) for place in places.values()]
+            stars = as_stars(list(places.values()), "places")
             places = {"star": list(places), "coord": stars}
         self.table = table = InputTable(places)
         table.require(["star", "coord"], "the places (a SkyCoord tells their frame)")
         self.coord = table["coord"]
         if getattr(self.coord, "dtype", None) == np.dtype(object):
-            self.coord = SkyCoord(list(self.coord))
+            self.coord = as_stars(list(self.coord), "places")
         check_kind(self.coord, SkyCoord, "the column 'coord'")
         self.names = labels(table, "star")
         names, counts = np.unique(self.names, return_counts=True)
