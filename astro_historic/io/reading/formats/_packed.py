@@ -79,7 +79,10 @@ def _recipe(shape: str, picture: _Picture, is_placed: bool) -> list[int | str]:
         raise lacking
     minus = bool(written and written[1] == "-") != (picture.sign == "∓")
     recipe: list[int | str] = ["-"] if minus else ["+"] if written else []
-    recipe += picture.century
+    # Before a written point, a year may have lost its 0, as in 1.2, or be in full.
+    spare = picture.widths[0] - (ends[1] - ends[0])
+    if picture.century and shape[: ends[1]].count("0") <= picture.widths[0]:
+        recipe += picture.century + "0" * spare
     for first, last in pairwise(ends):
         # Fortran leaves out the 0 before a point.
         may_be_blank = last == point or (is_number and bool(decimals))

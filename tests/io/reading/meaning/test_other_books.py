@@ -86,6 +86,11 @@ def test_bare_offsets_in_time_or_arc_draw_advice_that_reads_them():
     check(read(typed, column_units=first | second), OFFSETS)
 
 
+def test_two_digit_years_as_a_spreadsheet_saves_them():
+    table = read("Epoch|98.5|1899.5|0.4|01.2", packed={"epoch": "18nn.n+"})
+    assert list(table["epoch"]) == [1898.5, 1899.5, 1900.4, 1901.2]
+
+
 def test_parts_that_are_renamed_as_advised_join_their_first():
     typed = "RA_h,RA_tm,RA_ts,Dec|5,6,51,8 23 30"
     with pytest.warns(TranscriptionWarning, match="RA_tm") as caught:
