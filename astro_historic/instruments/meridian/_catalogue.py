@@ -19,6 +19,7 @@ from ..._tables.groups import Groups, median_angle
 from ..._tables.input_table import InputTable, flags
 from ..._tables.output_table import mean_coord
 from ...frames._representations import unpack
+from ._joining import CAUSES, join_logs
 from .logbook._columns import body_and_limb, hip_numbers, star_names
 from .logbook._known_stars import (
     identified,
@@ -26,11 +27,9 @@ from .logbook._known_stars import (
     shared_numbers,
     star_indices,
 )
-from .solving._clock_and_axis import AXIS_ERRORS
+from .solving._clock_and_axis import WEAK_COLLIMATION
 from .solving._uncertainty import LEAST_SHARE
 
-# The errors that nights may share
-_CAUSES = {"ra": (*AXIS_ERRORS, "clock_rate"), "dec": ("nadir",)}
 # An outlier is this many errors from the median of its star, beyond any proper motion.
 _OUTLIER_RATIO, _LEAST_OUTLIER, _FASTEST_A_YEAR = 6, 10 * ARCSEC, 7 * ARCSEC
 
@@ -43,6 +42,7 @@ def _rows_of(result: Any) -> dict[str, Any]:
     rows = {"name": names, "hip": hip_numbers(table), "year": table.epochs()}
     rows["match"] = hip_numbers(table, "match")
     rows["series"] = table.text("collimation_from")
+    rows["weak"] = np.column_stack([table.numbers(n, u.s) for n in WEAK_COLLIMATION])
     direction = unpack(table["coord"].data).place.direction
     is_placed = (body_and_limb(names)[0] == "") & np.isfinite(direction[:, 0])
     for name, angle in zip(("ra", "dec"), angles_of(direction), strict=True):
@@ -51,11 +51,13 @@ def _rows_of(result: Any) -> dict[str, Any]:
         rows[f"error_{name}"] = error = table.numbers(f"error_{name}", u.rad)
         noise = table.numbers(f"{name}_noise", u.rad)
         rows[f"{name}_noise"] = np.where(np.isnan(noise), error, noise)
+        rows[f"{name}_rms"] = table.numbers(f"{name}_rms", u.arcsec)
+        rows[f"{name}_freedom"] = table.numbers(f"{name}_freedom", u.one)
         is_known = np.isfinite(
             table.numbers(f"{name}_offset", u.s if name == "ra" else u.rad)
         )
         rows[f"{name}_used"] = flags(table, f"{name}_used", blank=False) & is_known
-        shifts = (table.numbers(f"{name}_shift_{c}", u.rad, 0.0) for c in _CAUSES[name])
+        shifts = (table.numbers(f"{name}_shift_{c}", u.rad, 0.0) for c in CAUSES[name])
         rows[f"{name}_shifts"] = np.column_stack(list(shifts))
     rows["magnitude"] = np.full(len(table), np.nan)
     if (found := table.find("magnitude")) and table[found].dtype.kind in "iuf":
@@ -114,7 +116,7 @@ def _error_of_mean(
     share = np.nan_to_num(weights / np.bincount(stars, weights)[stars])
     variance = _random_variance(groups, rows, name, offsets, share)
     shifts = rows[f"{name}_shifts"]
-    is_collimation = np.array(_CAUSES[name]) == "collimation"
+    is_collimation = np.array(CAUSES[name]) == "collimation"
     is_pooled = np.outer(np.char.startswith(series, "nights"), is_collimation)
     parts = Groups({"star": stars, "series": series, "used": used}, share)
     squares = parts.total((shifts * is_pooled).sum(axis=1)) ** 2
@@ -134,6 +136,7 @@ def catalogue_of(results: Sequence[Any]) -> QTable:
     if not all(map(frame.is_equivalent_frame, others)):
         raise ValueError("the results differ in their equinox or their reduction")
     rows = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    join_logs(rows)
     names = rows["name"]
     numbers = shared_numbers(
         names, np.where(rows["hip"] > 0, rows["hip"], rows["match"])

@@ -289,7 +289,9 @@ class MeridianCircle:
             - For `catalogue`: ``ra_weight``, an inverse variance in 1/arcsec²;
               ``ra_noise``, the part of the error that averages out; and columns such as
               ``ra_shift_collimation``, the effect of 1σ of an error that nights share.
-              The same holds for ``dec``.
+              A short log adds ``ra_rms`` and ``ra_freedom``, on which its errors rest.
+              The same holds for ``dec``. Where the collimation was taken as 0 within
+              ``error_collimation``, ``night_collimation`` is the night's own estimate.
             - ``middle_wire`` is the clock's reading, to which ``ra_limb``,
               ``clock_correction`` and ``instrument_correction`` are added. They follow
               from ``clock_rate``, ``m``, ``n`` and ``collimation``, whose source is in
@@ -383,6 +385,10 @@ class MeridianCircle:
         The random part of an error is scaled up if the star's rows scatter more than it
         allows. An error that the nights share, such as that of the collimation, does
         not shrink with their number.
+
+        Short logs that were reduced separately are taken to be of one instrument. They
+        share one estimate of the scatter, unless they differ significantly, and a
+        collimation that each took as 0 is fitted across them.
         """
         return catalogue_of(result if isinstance(result, Sequence) else [result])
 

@@ -16,6 +16,7 @@ from ..._version import __version__
 from ...frames._classes import HistoricApparent, HistoricMean
 from .logbook._known_stars import match_columns
 from .solving._diagnosis import Diagnosis, nan_except
+from .solving._solution import POOLED_FREEDOM
 from .solving._uncertainty import Errors, declination_errors, right_ascension_errors
 
 
@@ -41,7 +42,13 @@ def _error_columns(name: str, errors: Errors, rows: Array) -> dict[str, Any]:
     for cause, shift in errors.shifts.items():
         if np.nan_to_num(shift).any():
             parts[f"{name}_shift_{cause}"] = shift
-    return {key: _arcsec(nan_except(rows, v * ARCSEC)) for key, v in parts.items()}
+    squares, freedom = errors.sums
+    freedom = nan_except(rows & (freedom > 0) & (freedom < POOLED_FREEDOM), freedom)
+    columns = {key: _arcsec(nan_except(rows, v * ARCSEC)) for key, v in parts.items()}
+    if np.isfinite(freedom).any():
+        columns[f"{name}_rms"] = _arcsec(np.sqrt(squares / freedom) * ARCSEC)
+        columns[f"{name}_freedom"] = masked_where_nan(freedom)
+    return columns
 
 
 class ResultTables(Diagnosis):
@@ -134,6 +141,7 @@ class ResultTables(Diagnosis):
             "ra_weight": errors.weight * counts,
             "ra_used": fit.used,
             "collimation_from": work.clock.collimation_source,
+            **{n: _seconds(v) for n, v in work.clock.weak_collimation().items()},
             "middle_wire": _hours(work.timepiece.face + work.to_middle * RAD_PER_S),
             "instrument_correction": _seconds(nan_except(work.has_ra, early)),
         }

@@ -91,3 +91,26 @@ def test_both_culminations_in_one_night_cancel_the_polar_point():
     # The mean of 40 readings, at zenith distances of 40° and 60°
     error = MeridianCircle.catalogue(results)["error_dec"][6].arcsec
     assert error == pytest.approx(40**-0.5, rel=0.25)
+
+
+def test_nights_reduced_separately_give_the_catalogue_of_one_log():
+    """A collimation of 1 s puts the star at +75° 11" off if it is taken as 0."""
+    whole, apart = (Season(16, collimation=1.0, apart=each) for each in (False, True))
+    log = whole.log(np.random.default_rng(6))
+    results = apart.reduce(log)
+    one, many = (MeridianCircle.catalogue(r) for r in (whole.reduce(log), results))
+    assert one["coord"][6].separation(many["coord"][6]) < one["error_ra"][6]
+    for name, tolerance in ("error_ra", 0.3), ("error_dec", 0.1):
+        assert many[name][6].arcsec == pytest.approx(one[name][6].arcsec, rel=tolerance)
+    assert abs(one["dec"][6] - many["dec"][6]) < 0.2 * one["error_dec"][6]
+    stacked = MeridianCircle.catalogue(vstack(results, metadata_conflicts="silent"))
+    assert stacked["ra"][6].deg == pytest.approx(many["ra"][6].deg, abs=1e-9)
+
+
+def test_a_much_noisier_night_keeps_its_own_scatter():
+    rng = np.random.default_rng(7)
+    seasons = [Season(1, noise=noise) for noise in (0.3, 0.3, 0.3, 0.3, 4)]
+    results = [season.reduce(season.log(rng))[0] for season in seasons]
+    # The mean of the four good nights, each with the error of its polar point
+    error = MeridianCircle.catalogue(results)["error_dec"][6].arcsec
+    assert error == pytest.approx(0.3 * np.sqrt(7 / 6 / 4), rel=0.4)

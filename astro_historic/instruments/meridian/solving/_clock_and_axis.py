@@ -25,10 +25,12 @@ AXIS_ERRORS = "n", "azimuth", "level", "m", "collimation"
 # The unknowns in the order in which a night's stars are spent on them, each with the
 # largest error at which it is still better found than taken as 0, in s or s a day.
 # The last, the collimation, may be fitted across the nights.
-_TOLERANCES = dict.fromkeys(AXIS_ERRORS[:-1], 0.5) | {
+TOLERANCES = dict.fromkeys(AXIS_ERRORS[:-1], 0.5) | {
     "clock_rate": 5,
     "collimation": 0.5,
 }
+#: The columns from which `catalogue` fits a collimation that no result could fix
+WEAK_COLLIMATION = "night_collimation", "error_night_collimation", "error_collimation"
 _ARCSEC_PER_S = 15.0
 
 
@@ -134,7 +136,7 @@ class ClockAndAxis:
         slopes = {"clock_correction": np.ones(len(miss))}
         every = factors(self._latitude, dec, side) | {"clock_rate": -self._days(later)}
         every["collimation"] = every["collimation"] * self._log.face
-        slopes |= {name: every[name] for name in _TOLERANCES}
+        slopes |= {name: every[name] for name in TOLERANCES}
         slopes = {
             n: np.where(self._sought[n], slope, 0.0) for n, slope in slopes.items()
         }
@@ -145,7 +147,7 @@ class ClockAndAxis:
             slopes,
             (now + miss) * _ARCSEC_PER_S,
             weights * np.nan_to_num(np.cos(dec) ** 2),
-            {name: limit * _ARCSEC_PER_S for name, limit in _TOLERANCES.items()},
+            {name: limit * _ARCSEC_PER_S for name, limit in TOLERANCES.items()},
             self.solution,
             pools=True,
         )
@@ -165,6 +167,17 @@ class ClockAndAxis:
         is_assumed = self.solution.unconstrained["collimation"]
         cases = [~self._sought["collimation"], is_pooled, is_assumed]
         return np.select(cases, ["given", series, "assumed"], "night")
+
+    def weak_collimation(self) -> dict[str, Array]:
+        """Return what the nights that took the collimation as 0 show of it, in s."""
+        assert self.solution is not None
+        estimate, precision = self.solution.weak_estimate
+        if not (has := precision > 0).any():
+            return {}
+        error = np.where(has, precision, np.nan) ** -0.5
+        allowed = np.where(np.isnan(estimate), np.nan, self.solution.allowance)
+        parts = np.where(has, estimate, np.nan), error, allowed
+        return dict(zip(WEAK_COLLIMATION, np.divide(parts, _ARCSEC_PER_S), strict=True))
 
     def error(self, name: str) -> u.Quantity:
         """Return the standard error of an unknown; NaN where it was not found."""

@@ -40,8 +40,9 @@ def _night_to_night(estimates: Array, variances: Array, scale: float) -> float:
 def pool(estimates: Array, precisions: Array, tolerance: float) -> Pooled | None:
     """Combine the nights' estimates; a precision is 1/σ², and 0 where there is none.
 
-    Returns None if all the nights together leave an error above the tolerance, and
-    show no value that differs significantly from 0.
+    If all the nights together leave an error above the tolerance, and show no value
+    that differs significantly from 0, the mean is regularised towards 0. Returns None
+    if that error is above twice the tolerance.
     """
     if not (has := precisions > 0).any():
         return None
@@ -50,6 +51,10 @@ def pool(estimates: Array, precisions: Array, tolerance: float) -> Pooled | None
     weights = precisions * shrinkage
     mean, error = weights @ estimates / weights.sum(), weights.sum() ** -0.5
     if precisions.sum() < tolerance**-2 and abs(mean) < 3 * error and tau < tolerance:
-        return None
+        prior = (2 * tolerance) ** -2
+        if precisions.sum() < prior:
+            return None
+        total = weights.sum() + prior
+        mean, error = weights @ estimates / total, total**-0.5
     value = estimates + shrinkage * (mean - estimates)
     return Pooled(value, tau * np.sqrt(shrinkage), error * shrinkage, shrinkage)

@@ -16,7 +16,7 @@ from ._outliers import SINGULAR, USUAL_ARCSEC, SumOfSquares, screen, steps_at
 from ._pooling import pool
 
 # The other nights' scatter counts in a night's own as this many degrees of freedom.
-_POOLED_FREEDOM = 10
+POOLED_FREEDOM = 10
 # No instrument in use is this many times further out than the tolerance.
 _PLAUSIBLE_OVER_TOLERANCE = 20
 _LEAST_ERROR_ARCSEC = 1e-4
@@ -46,6 +46,8 @@ def _fit(matrix: Array, target: Array, tolerances: Array, others: SumOfSquares) 
     """Solve for the unknowns that the equations fix, the earlier ones by preference.
 
     An unknown is dropped if its error is above its tolerance, and a third of itself.
+    The second test takes the error as it will be stated, since a few residuals are
+    often small by chance.
     """
     columns, norms = list(range(matrix.shape[1])), np.linalg.norm(matrix, axis=0)
     while True:
@@ -58,10 +60,11 @@ def _fit(matrix: Array, target: Array, tolerances: Array, others: SumOfSquares) 
         values = root @ (basis.T @ target)
         residuals = target - matrix[:, columns] @ values
         own = SumOfSquares(float(residuals @ residuals), len(target) - len(columns))
-        squares, freedom = own.plus(others)
+        squares, freedom = both = own.plus(others)
         unit = np.sqrt(squares / freedom) if freedom else USUAL_ARCSEC / 2
-        errors = unit * np.linalg.norm(root, axis=1)
-        is_rough = errors > tolerances[columns]
+        errors = np.linalg.norm(root, axis=1)
+        is_rough = unit * errors > tolerances[columns]
+        errors *= np.fmax(unit, both.unit_error)
         if not len(weak := np.flatnonzero(is_rough & (abs(values) < 3 * errors))):
             precise = np.compress(~is_rough, columns).tolist()
             return _Fit(columns, values, root, own, precise)
@@ -93,15 +96,17 @@ class _Night(NamedTuple):
         target = self.target - last * self.matrix[:, -1]
         return _fit(self.matrix[:, :-1], target, self.tolerances, self.others)
 
-    def estimate_of_last(self) -> tuple[float, float]:
-        """Return the last unknown and its precision 1/σ², with all the others free."""
+    def estimate_of_last(self, unit: float = np.nan) -> tuple[float, float]:
+        """Return the last unknown and its precision 1/σ², with all the others free.
+
+        The error of ``unit`` weight is by default that of this fit.
+        """
         free = np.full(len(self.tolerances), np.inf)
         fit = _fit(self.matrix, self.target, free, self.others)
         if len(free) - 1 not in fit.fixed:
             return 0.0, 0.0
-        unit = np.nan_to_num(
-            fit.residual.plus(self.others).unit_error, nan=USUAL_ARCSEC
-        )
+        own = fit.residual.plus(self.others).unit_error
+        unit = next(x for x in (unit, own, USUAL_ARCSEC) if np.isfinite(x))
         return fit.values[-1], (max(unit, _LEAST_ERROR_ARCSEC) * fit.root[-1, -1]) ** -2
 
 
@@ -153,8 +158,12 @@ class Solution:
         self.past_outlier = np.full(count, np.nan)
         #: The standard error of unit weight.
         self.unit_error = np.full(count, np.nan)
+        #: The sum of squares and the degrees of freedom on which it rests.
+        self.sums = np.zeros((2, count))
         #: The rows whose last unknown was fitted across the groups.
         self.is_pooled = np.zeros(count, bool)
+        #: Where it was taken as 0, the group's own estimate of it and the precision.
+        self.weak_estimate = np.full((2, count), np.nan)
         self._sizes = self._tolerances
         if before is not None:
             found = np.isfinite(before._errors)
@@ -172,6 +181,8 @@ class Solution:
         #: of 1, move the fitted value of each row.
         self.loadings = np.zeros((count, width))
         self._solve(nights, pools)
+        #: The error that is allowed for the last unknown where it is taken as 0.
+        self.allowance = self._sizes[-1]
         #: ``shifts`` tell how far an error that the groups share moves that value.
         self.values, self.errors, self.unconstrained, self.shifts = (
             dict(zip(names, part.T, strict=True))
@@ -187,7 +198,7 @@ class Solution:
         kinds[groups] = 0 if kind is None else kind
         others = np.transpose([np.bincount(kinds, x)[kinds] - x for x in own.T])
         others[others[:, 1] < SINGULAR] = 0
-        return others * np.minimum(1, _POOLED_FREEDOM / np.maximum(others[:, 1:], 1))
+        return others * np.minimum(1, POOLED_FREEDOM / np.maximum(others[:, 1:], 1))
 
     def _screened(self, group: int, rows: Array, others: SumOfSquares) -> _Night:
         """Set up one group's equations, and find their outliers and jumps."""
@@ -224,6 +235,10 @@ class Solution:
         for night in nights:
             fit = fits.get(night.group) or night.fit()
             self._store(night, fit, imposed.get(night.group))
+        for night in seeking:
+            if self._unconstrained[night.rows[0], -1]:
+                found = night.estimate_of_last(self.unit_error[night.rows[0]])
+                self.weak_estimate[:, night.rows] = np.vstack(found)
 
     def _across(
         self, nights: list[_Night]
@@ -243,6 +258,7 @@ class Solution:
         own = fit.residual.plus(SumOfSquares(0, last.shrinkage - 1 if last else 0))
         self._sums[night.group] = own
         unit = own.plus(night.others).unit_error if len(night.kept) else np.nan
+        self.sums[:, rows] = np.vstack(own.plus(night.others))
         value, is_fixed = np.zeros(size), np.zeros(size, bool)
         value[fit.fixed], is_fixed[fit.fixed] = fit.values, True
         # Each column holds the errors of the unknowns from one independent cause.

@@ -14,6 +14,7 @@ from ...._core.least_squares import STANDARD_OVER_MEDIAN
 from ..logbook._row_means import quiet_median
 from ._diagnosis import Diagnosis, nan_except
 from ._outliers import USUAL_ARCSEC, SumOfSquares
+from ._solution import Solution
 
 #: A star that fixes its own night keeps this part of its variance, since its known
 #: position is not exact.
@@ -31,6 +32,8 @@ class Errors(NamedTuple):
     weight: Array
     #: The standard error of unit weight
     unit: Array
+    #: The sum of squares and the degrees of freedom on which that rests
+    sums: Array
     #: How far 1σ of each error that the nights share moves the row
     shifts: dict[str, Array]
 
@@ -84,12 +87,12 @@ def _unit_error_of_stars(
     days: Array,
     cofactors: Array,
     known_variances: Array,
-) -> float:
+) -> SumOfSquares:
     """Estimate the standard error of unit weight where no fit to stars shows it.
 
     The evidence is each residual from a known position, and each difference between
     successive ``positions`` of another star. A row's variance is the square of the
-    result times its cofactor, plus its known variance. Returns NaN without evidence.
+    result times its cofactor, plus its known variance.
     """
     rows = np.flatnonzero(np.isfinite(positions + cofactors))
     direct, rows = rows[is_residual[rows]], rows[~is_residual[rows]]
@@ -98,7 +101,7 @@ def _unit_error_of_stars(
     first, second = rows[:-1][is_repeat], rows[1:][is_repeat]
     residuals = np.r_[positions[direct], positions[second] - positions[first]]
     if not len(residuals):
-        return np.nan
+        return SumOfSquares()
     cofactor, known = (
         np.r_[part[direct], part[first] + part[second]]
         for part in (cofactors, known_variances)
@@ -109,16 +112,16 @@ def _unit_error_of_stars(
     kept = squares <= _CLIP_SIGMA**2 * max(usual, USUAL_ARCSEC**2)
     total = squares[kept].sum()
     own = max(total - (known / cofactor)[kept].sum(), LEAST_SHARE * total)
-    return SumOfSquares(own, kept.sum()).unit_error
+    return SumOfSquares(own, kept.sum())
 
 
 def _unit_errors(
-    log: Diagnosis, name: str, rows: Array, unit: Array, **evidence: Array
-) -> Array:
-    """Replace the unit error of some rows by that which their stars show."""
+    log: Diagnosis, name: str, rows: Array, fit: Solution, **evidence: Array
+) -> tuple[Array, Array]:
+    """Return the fit's unit errors and their sums; for some rows, their stars' own."""
     work = log.work
     if not rows.any():
-        return unit
+        return fit.unit_error, fit.sums
     is_residual = work.sky.is_known & np.isfinite(evidence["offsets"])
     positions = np.where(is_residual, evidence.pop("offsets"), np.nan)
     if (repeated := rows & log.is_placed & work.sky.is_star & ~is_residual).any():
@@ -135,7 +138,8 @@ def _unit_errors(
         work.log.days,
         **evidence,
     )
-    return np.where(rows, found, unit)
+    sums = np.where(rows, np.vstack(found), fit.sums)
+    return np.where(rows, found.unit_error, fit.unit_error), sums
 
 
 def _visits(log: Diagnosis) -> Array:
@@ -152,11 +156,11 @@ def right_ascension_errors(log: Diagnosis) -> Errors:
     cos = nan_except(log.has_ra, np.cos(work.dec))
     cofactor = 1 / nan_except(work.weights > 0, work.weights)
     loadings = fit.loadings * cos[:, np.newaxis]
-    unit = _unit_errors(
+    unit, sums = _unit_errors(
         log,
         "ra",
         log.has_ra & np.isnan(fit.unit_error),
-        fit.unit_error,
+        fit,
         # A fit without a degree of freedom leaves no residual.
         offsets=nan_except(~fit.used, log.ra_offset * cos / ARCSEC),
         cofactors=nan_except(~fit.used, cofactor + (loadings**2).sum(axis=1)),
@@ -168,7 +172,7 @@ def right_ascension_errors(log: Diagnosis) -> Errors:
     rows = _row_errors(
         unit, cofactor, loadings, pooled, assumed, fit.used, _visits(log)
     )
-    return Errors(*rows, unit, shifts)
+    return Errors(*rows, unit, sums, shifts)
 
 
 def _offset_of_nadir(offsets: Array) -> float:
@@ -198,11 +202,11 @@ def declination_errors(log: Diagnosis) -> Errors:
     # A single reading of the nadir has no error of its own, and counts in the stars'.
     of_nadir = np.nan_to_num(fit.unit_error) * by_nadir
     leverage = (fit.loadings**2).sum(axis=1)
-    unit = _unit_errors(
+    unit, sums = _unit_errors(
         log,
         "dec",
         measured & (by_nadir | np.isnan(fit.unit_error)),
-        fit.unit_error,
+        fit,
         offsets=offsets - shift,
         cofactors=nan_except(~is_fitted, cofactor + leverage * ~by_nadir),
         known_variances=leverage * of_nadir**2,
@@ -214,4 +218,4 @@ def declination_errors(log: Diagnosis) -> Errors:
     rows = _row_errors(
         unit, cofactor, loadings, 0 * shift, shifts, is_fitted, _visits(log)
     )
-    return Errors(*rows, unit, shifts)
+    return Errors(*rows, unit, sums, shifts)
