@@ -9,8 +9,15 @@ from .._core.arrays import ARCSEC, Array
 from .._core.least_squares import STANDARD_OVER_MEDIAN
 
 _MOST_SUSPECTS, _LEAST_TRUST = 1000, 1e-6
-# The chance that a fit with normal errors has any measure flagged.
-_FALSE_ALARM = 0.005
+# The chance that a fit with normal errors has any measure flagged, by the tests of
+# single measures and by that of two together.
+_FALSE_ALARM, _FALSE_PAIR = 0.0045, 0.0005
+# The chance that a sound measure is flagged beside the true outlier of such a pair
+_FALSE_PARTNER = 0.02
+# Among more measures, the median shows two outliers well enough.
+_MOST_FOR_PAIRS = 40
+# A row is blamed if that makes the measures this many times likelier.
+_ODDS = 20
 # Fewer spare measures may agree by their rounding alone, and convict a sound one.
 LEAST_FREEDOM = 5
 # A smaller residual is no outlier, however exact the other measures are.
@@ -56,6 +63,11 @@ class _Dense:
         return shared / np.sqrt(np.outer(shared.diagonal(), shared.diagonal()))
 
 
+def _least_residual(normal: Solution) -> float:
+    # Before the fit has converged, a residual may be the linear equations' own fault.
+    return _LEAST_OUTLIER_RAD + 0.1 * normal.largest_change
+
+
 def _excess(
     normal: Solution, weights: Array, least_error: float
 ) -> tuple[Array, Array]:
@@ -74,11 +86,44 @@ def _excess(
         scatter * stdtrit(spare, level), middle * stdtrit(_EFFICIENCY * spare, level)
     )
     limit = np.maximum(limit, least_error * ndtri(level))
-    # Before the fit has converged, a residual may be the linear equations' own fault.
-    least = _LEAST_OUTLIER_RAD + 0.1 * normal.largest_change
-    too_large = tested & (size > limit) & (np.abs(normal.residuals) > least)
+    is_large = np.abs(normal.residuals) > _least_residual(normal)
+    too_large = tested & (size > limit) & is_large
     sigma = min(scatter.min(), middle) if spare > 30 else scatter.min()
     return size / max(sigma, 1e-4 * size.max(), 1e-300), too_large
+
+
+def _masked_outliers(normal: Solution, weights: Array, least_error: float) -> Array:
+    """Return the rows of a pair of outliers, each of which hides the other.
+
+    Among few measures, one outlier swells the scatter by which the other is judged. So
+    the pair whose omission helps most gets an F test, with Bonferroni's correction for
+    the number of pairs. A row is named only if no pair without it does nearly as well.
+    """
+    from scipy.special import ndtri, stdtrit
+
+    redundancy, spare = normal.redundancy, normal.freedom - 2
+    rows = np.flatnonzero((weights > 0) & (redundancy > 1e-4))
+    if spare < LEAST_FREEDOM - 1 or len(rows) > _MOST_FOR_PAIRS:
+        return rows[:0]
+    alone = normal.residuals[rows] * np.sqrt(weights[rows] / redundancy[rows])
+    link = normal.correlations(rows)
+    # The studentised residual of each row, with that of each column left out
+    free = np.where(abs(link) < 0.999, 1 - link**2, np.inf)
+    size = abs(alone[:, np.newaxis] - link * alone) / np.sqrt(free)
+    rest = np.maximum(normal.squares - size**2 - alone**2, 0)
+    pair = np.array(np.unravel_index(rest.argmin(), rest.shape))
+    level = _FALSE_PAIR / (len(rows) * (len(rows) - 1) / 2)
+    if rest.min() >= normal.squares * level ** (2 / spare):
+        return rows[:0]
+    limit = max(
+        np.sqrt(rest.min() / spare)
+        * stdtrit(spare, 1 - _FALSE_PARTNER / 2 / len(rows)),
+        least_error * ndtri(1 - _FALSE_ALARM / 4 / len(rows)),
+    )
+    without = np.array([np.delete(np.delete(rest, i, 0), i, 1).min() for i in pair])
+    is_clear = without > rest.min() * _ODDS ** (2 / spare)
+    is_large = abs(normal.residuals[rows[pair]]) > _least_residual(normal)
+    return rows[pair[(size[pair, pair[::-1]] > limit) & is_clear & is_large]]
 
 
 def downweight(
@@ -95,8 +140,10 @@ def downweight(
         return trust
     size, too_large = _excess(normal, weights, least_error)
     rows = np.flatnonzero(too_large & (trust > _LEAST_TRUST))
+    new = trust.copy()
     if not len(rows):
-        return trust
+        new[_masked_outliers(normal, weights, least_error)] = 0.0
+        return new
     rows = rows[np.argsort(-size[rows])[:_MOST_SUSPECTS]]
     size, link = size[rows], np.abs(normal.correlations(rows))
     own = size[:, np.newaxis]
@@ -104,7 +151,6 @@ def downweight(
     # Under normal errors, 4 in the square makes one of two 7 times the likelier.
     twins = (link > 0.9) & (size**2 > 0.999 * own**2 - 4) & leading[:, np.newaxis]
     tied = twins[twins.sum(axis=1) > 1].sum(axis=0) > 0
-    new = trust.copy()
     new[rows[leading]] = 0.0
     little = trust[rows] / np.maximum(size, 2) ** 2
     new[rows[tied]] = np.maximum(little[tied], _LEAST_TRUST)

@@ -95,7 +95,8 @@ def fit_constants(
         The parallax and the proper motion must still be in the measures. A row whose
         measure is empty is left out. The rows are weighted by the optional columns
         ``weight``, ``<measure>_weight`` and ``error_<measure>``; a row without an
-        error is given the median one.
+        error is given the median one. If there are none of these, any other column
+        that seems to hold weights or errors draws a warning.
     target : `~astropy.coordinates.SkyCoord`, str or list, optional
         The star or its name, or one for each row. By default the column ``match``,
         ``hip`` or ``star`` names it. Give its proper motion and epoch if it moves
@@ -223,6 +224,7 @@ def _solved(
     if (known := errors > 0).any():
         weights /= np.where(known, errors, np.median(errors[known])) ** 2
     for name, excess, weight in zip(measured, equations.excess, weights, strict=True):
+        table.warn_of_unused_weights(name)
         refuse(
             (np.abs(excess) > FARTHEST_ARCSEC) & (weight > 0),
             f"the {name} is more than 10' from that of the given star",

@@ -1,5 +1,6 @@
 """The table of a series of measures: its values, weights, times and stars."""
 
+import re
 from typing import Any
 
 import astropy.units as u
@@ -28,6 +29,20 @@ _LATE_DAYS = 0.01
 # their distance: before a warning, and before the stars are refused.
 _DOUBTFUL, _WRONG = (5 * ARCSEC, 0.01), (10 * ARCSEC, 0.1)
 _WRONG_ANGLE = np.radians(15)
+# A larger share of the rows than this is too many to be left to the test for outliers.
+_MOST_WRONG = 0.2
+# The names of columns that seem to hold weights or errors
+_WEIGHTING = re.compile(
+    r"(^|_)(weights?|wts?|gewichte?|poids|p_?e|prob(able)?_err(or)?|sigma)(_|$)"
+    r"|^((mean|standard|std)_)?(errors?|err|uncertainty)(_arc(sec|min))?$"
+)
+# The words in such a name that assign it to a measure
+_OF_MEASURE = {
+    "ra": {"ra"},
+    "dec": {"dec", "npd"},
+    "separation": {"separation", "distance", "dist", "rho", "sep"},
+    "position_angle": {"angle", "theta", "pa"},
+}
 
 
 def _named(columns: tuple[str, ...], between: str) -> Message:
@@ -100,6 +115,33 @@ class SeriesTable(InputTable):
             errors = self.errors("dec")
         return np.full(len(self), np.nan) if errors is None else errors
 
+    def warn_of_unused_weights(self, name: str) -> None:
+        """Name the columns that seem meant to weight a measure that has no weights."""
+        own = name.removeprefix("apparent_").removeprefix("mean_")
+        taken = "weight", f"{own}_weight", f"error_{own}", f"error_{name}"
+        if any(map(self.find, taken)):
+            return
+        others = set[str]().union(*(w for m, w in _OF_MEASURE.items() if m not in own))
+        unused = [
+            heading
+            for heading, column in self.table.columns.items()
+            if _WEIGHTING.search(
+                text := re.sub(r"\W+", "_", heading.lower()).strip("_")
+            )
+            and others.isdisjoint(text.split("_"))
+            and np.dtype(getattr(column, "dtype", object)).kind in "iuf"
+        ]
+        if unused:
+            warn(
+                f"every {name} has the same weight, since the fit does not know the "
+                f"meaning of the column{'s' * (len(unused) > 1)} "
+                + _named(tuple(unused), " and ")
+                + f". Rename a column of weights to '{own}_weight', or give standard "
+                f"errors with their unit in 'error_{own}' (a probable error is 0.6745 "
+                "standard errors)",
+                AstropyUserWarning,
+            )
+
     def targets(self, target: Any) -> SkyCoord:
         """Return the star of the series, or that of each row."""
         if target is not None:
@@ -120,7 +162,11 @@ class SeriesTable(InputTable):
         if takes_epochs and not self.is_timed and (years := self.epochs()) is not None:
             refuse(np.isnan(years), name_column("epoch") + " is missing")
             return Time(years, format="byear")
-        self.require([self.find("obstime") or "time"], "a series of measures")
+        purpose = "a series of measures" + ("date" in self) * (
+            " (read_table makes it from the dates, if you give it their day and site, "
+            "and their calendar if that is the Julian)"
+        )
+        self.require([self.find("obstime") or "time"], purpose)
         if location is None:
             return self.obstime
         if self.measured[0] in RELATIVE:
@@ -156,11 +202,15 @@ class SeriesTable(InputTable):
             return
         # The lower quartile passes over outliers, and over a pair that moves.
         miss, arc = np.nanquantile(np.abs(misses), 0.25), np.median(np.abs(arc))
-        size = f"{miss / ARCSEC:.0f}″"
-        is_wrong = miss > _WRONG[0] + _WRONG[1] * arc
-        is_doubtful = miss > _DOUBTFUL[0] + _DOUBTFUL[1] * arc
+        wrong, doubtful = (a + b * arc for a, b in (_WRONG, _DOUBTFUL))
         if name == "position_angle":
-            is_wrong, is_doubtful = miss > _WRONG_ANGLE, False
+            wrong = doubtful = _WRONG_ANGLE
+        is_wrong, is_doubtful, far = miss > wrong, miss > doubtful, abs(misses) > wrong
+        if not is_wrong and far.sum() > max(_MOST_WRONG * np.isfinite(misses).sum(), 1):
+            rows = np.isin(np.arange(len(rows)), np.flatnonzero(rows)[far])
+            miss, is_doubtful = np.median(abs(misses[far])), True
+        size = f"{miss / ARCSEC:.0f}″"
+        if name == "position_angle":
             size = f"{miss * erfa.DR2D:.0f}°"
         message = about_rows(
             rows,

@@ -7,6 +7,7 @@ import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from astro_historic import datasets
 from astro_historic.analysis import fit_constants
@@ -93,3 +94,37 @@ def test_a_distance_alone_does_not_place_the_companion():
     nights = datasets.load("wrottesley_1851")["time", "hip", "separation"][:27]
     with pytest.raises(ValueError, match="direction and distance of the other star"):
         fit_constants(nights)
+
+
+def test_a_second_misread_row_does_not_hide_the_first(bradley):
+    fit = fit_constants(bradley[bradley["star"] == "alpha Persei"], **OPTIONS)
+    assert "parallax" in fit
+    assert "1734 July 11" in fit.observations["date"][fit.observations["outlier"]]
+    assert abs(fit["aberration"] - 20.49552 * u.arcsec) < fit.errors["aberration"]
+
+
+def test_weights_that_are_not_understood_draw_a_warning_whose_advice_works():
+    nights = datasets.load("wrottesley_1851")[:27]
+    options = {"measure": "position_angle"}
+    expected = fit_constants(nights, **options)["parallax"].value
+    del nights["error_position_angle"]
+    both = "'angle_probable_error' and 'printed_weight'.*'position_angle_weight'"
+    with pytest.warns(AstropyUserWarning, match=both):
+        fit_constants(nights, **options)
+    nights.rename_column("printed_weight", "position_angle_weight")
+    found = fit_constants(nights, **options)["parallax"].value
+    assert found == pytest.approx(expected, abs=0.002)
+
+
+def test_a_comparison_star_that_is_wrong_in_some_rows_draws_a_warning():
+    star = SkyCoord(300 * u.deg, 40 * u.deg)
+    other = star.directional_offset_by(0 * u.deg, 460 * u.arcsec)
+    arcs = np.where(np.arange(20) < 12, 460, 706) + 0.1 * np.sin(np.arange(20))
+    table = QTable({"epoch": np.linspace(1838, 1840, 20), "rho": arcs * u.arcsec})
+    with pytest.warns(AstropyUserWarning, match="rows 12, 13.*differs by 246″"):
+        fit_constants(table, star, other)
+
+
+def test_dates_that_were_not_read_as_times(bradley):
+    with pytest.raises(ValueError, match="read_table makes it from the dates"):
+        fit_constants(bradley["hip", "date", "point_npd", "seconds", "side"])
