@@ -4,7 +4,7 @@ import inspect
 
 import astropy.units as u
 import pytest
-from astropy.table import vstack
+from astropy.table import QTable, vstack
 
 import astro_historic as ah
 from astro_historic import analysis, citations, datasets, instruments
@@ -127,3 +127,22 @@ def test_every_work_has_a_year_and_shows_as_lines(latitude):
         "astro_historic"
     ]
     assert repr(citations(latitude)).splitlines() == citations(latitude).splitlines()
+
+
+def test_hipparcos_is_cited_for_a_star_out_of_a_table():
+    places = datasets.load("kokides_places")[:14]
+    star = QTable({"coord": datasets.bright_star("θ UMa").reshape(1)})[0]["coord"]
+    assert "Leeuwen" in citations(analysis.fit_proper_motion(places, star, joint=True))
+
+
+def test_a_row_a_disc_and_a_list_are_results_too(reduced, latitude):
+    assert citations(reduced[0]) == citations(reduced)
+    assert "DE440" in citations(instruments.PlanetDisc.of("venus", "B1838"))
+    lines = {*citations(reduced).splitlines(), *citations(latitude).splitlines()}
+    assert set(citations([latitude, reduced]).splitlines()) == lines
+
+
+def test_the_theories_of_a_new_reduction_are_cited(reduced, night, weather):
+    redone = ah.rereduce(reduced["coord"][0], ah.HistoricAltAz(**night, **weather))
+    assert "Precession: IAU 2006" in citations(redone)
+    assert "Precession: Bessel" in citations(redone)

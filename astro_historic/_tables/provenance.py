@@ -7,6 +7,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import astropy.units as u
+import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 from astropy.table import Table
 from astropy.time import Time
@@ -33,6 +34,7 @@ KEYS = (
 )
 # These have an entry of their own, and may be the path of a user's file.
 _NO_OPTIONS = "reduction", "reference", "ephemeris"
+_EPOCHS = {1991.25: "Hipparcos", 2015.5: "Gaia DR2", 2016.0: "Gaia DR3"}
 _TABLES = "places", "observations", "stars"
 # A longer list holds rows, and not results.
 _MOST_PARTS = 100
@@ -64,10 +66,18 @@ def reductions_in(thing: Any) -> Iterator[Reduction]:
         yield found
 
 
+def _catalogues_by_epoch(stars: SkyCoord) -> list[str]:
+    """Tell a star's catalogue by its epoch, since indexing drops a SkyCoord's meta."""
+    if stars.obstime is None or not stars.has_data or not stars.data.differentials:
+        return []
+    years = stars.obstime.jyear
+    return [name for year, name in _EPOCHS.items() if np.any(abs(years - year) < 1e-5)]
+
+
 def sources_in(thing: Any) -> Iterator[str]:
     """Give the sources that a result, a coordinate or a collection of them records."""
     if isinstance(thing, SkyCoord):
-        yield from (thing.info.meta or {}).get("sources", ())
+        yield from (thing.info.meta or {}).get("sources") or _catalogues_by_epoch(thing)
     elif isinstance(thing, Mapping | list | tuple) and len(thing) <= _MOST_PARTS:
         for part in thing.values() if isinstance(thing, Mapping) else thing:
             yield from sources_in(part)
@@ -174,6 +184,8 @@ def recorded(source: str = "") -> Callable[[Callable[P, R]], Callable[P, R]]:
             if isinstance(result, SkyCoord):
                 holders = [result.info]
             sources.update(*map(sources_in, call.arguments.values()))
+            if (using := call.arguments.get("using")) is not None:
+                sources.add(_ascii(models_of(Reduction.get(using))))
             for holder in holders:
                 holder.meta = dict(holder.meta or {})
                 holder.meta["sources"] = sorted(sources)

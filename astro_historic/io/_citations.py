@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.coordinates import SkyCoord
+from astropy.table import Row
 
 from .._core.messages import look_up
 from .._tables.provenance import models_of, reductions_in, sources_in, tables_of
 from .._version import __version__
 from ..conventions.dates._timescales import Instants
 from ..frames._classes import DATED_FRAMES
+from ..instruments import PlanetDisc
 from ..models._reduction import Reduction
 from ..models._registry import THEORIES, get
 
@@ -225,14 +227,42 @@ def _sources(result: Any, metas: list[Any]) -> set[str]:
     return sources
 
 
+def _record_and_notes(result: Any) -> tuple[str, list[str]]:
+    """Return the text that points to one result's works, and its other credits."""
+    if isinstance(result, PlanetDisc):
+        return f"Bessel 1841 {result.ephemeris}", []
+    result = result.table if isinstance(result, Row) else result
+    tables = tables_of(result)
+    reductions = [r for part in (result, *tables) for r in reductions_in(part)]
+    metas = [table.meta for table in tables]
+    if isinstance(result, SkyCoord):
+        metas = [result.info.meta or {}]
+    elif not (tables or reductions):
+        raise TypeError(
+            f"expected a result of this package, not {type(result).__name__}"
+        )
+    models = [*map(models_of, reductions), *(str(m.get("models", "")) for m in metas)]
+    sources = _sources(result, metas)
+    models += sorted(sources)  # These name the models with which a result was redone.
+    has_air = "refraction" in sources
+    notes = [credit for line in models for credit in _credits(line, has_air=has_air)]
+    notes += [f"Reference stars: {name}" for name in _CATALOGUES if name in sources]
+    notes += [_NAMES] * ("Kostjuk" in sources)
+    notes += [f"Data: {meta['citation']}" for meta in metas if "citation" in meta]
+    record = [
+        str(m.get(k, "")) for m in metas for k in ("method", "reference", "ephemeris")
+    ]
+    return "\n".join([*record, *sources]), notes
+
+
 def citations(result: Any = None, format: str = "text") -> str:
     """List the works to cite for a result.
 
     Parameters
     ----------
     result : table, fit, calibration, coordinate or `~astro_historic.Reduction`
-        The result, which may be a table read back from ECSV, FITS or ASDF. Without
-        one, only the package is listed.
+        The result, which may be a table read back from ECSV, FITS or ASDF, or a
+        list of results. Without one, only the package is listed.
     format : {"text", "bibtex"}, optional
         Whether to write a line for each work, or BibTeX entries.
 
@@ -260,26 +290,10 @@ def citations(result: Any = None, format: str = "text") -> str:
     Precession: Bessel 1830, Tabulae Regiomontanae
     """
     write = look_up("format", format, {"text": _as_text, "bibtex": _as_bibtex})
-    tables = tables_of(result)
-    reductions = [r for part in (result, *tables) for r in reductions_in(part)]
-    metas = [table.meta for table in tables]
-    if isinstance(result, SkyCoord):
-        metas = [result.info.meta or {}]
-    elif not (result is None or tables or reductions):
-        raise TypeError(
-            f"expected a result of this package, not {type(result).__name__}"
-        )
-    models = [*map(models_of, reductions), *(str(m.get("models", "")) for m in metas)]
-    sources = _sources(result, metas)
-    has_air = "refraction" in sources
-    notes = [credit for line in models for credit in _credits(line, has_air=has_air)]
-    notes += [f"Reference stars: {name}" for name in _CATALOGUES if name in sources]
-    notes += [_NAMES] * ("Kostjuk" in sources)
-    notes += [f"Data: {meta['citation']}" for meta in metas if "citation" in meta]
-    record = [
-        str(m.get(k, "")) for m in metas for k in ("method", "reference", "ephemeris")
-    ]
-    text = "\n".join([*record, *notes, *sources])
+    results = result if isinstance(result, list | tuple) else [result]
+    parts = [_record_and_notes(each) for each in results if each is not None]
+    notes = [note for _, own in parts for note in own]
+    text = "\n".join([*(record for record, _ in parts), *notes])
     works = {key: work for key, work in _WORKS.items() if re.search(work.pattern, text)}
     entries = [write(key, *work[1:]) for key, work in works.items()]
     # A note adds nothing if it begins with a work that is listed already.
