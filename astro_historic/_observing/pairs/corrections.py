@@ -33,7 +33,7 @@ BELOW_HORIZON = (
     "astronomical or civil"
 ) + in_python(". A time given as text is Greenwich civil time")
 # Within this many astronomical units, the Sun bends a body's light less than a star's.
-_SOLAR_SYSTEM_AU = 1000
+_SOLAR_SYSTEM_AU, _BEFORE_SUN_AU = 1000, 0.3
 
 
 class PairStage(ObservedStage):
@@ -123,7 +123,11 @@ class PairCorrections:
                 warn_if_unmoved(motion, star.obstime, self._equinox, _EQUINOX_YEARS)
         if dated:
             place = self.observed.add_parallax(place)
-            au = np.inf if place.distance is None else place.distance
+            au: Any = np.inf if place.distance is None else place.distance
+            if self.observed.reduction.aberration.deflects_light:
+                # What is measured from the Sun's disc is no star behind the Sun.
+                is_solar = self.observed.is_on_sun(place.direction) & np.isinf(au)
+                au = np.where(is_solar, _BEFORE_SUN_AU, au)
             if name == "the reference" and np.any(au < _SOLAR_SYSTEM_AU):
                 self.observed.distance = np.broadcast_to(au, rows)
         direction = np.broadcast_to(self.mean.from_icrs(place).direction, (rows, 3))

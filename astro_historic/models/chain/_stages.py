@@ -185,11 +185,19 @@ class ApparentStage:
         """Move the origin from the barycentre to the observer."""
         return self._shifted(place, -1)
 
+    def _solar_radii(self, direction: Array) -> Array:
+        sun_distance, sun_to_observer = split(self._from_sun)
+        return length(direction + sun_to_observer) * sun_distance / _SUN_RADIUS_AU
+
+    def is_on_sun(self, direction: Array) -> Array:
+        """Tell which directions, on ICRS axes, lie on the Sun's disc or its limb."""
+        return self._solar_radii(direction) < _SOLAR_RADII[0]
+
     def _deflect(self, direction: Array, distance: Array | None) -> Array:
         sun_distance, sun_to_observer = split(self._from_sun)
         if distance is None:
             # What is seen on the disc is no star, and its light did not pass the Sun.
-            radii = length(direction + sun_to_observer) * sun_distance / _SUN_RADIUS_AU
+            radii = self._solar_radii(direction)
             source, mass = direction, np.interp(radii, _SOLAR_RADII, (0.0, 1.0))
         else:
             radius, source = split(self._from_sun + scaled(direction, distance))
