@@ -141,8 +141,8 @@ def _draw(result: CatalogueCalibration, figure: "Figure") -> None:
     known = np.isfinite(table["magnitude"] + plain(table["after_ra"], u.arcsec, "ra"))
     columns = ["ra", "dec", "magnitude"][: 2 + bool(known.any())]
     figure.set_size_inches(12, 9)
-    # Fixed margins halve the time that the figure takes.
-    figure.set_layout_engine("none")
+    # With any layout engine, even "none", the figure is drawn twice when it is saved.
+    figure.set_layout_engine(None)
     sky = figure.add_gridspec(left=0.07, right=0.95, bottom=0.65, top=0.96)
     catalogue_system(result, ax=figure.add_subplot(sky[0]))
     margins = {"left": 0.07, "right": 0.98, "bottom": 0.06, "top": 0.55}

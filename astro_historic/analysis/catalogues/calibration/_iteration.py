@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
 
 from ...._core.arrays import ARCSEC, Array
 from ...._stars.reference import Reference
@@ -136,6 +135,8 @@ class Iteration:
         zone = self._rows.zone[self.candidates.rows] + 1
         if not zone.any():
             return
+        from scipy import ndimage  # slow to import, and needed only for zones
+
         misses = self.candidates.offsets[..., 0] - self._fitted
         every = np.arange(self._rows.zone.max() + 2)
         shifts = np.nan_to_num([ndimage.median(miss, zone, every) for miss in misses])

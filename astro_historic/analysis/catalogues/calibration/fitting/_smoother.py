@@ -8,11 +8,12 @@ coordinates, each have their own terms and are joined by a few shared unknowns.
 
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cholesky, lapack
+from scipy.linalg import blas, cholesky, lapack
 
 from ....._core.arrays import Array
 from ....._core.blocks import ROWS
@@ -65,8 +66,24 @@ class _Series:
         return np.hstack(indices), np.hstack(values)
 
 
+def _upper_part(matrix: Array, kept: Array) -> Array:
+    """Copy some rows and the same columns, by blocks, from the diagonal upwards."""
+    part = np.zeros((len(kept), len(kept)))
+    starts = np.flatnonzero(np.diff(kept, prepend=-2) > 1)
+    runs = [
+        (slice(a, b), slice(kept[a], kept[b - 1] + 1))
+        for a, b in pairwise([*starts, len(kept)])
+    ]
+    for (rows, old_rows), (columns, old) in combinations_with_replacement(runs, 2):
+        part[rows, columns] = matrix[old_rows, old]
+    return part
+
+
 def _inverse_root(normal: Array, variances: Array) -> Array:
-    """Return R, such that R'R is the inverse of the normal matrix with its prior."""
+    """Return R, such that R'R is the inverse of the normal matrix with its prior.
+
+    Only the upper triangle is read, and the matrix is overwritten.
+    """
     if not len(normal):
         return normal
     prior = np.maximum(1 / variances, _WEAKEST_PRIOR * normal.diagonal())
@@ -82,12 +99,20 @@ class _Factor:
         live = np.flatnonzero(variances > 0)
         self.kinds = [series.kinds[i] for i in live]
         self.spread = series.spread[:, live].tocsr()
-        self.root = _inverse_root(
-            series.normal.take(live, 0).take(live, 1), variances[live]
-        )
+        self.root = _inverse_root(_upper_part(series.normal, live), variances[live])
         self.cross = self.spread.T @ cross
         # What the own unknowns would take over from each shared one
-        self.gain = self.root.T @ (self.root @ self.cross)
+        self.gain = self.solved(self.cross)
+
+    def solved(self, right: Array) -> Array:
+        """Return the inverse of the normal matrix times a vector or a matrix."""
+        root = self.root
+        if not len(root):
+            return right
+        if right.ndim == 1:
+            return blas.dtrmv(root, blas.dtrmv(root, right, lower=1), lower=1, trans=1)
+        half = blas.dtrmm(1.0, root, right, lower=1)
+        return blas.dtrmm(1.0, root, half, lower=1, trans_a=1, overwrite_b=1)
 
     @cached_property
     def covariance(self) -> Array:
@@ -163,7 +188,7 @@ class Solution:
         )
         self.shared[live] = shared = self._root.T @ (self._root @ right)
         self._own = [
-            f.root.T @ (f.root @ own) - f.gain @ shared
+            f.solved(own) - f.gain @ shared
             for f, own in zip(self._factors, sums, strict=True)
         ]
         return self.shared @ smoother._common + [
