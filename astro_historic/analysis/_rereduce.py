@@ -218,6 +218,7 @@ def rereduce(
     >>> print(f"{rereduce(old, night).separation(old.icrs).arcsec:.2f}")
     0.24
     """
+    is_alone = isinstance(coord, SkyCoord) and coord.isscalar
     calibration = _calibration_of(coord := _taken_from_table(coord))
     coord, new = SkyCoord(coord), school_of(Reduction.get(using))
     frame = observed.frame if isinstance(observed, SkyCoord) else observed
@@ -235,6 +236,15 @@ def rereduce(
     old = frame.reduction
     if frame.is_frame_attr_default("reduction"):
         old = coord.reduction or old
+        is_bare = coord.frame.name == "icrs" and not coord.data.differentials
+        if is_bare and is_alone and not calibration and coord.reduction is None:
+            warn(
+                f"the position does not say how it was reduced, so {old} is undone in "
+                "full. If it is from a calibration, pass its row, places[i], or it is "
+                "corrected twice; otherwise name the reduction, as in "
+                f"HistoricAltAz(..., reduction='{old}')",
+                AstropyUserWarning,
+            )
     elif old != getattr(coord.frame, "reduction", old):
         warn(
             f"the position is given under the reduction {coord.reduction}, but {old} "

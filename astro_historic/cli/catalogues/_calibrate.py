@@ -82,8 +82,8 @@ def add_to(commands: Any) -> None:
         "CATALOGUE",
         "A table with the columns ra and dec, or the ecliptic lon and lat. It may also "
         "have epoch (or ra_epoch and dec_epoch), magnitude, count, error_ra, "
-        "error_dec, precession_ra, precession_dec, and match or hip for your own "
-        "identifications.",
+        "error_dec, precession_ra, precession_dec, proper_motion_ra, "
+        "proper_motion_dec, star, and match or hip for your own identifications.",
     )
     parser.set_defaults(run=_run)
 

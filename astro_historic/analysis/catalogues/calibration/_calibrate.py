@@ -111,6 +111,11 @@ def calibrate_catalogue(
           identifiers or names. Such rows get residuals however far off they are.
           They stay out of the fit, unless they are over a fifth of the matches; then
           those are used that would have been matched anyway.
+        - ``star`` or ``name``: the catalogue's own names. They identify a bright or
+          double star that lies a little too far off to be matched.
+        - ``proper_motion_ra``, ``proper_motion_dec``: the printed motions, in any
+          unit. If the stars show that the rows which have one were carried to the
+          equinox, that becomes their epoch, and the report says so.
         - ``precession_ra``, ``precession_dec``: the printed annual precessions,
           which show the catalogue's reduction and check each row.
         - ``ra_correction``, ``dec_correction``: added to the position first, unless

@@ -132,16 +132,18 @@ def _rough_steps(angle: Array, form: Notation, apart: Array) -> Array:
     return found
 
 
-def rounding_errors(ra: Array, dec: Array, undated: Array) -> Array:
+def rounding_errors(ra: Array, dec: Array, undated: Array, short: Array) -> Array:
     """Return the errors, in arcseconds, of coordinates printed with fewer digits.
 
     A catalogue gives a coordinate that was not observed only roughly, such as to the
-    minute, and often leaves it ``undated``. The first axis is for α and δ.
+    minute, and often leaves it ``undated``. Cells that are known to be ``short`` say
+    nothing of the others that end in zeros. The first axis is for α and δ.
     """
     forms = notations(ra, dec)
     of_dec = next(form for form in forms if form.coordinate == "dec")
-    east = _rough_steps(ra / ARCSEC, forms[0], undated[0]) * np.cos(np.nan_to_num(dec))
-    return ROUNDING * np.array([east, _rough_steps(dec / ARCSEC, of_dec, undated[1])])
+    angles = np.where(short, np.nan, [ra, dec]) / ARCSEC
+    east, north = map(_rough_steps, angles, (forms[0], of_dec), undated)
+    return ROUNDING * np.array([east * np.cos(np.nan_to_num(dec)), north])
 
 
 class Trials(NamedTuple):

@@ -1,5 +1,6 @@
 """The identifications that do not rest on the fit: the user's, and bright binaries."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from ...._core.arrays import ARCSEC, Array
 from ...._core.messages import warn
 from ...._core.vectors import direction_of, length
 from ...._core.wording import name_column, name_rows
+from ...._stars.names import _candidates
 from ...._stars.reference import Reference
 from ....models.chain._stages import MeanStage, Place
+from ._columns import find_column
 from ._matching import Candidates
 from ._positions import FITTED
 from ._rows import Rows
@@ -31,32 +34,65 @@ class Identities(NamedTuple):
     unknown: list[str]
 
 
+def _distances(
+    rows: Rows, at: Array, reference: Reference, stars: Array, stage: MeanStage
+) -> Array:
+    printed = stage.to_icrs(Place(direction_of(rows.ra[at], rows.dec[at])))
+    then = reference.at(np.nan_to_num(rows.epochs[0, at], nan=1850), stars)
+    return length(printed.direction - then)
+
+
+def _stars_named(name: str, reference: Reference) -> Array:
+    """Return the stars that a name may mean, as 'α Centauri' may mean two."""
+    stars = np.zeros(0, int)
+    hips = [] if name.isdigit() else [hip for hip in _candidates(name) if hip > 0]
+    with suppress(ImportError):  # Only the stars with a designation are bundled.
+        stars = reference.find([f"HIP {hip}" for hip in hips]) if hips else stars
+    return stars[stars >= 0]
+
+
+def _likeliest(
+    name: str, row: int, rows: Rows, reference: Reference, stage: MeanStage
+) -> int:
+    """Choose among the stars of one name by position and magnitude, or return -1."""
+    if len(stars := _stars_named(name, reference)) < 2:
+        return -1
+    distance = _distances(rows, np.full(len(stars), row), reference, stars, stage)
+    # Within a binary's orbit only the magnitude tells, or else the brighter is meant.
+    near = stars[distance < distance.min() + 2 * _NEAR_ORBIT_ARCSEC * ARCSEC]
+    ours = rows.magnitude[row] if rows.magnitude[row] > 1 else -2
+    return int(near[np.argmin(np.abs(np.nan_to_num(reference.magnitude[near] - ours)))])
+
+
 def stated_identities(rows: Rows, reference: Reference, stage: MeanStage) -> Identities:
     """Look up the stars that the column ``match``, ``hip`` or ``source_id`` names."""
     table, stars = rows.table, np.full(len(rows), -1)
-    name, meta = table.find("match"), table.table.meta
+    name, meta = find_column(table, "match"), table.table.meta
     if name is None:
         return Identities(stars, [])
     # A meridian catalogue numbers its stars as Hipparcos does, but an earlier
     # calibration as its reference did, which may mean nothing in this one.
     source = meta.get("reference") if FITTED in meta else None
-    in_hipparcos = name.lower() == "hip" or source == "Hipparcos"
+    in_hipparcos = name.lower().startswith("hip") or source == "Hipparcos"
     in_hipparcos |= "MeridianCircle" in str(meta.get("method")) and source is None
     if source not in (None, reference.name) and not in_hipparcos:
         return Identities(stars, [])
     # A column of numbers with empty cells may have become one of floats.
     text = np.array([cell.removesuffix(".0") for cell in table.text(name).tolist()])
-    named = np.flatnonzero(~np.isin(text, ["", "0", "-1", "nan"]) & (rows.ra >= 0))
+    is_empty = np.isin(text, ["0", "-1", "nan"]) | (np.char.strip(text, "-–—.…?") == "")
+    named = np.flatnonzero(~is_empty & (rows.ra >= 0))
     if not len(named):
         return Identities(stars, [])
     text = text[named]
     prefix = np.where(np.char.isdigit(text) & in_hipparcos, "HIP ", "")
-    stars[named] = found = reference.find(np.char.add(prefix, text))
+    found = reference.find(np.char.add(prefix, text))
+    for at in np.flatnonzero((found < 0) & ~np.char.isdigit(text)):
+        found[at] = _likeliest(text[at], named[at], rows, reference, stage)
+    stars[named] = found
     unknown, named = list(dict.fromkeys(text[found < 0].tolist())), named[found >= 0]
-    printed = stage.to_icrs(Place(direction_of(rows.ra[named], rows.dec[named])))
-    then = reference.at(np.nan_to_num(rows.epochs[0, named], nan=1850), stars[named])
     far = np.zeros(len(rows), bool)
-    far[named] = length(printed.direction - then) > np.radians(_FURTHEST_DEG)
+    distance = _distances(rows, named, reference, stars[named], stage)
+    far[named] = distance > np.radians(_FURTHEST_DEG)
     if far.any() and not rows.positions.is_ours:
         warn(
             name_rows(far) + ": the star in the column " + name_column(name)
@@ -74,6 +110,9 @@ def bright_binaries(
 ) -> tuple[Array, Array, Array]:
     """Pair unmatched rows with bright double stars that no other row has.
 
+    A column of the catalogue's own names, which may be out of date, extends this to
+    any bright or double star of the row's name among the candidates.
+
     Returns the rows, their stars, and the probability of each choice.
     """
     distance = np.hypot(*near.offsets - fitted[..., np.newaxis])
@@ -85,7 +124,15 @@ def bright_binaries(
     reach = np.where(speed > _FAST_A_YEAR, _NEAR_ORBIT_ARCSEC, _ORBIT_ARCSEC)
     suits = (distance < reach) & (magnitude < _BRIGHT)
     suits &= reference.double[near.stars] & ~(gap > _MAGNITUDES_AGREE)
-    suits &= (match[near.rows] < 0)[:, np.newaxis] & ~np.isin(near.stars, match)
+    free = (match[near.rows] < 0)[:, np.newaxis] & ~np.isin(near.stars, match)
+    free &= near.stars >= 0
+    suits &= free
+    if (column := find_column(rows.table, "star")) is not None:
+        free &= reference.double[near.stars] | (magnitude < _BRIGHT)
+        names = rows.table.text(column)[near.rows]
+        for row in np.flatnonzero(free.any(1) & (names != "")):
+            named = np.isin(near.stars[row], _stars_named(str(names[row]), reference))
+            suits[row] |= free[row] & named
     at = np.flatnonzero(suits.any(1))
     # Of a pair, a row is the star that is nearer in position and in magnitude.
     odds = suits[at] * np.exp(-(np.nan_to_num(gap[at]) ** 2)) / (distance[at] + 1) ** 2

@@ -10,7 +10,7 @@ from ....models.chain._stages import MeanStage
 from ._diagnosis import FEWEST_STARS, Diagnosis
 from ._matching import FIRST_RADIUS, REACH, Candidates, Matches
 from ._rows import Rows
-from .fitting._fit import SystemFit, robust_weight
+from .fitting._fit import SystemFit, negative_log_likelihood, robust_weight
 
 _MOST_ROUGH_ROUNDS, _MOST_FULL_ROUNDS = 8, 5
 # The rounds end when the scale of the errors shrinks by less than this.
@@ -21,13 +21,17 @@ _LEAST_RADIUS = 75.0
 _FEWEST_IN_A_ZONE, _AGREEING = 3, 3.0
 # The rows that the user has identified stay out of the fit if they are fewer than this.
 _FEW_IDENTIFIED = 0.2
+# Positions are dated to the equinox if that makes them this much likelier (in the
+# logarithm) than their stated epochs do.
+_CARRIED_ODDS = 10.0
 
 
 class Iteration:
     """The matches and the fit of a catalogue, in arcseconds.
 
     ``radius`` is the user's limit for a match, and ``identified`` marks the rows whose
-    stars the user has named.
+    stars the user has named. ``carried`` marks the coordinates that are found to have
+    been carried to the equinox with a proper motion.
     """
 
     fit: SystemFit
@@ -48,6 +52,7 @@ class Iteration:
         self.epoch_is_unknown = bool(np.isnan(rows.epochs).all())
         if self.epoch_is_unknown:
             rows.epochs[:] = equinox
+        self._equinox, self.carried = equinox, np.zeros((2, len(rows)), bool)
         self.zone_shifts = np.zeros((2, len(rows)))
         self.matches: Matches | None = None
 
@@ -65,6 +70,8 @@ class Iteration:
             has_moved = self.epoch_is_unknown and self._move_epoch()
             if has_settled and number and not has_moved:
                 break
+        if not self.epoch_is_unknown:
+            self._date_carried_rows()
         self._search_again()
         self._shift_stray_zones()
         for number in range(_MOST_FULL_ROUNDS):
@@ -164,6 +171,28 @@ class Iteration:
             information = np.sum(weighted * motion) + 1e-6
             years = np.sum(weighted * fit.loo_residuals / scale) / information
         return float(years), float(1.2 / np.sqrt(information))
+
+    def _date_carried_rows(self) -> None:
+        """Date the rows with a printed motion to the equinox, if they hold for it.
+
+        Many catalogues applied the motions that they print, and still give the mean
+        date of the observations.
+        """
+        rows, fit, offsets_at = self._rows, self.fit, self.candidates.offsets_at
+        liable = rows.has_motion & (np.abs(rows.epochs - self._equinox) > 1e-3)
+        if not liable.any():
+            return
+        epochs = np.where(liable, self._equinox, rows.epochs)
+        row, star = fit.matched.rows, fit.matched.stars
+        change = offsets_at(row, star, epochs[:, row]) - fit.matched.offsets
+        # The fit has taken up the motion that the stars have in common.
+        change -= np.median(change, axis=1, keepdims=True)
+        stated, carried = (
+            negative_log_likelihood(residuals / fit.scale(row)).sum()
+            for residuals in (fit.loo_residuals, fit.loo_residuals + change)
+        )
+        if stated - carried > _CARRIED_ODDS:
+            rows.epochs[:], self.carried = epochs, liable
 
     def _move_epoch(self) -> bool:
         years, error = self.epoch_offset()

@@ -297,6 +297,14 @@ class Outcome:
         )
         return [f"The {conflict}."]
 
+    def _carried_lines(self) -> list[str]:
+        if not (count := self._iteration.carried.any(0).sum()):
+            return []
+        return [
+            f"The stars show that {count:,} positions with a printed proper motion "
+            "were carried to the equinox, which is therefore taken as their epoch."
+        ]
+
     def _report(self, places: QTable, radius: Angle, medians: dict[str, Angle]) -> str:
         cos, (east, north) = (
             np.cos(self._rows.dec[self._matched.rows]),
@@ -312,7 +320,11 @@ class Outcome:
             terms=self._fit.terms,
             flags={name: int(flag.sum()) for name, flag in self._flags.items()},
             runs=self._faults.runs,
-            remarks=[*map(str, filter(None, [self._school])), *self._epoch_lines()],
+            remarks=[
+                *map(str, filter(None, [self._school])),
+                *self._carried_lines(),
+                *self._epoch_lines(),
+            ],
         )
 
     def result(self) -> CatalogueCalibration:

@@ -43,12 +43,13 @@ def pass_over(bad: Array, fault: str, outcome: str, advice: str = "") -> None:
     if np.mean(bad) > _MISPRINT_SHARE:
         refuse(bad, fault + advice)
     if np.any(bad):
-        warn(name_rows(bad) + ": " + fault + f", {outcome}", OutOfRangeWarning)
+        warn(name_rows(bad) + ": " + fault + ", " + outcome, OutOfRangeWarning)
 
 
 def _angles(table: InputTable, name: str) -> Array:
     radians, unread, why = read_angle_column(table[name], name, u.deg)
-    pass_over(unread, why, "so the row has no position")
+    outcome = "so the row has no position; " + why
+    pass_over(unread, f"{name} cannot be read", outcome, "; " + why)
     refuse(np.isinf(radians), name_column(name) + " is infinite")
     return radians
 

@@ -35,6 +35,10 @@ def _listed(words: list[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]]).removeprefix(" and ")
 
 
+def _arcsec(value: float) -> str:
+    return f'{value:.{2 if value < 100 else 0}f}"'
+
+
 def _misprints(places: QTable, runs: list[Run]) -> Iterator[str]:
     rows: Counter[str] = Counter()
     for run in runs:
@@ -75,8 +79,8 @@ def report(
         f'{offsets[1]:+.2f}" in declination on average. The fitted systematic errors '
         f"have terms for {_listed([_TERMS.get(name, name) for name in terms])}. They "
         f"hold for {system._part_of_the_sky()}.",
-        f'A corrected position has a typical uncertainty (1σ) of {errors[0]:.2f}" in '
-        f'right ascension, on the sky, and {errors[1]:.2f}" in declination.',
+        f"A corrected position has a typical uncertainty (1σ) of {_arcsec(errors[0])} "
+        f"in right ascension, on the sky, and {_arcsec(errors[1])} in declination.",
         " ".join(_misprints(places, runs)),
     ]
     labels = {
@@ -88,7 +92,7 @@ def report(
     lines = [
         *(fill(sentence, 88, break_on_hyphens=False) for sentence in sentences),
         f"\nMedian distance from the stars of {reference}:",
-        *(f'  {v:<{width}} {medians[k].arcsec:7.2f}"' for k, v in labels.items()),
+        *(f"  {v:<{width}} {_arcsec(medians[k].arcsec):>8}" for k, v in labels.items()),
     ]
     if shown := [name for name in _FLAGS if flags.get(name)]:
         lines.append("\nFlagged rows:")

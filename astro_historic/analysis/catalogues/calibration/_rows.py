@@ -12,6 +12,7 @@ from ...._core.wording import name_column
 from ...._tables.input_table import InputTable, year_column
 from ...._tables.positions import stated_epoch
 from ....conventions.dates._epochs import years_of
+from ._columns import find_column
 from ._figures import ROUNDING, rounding_errors
 from ._positions import Positions, pass_over
 
@@ -64,10 +65,13 @@ class Rows:
         to_sky = np.array([np.cos(np.nan_to_num(self.dec)), np.ones(len(table))])
         self.corrections = positions.corrections * to_sky
         self.epochs, undated = self._epochs(epoch)
+        # These stay as given if the positions turn out to hold for another date.
+        self.observed = self.epochs.copy()
+        self.has_motion = np.array([self._has_motion(name) for name in COORDINATES])
         steps = [table.numbers(f"{n}_precision", u.arcsec) for n in COORDINATES]
         self.coarse_steps = np.array([self._coarser_than_usual(s) for s in steps])
         self.rounding = np.maximum(
-            rounding_errors(self.ra, self.dec, undated),
+            rounding_errors(self.ra, self.dec, undated, self.coarse_steps > 0),
             ROUNDING * self.coarse_steps * to_sky,
         )
         self.stated_errors = np.array([self._errors(name) for name in COORDINATES])
@@ -136,18 +140,26 @@ class Rows:
             epochs = np.where(np.isnan(epochs), np.nanmedian(epochs), epochs)
         return epochs, undated
 
+    def _has_motion(self, coordinate: str) -> Array:
+        """Tell for which rows the catalogue prints a proper motion."""
+        if (name := find_column(self.table, f"pm_{coordinate}")) is None:
+            return np.zeros(len(self), bool)
+        if self.table[name].dtype.kind in "iuf":
+            return np.nan_to_num(numbers_or_nan(self.table, name)) != 0
+        cells = self.table.text(name)
+        return np.any([np.char.count(cells, digit) for digit in "123456789"], axis=0)
+
     def _errors(self, coordinate: str) -> Array:
         if (errors := self.table.errors(coordinate)) is None:
             return np.full(len(self), np.nan)
         return _positive(errors / ARCSEC)
 
     def _counts(self, coordinate: str) -> Array:
-        name = self.table.find(f"{coordinate}_count") or self.table.find("count")
-        counts = numbers_or_nan(
-            self.table, name or self.table.find("n") or self.table.find("obs")
-        )
+        table = self.table
+        name = find_column(table, f"{coordinate}_count") or find_column(table, "count")
+        counts = numbers_or_nan(table, name := name or table.find("n"))
         # These two headings have other meanings too.
-        is_other = name is None and np.any(counts % 1 > 0)
+        is_other = str(name).lower() in ("n", "obs") and np.any(counts % 1 > 0)
         return _positive(counts * (not is_other))
 
     def relative_errors(self) -> Array:

@@ -7,10 +7,11 @@ import erfa
 import numpy as np
 import pytest
 from astropy.coordinates import Angle
-from astropy.table import MaskedColumn, vstack
+from astropy.table import MaskedColumn, Table, vstack
 from astropy.utils.exceptions import AstropyUserWarning
 
 from astro_historic import calibrate_catalogue
+from astro_historic._stars.catalogue import designated
 
 
 def calibrated(case, **options):
@@ -39,6 +40,14 @@ def test_a_rare_declination_without_seconds(simulate):
     assert np.all(places["error_dec"][rough] > 17 * u.arcsec)
     assert places["match"][[4, 8]].tolist() == [4, 8]
     assert not any(places["slip"][rough])
+
+
+def test_printed_zeros_are_not_taken_for_missing_seconds(simulate):
+    case = as_printed(simulate(120))
+    case.places["dec"][:20] = np.round(case.places["dec"][:20] * 60) / 60
+    case.places["dec_precision"] = np.where(np.arange(120) < 19, 60, 0.1) * u.arcsec
+    rough = flagged(calibrated(case).places, "rough")
+    assert np.flatnonzero(rough).tolist() == list(range(19))
 
 
 @pytest.mark.parametrize(
@@ -117,6 +126,67 @@ def test_a_bright_binary_is_identified_off_its_straight_line(simulate):
     places = calibrated(case).places
     assert places["match"][[0, 2]].tolist() == [0, None]
     assert (places["flags"][0], places["used"][0]) == ("double identified", False)
+
+
+def named_stars(heading, names):
+    """Real stars for 1825, with α Centauri A and 70 Ophiuchi moved by 50 arcsec."""
+    stars = designated()
+    rows = np.r_[stars.find(["71683", "88601"]), np.arange(0, len(stars), 60)]
+    ra, dec = erfa.c2s(stars.at(1825.0, rows) @ erfa.pmat06(*erfa.epb2jd(1825)).T)
+    ra, dec = np.degrees([ra, dec]) + np.random.default_rng(1).normal(
+        0, 1 / 3600, (2, len(rows))
+    )
+    dec[:2] += 50 / 3600
+    places = Table({"ra": ra % 360, "dec": dec, heading: names + [""] * len(ra[2:])})
+    return calibrate_catalogue(places, 1825, 1825, stars).places
+
+
+@pytest.mark.parametrize(
+    ("heading", "names"),
+    [
+        ("match", ["α Centauri", "70 Ophiuchi"]),
+        ("Identification", ["α1 Cen", "HIP 88601"]),
+        ("HIP No.", ["71683", "88601"]),
+        ("star", ["α Centauri", "70 p Ophiuchi"]),
+    ],
+)
+def test_a_binary_is_identified_by_its_name(heading, names):
+    places = named_stars(heading, names)
+    assert places["match"][:2].tolist() == [71683, 88601]
+    assert places["residual_dec"][:2].unmasked.arcsec == pytest.approx([50, 50], abs=4)
+    assert not places["used"][:2].any()
+
+
+def test_the_catalogues_own_numbers_are_no_identifications():
+    assert named_stars("star", ["71683", "88601"])["match"].mask[:2].all()
+
+
+@pytest.mark.parametrize("is_carried", [True, False])
+def test_rows_carried_to_the_equinox_are_dated_to_it(simulate, is_carried):
+    """The observations are of 1810, and every third row prints its motion."""
+    prints = np.arange(400) % 3 == 0
+    true_epochs = np.where(prints & is_carried, 1825.0, 1810.0)
+    case = simulate(400, sigma=0.5, epochs=(true_epochs, true_epochs))
+    case.places["P.M. in R.A."] = np.where(prints, "+0.004", "...")
+    case.places["proper_motion_dec"] = MaskedColumn(np.full(400, 0.1), mask=~prints)
+    result = calibrate_catalogue(case.places, 1825, 1810, case.reference)
+    for name in ("ra_epoch", "dec_epoch"):
+        assert result.places[name].tolist() == true_epochs.tolist()
+    assert ("134 positions with a printed" in str(result)) == is_carried
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [["Number of observations"], ["no_of_obs_in_r_a", "no_of_obs_in_decl"], ["Obs."]],
+)
+def test_the_headings_of_a_count(simulate, headings):
+    case, counts = simulate(60), 1 + 8 * (np.arange(60) % 4 > 1)
+    for heading in headings:
+        case.places[heading] = counts
+    places = calibrated(case).places
+    for name in ("error_ra", "error_dec"):
+        single, mean = (np.median(places[name][counts == n]) for n in (1, 9))
+        assert single > 1.4 * mean
 
 
 def test_a_match_has_its_probability_and_magnitude(simulate):

@@ -6,6 +6,7 @@ import pytest
 from astropy.coordinates import SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 from astro_historic import (
     HistoricAltAz,
@@ -153,6 +154,8 @@ def test_rereduce_does_not_correct_a_calibrated_position_twice():
     one = rereduce(result.places[3], plain, location="Königsberg")
     assert whole.separation(truth).max().arcsec < 0.2
     assert one.separation(whole[3]) < 0.01 * u.mas
+    with pytest.warns(AstropyUserWarning, match="pass its row"):
+        rereduce(result.places["coord"][3], plain, location="Königsberg")
     for coord in (in_frame, result.places["coord"], result.places[:9]["coord"]):
         redone = rereduce(coord, plain, location="Königsberg")
         # The half-yearly nutation, by which the night differs from the mean, is left.

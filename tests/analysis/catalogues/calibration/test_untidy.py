@@ -59,7 +59,7 @@ def test_an_unreadable_place_harms_no_other(small, name, cell):
         angles = Angle(places[column], u.deg)
         places[column] = angles.to_string(unit, sep=" ", precision=5)
     places[name][3] = cell
-    with pytest.warns(OutOfRangeWarning, match=f"row 3: .*'{name}'.* cannot be read"):
+    with pytest.warns(OutOfRangeWarning, match=f"row 3: {name} cannot be read"):
         coord = calibrated(places, case)["coord"]
     assert coord.mask.nonzero()[0].tolist() == [3]
     assert coord[4:].separation(expected["coord"][4:]).max() < 10 * u.mas

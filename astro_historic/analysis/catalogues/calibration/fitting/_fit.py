@@ -167,7 +167,7 @@ class SystemFit:
         )
         self.grids = {term.name: term.grid for term in smooth if term.grid}
         magnitude = covariate_term("magnitude", rows.magnitude, used)
-        east, north = (covariate_term("epoch", years, used) for years in rows.epochs)
+        east, north = (covariate_term("epoch", years, used) for years in rows.observed)
         in_time = [_along_the_parallel(t, rows) for t in (*magnitude, *east, *zones)]
         self._terms = [
             [*smooth, *magnitude, *in_time],

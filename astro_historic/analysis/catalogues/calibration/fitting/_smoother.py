@@ -52,9 +52,8 @@ class _Series:
         self.spread = sparse.block_diag(blocks or [np.zeros((0, 0))], "csc")
         self.design = as_matrix(*self.basis(rows), self.ends[-1])
         self.weighted = self.design.T.tocsr().multiply(weights).tocsr()
-        self.normal = (
-            self.spread.T @ (self.weighted @ self.design @ self.spread).toarray()
-        )
+        half = self.spread.T @ (self.weighted @ self.design).toarray()
+        self.normal = self.spread.T @ half.T
 
     def basis(self, rows: Array) -> tuple[Array, Array]:
         """Join the bases of the terms."""
