@@ -41,6 +41,8 @@ groombridge:
     npd: [31, 37, "ddmmss.s"]
     ra_epoch: [19, 21, "18nn.n"]
     dec_epoch: [38, 40, "18nn.n"]
+    proper_motion_ra: [25, 29, "±.nnnn"]
+    proper_motion_dec: [45, 49, "∓n.nnn"]
 
 # Bessel's zones. The precession in declination is printed without its sign.
 weisse:
@@ -121,9 +123,11 @@ stone:
     ra: [33, 40, "hhmmss.ss"]
     ra_epoch: [26, 29, "18nn.nn"]
     precession_ra: [41, 48, "±nnn.nnnn"]
+    proper_motion_ra: [57, 61, "±n.nnn"]
   second:
     npd: [21, 29, "dddmmss.ss"]
     dec_epoch: [14, 17, "18nn.nn"]
     precession_dec: [30, 35, "∓nn.nnn"]
+    proper_motion_dec: [42, 45, "∓n.nn"]
   endings: ["_ra", "_npd"]
   key: [8, 12]

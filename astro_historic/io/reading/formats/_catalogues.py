@@ -14,8 +14,8 @@ from ....conventions._figures import TranscriptionError
 from ..._yaml import PARSER
 
 _UNITS = {
-    "precession_ra": "s/yr",
-    "precession_dec": "arcsec/yr",
+    **dict.fromkeys(["precession_ra", "proper_motion_ra"], "s/yr"),
+    **dict.fromkeys(["precession_dec", "proper_motion_dec"], "arcsec/yr"),
     "variation_ra": "s / (yr hyr)",
     "variation_dec": "arcsec / (yr hyr)",
 }
