@@ -79,6 +79,9 @@ class Outcome:
         known = Calibrated(rows, reference, self._frame, school, *found_for_rows)
         with np.errstate(invalid="ignore"):
             self._faults = Faults(known, float(np.mean(candidates.density)))
+        by_chance = self._faults.in_a_run & ~self._identified
+        self._match[by_chance], self._probability[by_chance] = -1, np.nan
+        self._used &= ~by_chance
 
     def _identify(self, stated: Array) -> None:
         """Add to the fit's matches the user's identifications and bright binaries."""

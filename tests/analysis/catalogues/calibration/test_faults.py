@@ -77,6 +77,22 @@ def test_a_run_of_rows_with_one_fault_is_named_once(simulate, column, spoil, wor
     np.testing.assert_allclose(suggested, right, atol=1e-9)
 
 
+def test_a_chance_match_inside_a_run_is_given_up(simulate):
+    case = as_printed(simulate(200, dec=(5, 15)))
+    case.places["dec"][100:161] *= -1
+    # A star happens to lie where row 130 now points.
+    other = case.stars[[130]]
+    wrong = erfa.s2c(*np.radians(list(case.places["ra", "dec"][130])))
+    ra, dec = np.degrees(erfa.c2s(wrong @ erfa.pmat06(*erfa.epb2jd(1825))))
+    other["ra"], other["dec"], other["source_id"] = ra % 360, dec, 999
+    other["pmra"] = other["pmdec"] = 0.0
+    with pytest.warns(AstropyUserWarning, match="wrong sign in all"):
+        row = calibrated(case, reference=vstack([case.reference, other])).places[130]
+    assert np.ma.is_masked(row["match"])
+    assert (row["suggested_match"], row["used"]) == (130, False)
+    assert row["error_dec"] > 10 * u.deg
+
+
 def test_minus_signs_lost_among_rows_of_both_signs(simulate):
     case = as_printed(simulate(560, dec=(-15, 15)))
     lost = (case.places["dec"] < 0) & (np.arange(560) >= 300)

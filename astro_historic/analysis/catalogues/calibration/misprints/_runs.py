@@ -25,6 +25,9 @@ _MATCHES_BETWEEN, _ROWS_BETWEEN = 25, 300
 _LEAST_SHARE, _NEARLY_ALL = 0.2, 0.9
 # Isolated misprints give at most this many hits for each matched row.
 _ISOLATED = 0.002
+# A match reaches further than a landing, and so is this much commoner by chance. The
+# matches in a run are put down to chance unless so many are less probable than this.
+_MATCHED_A_LANDING, _UNLIKELY_MATCHES = 1.5, 0.01
 _STREAKS_TRIED, _ROWS_TRIED, _UNLIKELY_STREAK = 40, 40, 1e-3
 
 
@@ -61,7 +64,7 @@ def _shifts() -> Iterator[Fault]:
 
 
 class Run(NamedTuple):
-    """The unmatched rows of a run, and the star of each once corrected, or -1.
+    """The faulty rows of a run, and the star of each once corrected, or -1.
 
     ``first`` and ``last`` are the outermost rows that are shown to have the fault.
     Unless the run ``is_whole``, correct rows lie among the faulty ones.
@@ -135,8 +138,18 @@ class _Finder:
                 before = self._matches_before
                 near = (before >= before[first]) & (before <= before[last])
                 rows = np.flatnonzero(near & liable & self.open)
+                if is_whole := share > _NEARLY_ALL:
+                    rows = np.union1d(rows, self._by_chance(fault, inside))
                 self.open[rows] = False
-                yield Run(fault, rows, stars[rows], first, last, share > _NEARLY_ALL)
+                yield Run(fault, rows, self.stars(fault, rows), first, last, is_whole)
+
+    def _by_chance(self, fault: Fault, inside: Array) -> Array:
+        """Return the matched rows of a run that have its fault all the same."""
+        rows = np.flatnonzero(inside & self._matched)
+        expected = _MATCHED_A_LANDING * self._chance * inside.sum()
+        if not len(rows) or pdtrc(len(rows) - 1, expected) > _UNLIKELY_MATCHES:
+            return rows
+        return rows[self.stars(fault, rows) >= 0]
 
     def hits(self, fault: Fault) -> Array:
         stars = np.full(len(self.open), -1)
