@@ -82,7 +82,8 @@ class Targets:
             raise TypeError(_NO_TARGET.format(type(target).__name__))
         if not is_one and len(target) != len(time):
             raise ValueError(
-                f"give one star or one a row, not {len(target)} for {len(time)} rows"
+                f"give one star, or one for each row, not {len(target)} for "
+                f"{len(time)} rows"
             )
         if is_one or hasattr(target, "transform_to"):
             self._add(target, everything)
@@ -125,8 +126,8 @@ class Targets:
         self._store(rows, moved(star, self.time[rows]).place)
         refuse(
             self._distance < SOLAR_SYSTEM_AU,
-            "this body is in the solar system and would not keep its place; name "
-            "the body, or give its place as HistoricApparent without an obstime",
+            "this body is in the solar system and would not keep its position; name "
+            "the body, or give its position as HistoricApparent without an obstime",
         )
 
     def _store(self, rows: np.ndarray, place: Place) -> None:
@@ -134,7 +135,7 @@ class Targets:
         self._direction[rows] = direction
         if distance is not None:
             self._distance[rows] = np.where(np.isfinite(distance), distance, FAR_AU)
-        refuse(np.isnan(self._direction[:, 0]), "the star has no place")
+        refuse(np.isnan(self._direction[:, 0]), "the star has no position")
 
     @property
     def is_near(self) -> np.ndarray:

@@ -76,7 +76,7 @@ def moved(star: SkyCoord, time: Time) -> Unpacked:
         if star.obstime is None:
             raise ValueError(
                 "the star has a proper motion but no epoch; give the date for which "
-                "its place holds as obstime=..."
+                "its position holds as obstime=..."
             )
         star = _motion.apply_proper_motion(star, time)
     return unpack(star.frame.transform_to(ICRS()).data)

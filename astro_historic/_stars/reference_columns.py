@@ -240,7 +240,7 @@ def _whole(cells: Any, heading: str, placed: Array) -> Array | None:
             return None
         if np.any(ids > 2**53):
             raise ValueError(
-                f"the reference's column {heading!r} has lost its last figures as "
+                f"the reference's column {heading!r} has lost its last digits as "
                 "floating-point numbers; keep it as integers or text"
             )
         if np.all(ids[placed] % 1 == 0):

@@ -134,7 +134,7 @@ class InputTable:
             return np.full(len(self), blank, dtype=float)
         cells, label = self[name], "the column " + name_column(name)
         if cells.ndim != 1:
-            raise ValueError(label + " must hold one number a row")
+            raise ValueError(label + " must hold one number in each row")
         if u.rad.is_equivalent(unit) and unit != u.cycle:
             values = angle_column(cells, name, bare) * u.rad.to(unit)
         else:
@@ -224,7 +224,7 @@ class InputTable:
         self.require([name], "the times")
         cells = self[name] if rows is None else self[name][rows]
         if cells.ndim != 1:
-            raise ValueError(f"the column {name!r} must hold one time a row")
+            raise ValueError(f"the column {name!r} must hold one time in each row")
         if local and not isinstance(cells, Time):
             raise TypeError(f"the column {name!r} must be a Time; see historic_time")
         refuse(mask_of(cells), f"{name} is missing")

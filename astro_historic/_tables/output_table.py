@@ -29,8 +29,8 @@ def blank_readings(obstime: Any, *others: Any, **columns: Any) -> InputTable:
         shape = np.broadcast_shapes((1,), *shapes)
     except ValueError:
         raise ValueError(
-            "each argument must be one value or one a row, but there are the shapes "
-            f"{sorted(set(shapes) - {()})}"
+            "each argument must be one value or one for each row, but there are the "
+            f"shapes {sorted(set(shapes) - {()})}"
         ) from None
     if len(shape) > 1:
         raise ValueError(f"a table needs one dimension, but the input has {shape}")

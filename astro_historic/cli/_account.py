@@ -41,8 +41,8 @@ def explain(path: object, reading: Sequence[Mapping[str, str]]) -> None:
     print(*(line.rstrip() for line in lines), sep="\n")
     if not all(part["meaning"] for part in reading):
         print(
-            "A column that is taken for nothing keeps its cells as typed, and the "
-            "command may still use it by its name."
+            "A column with a blank under 'Taken for' is kept as typed, and the command "
+            "may still use it by name."
         )
 
 

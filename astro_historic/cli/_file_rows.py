@@ -78,6 +78,6 @@ def reduce_rows(
     if coord is not None and np.any(coord.mask):
         parts = (getattr(coord.data, name).mask for name in coord.data.components[:2])
         if np.any(empty := np.logical_and(*parts)):
-            report("warning", name_rows(empty) + ": the target's place stays empty")
+            report("warning", name_rows(empty) + ": the target's position stays empty")
     note_result(result)
     return result

@@ -57,7 +57,7 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
         nargs="?",
         type=Path,
         metavar="SECOND",
-        help="A second file of the same catalogue, which goes with it line for line.",
+        help="A second fixed-width file, whose lines continue those of the first.",
     )
     add = parser.add_argument_group(
         "reading the file",
@@ -71,7 +71,7 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
     add("--unit", **pairs, metavar="COLUMN=UNIT", help="Give the unit of a column's "
         "bare numbers, as in ra=hours.")
     add("--rename", **pairs, metavar="HEADING=COLUMN", help="Say what a heading means, "
-        "as in Abw.=dec. HEADING=unused leaves a column out of the reading.")
+        "as in Abw.=dec. HEADING=unused leaves a column uninterpreted.")
     add("--column", **pairs, metavar="COLUMN=[FILE/]FROM-TO[:PICTURE]", help="Give the "
         "characters that a column takes up in a fixed-width file, as in "
         "ra=14-21:hhmmss.ss or dec=30-37:+ddmmss.s.")
@@ -84,8 +84,8 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
         "file, if it is not beside it.")
     add("--dash", action="append", default=[], metavar="[COLUMN=]ditto|missing",
         help="Say what a dash in a cell means, in one column or in all.")
-    add("--leading", **names, help="In these columns, leading digits are left out "
-        "where they are those of the row above.")
+    add("--leading", **names, help="In these columns, take omitted leading digits from "
+        "the row above.")
     add("--required", **names, help="In these columns, an empty cell is an error.")
     add("--skip-bad", action="store_true", help="List the bad rows, and go on without "
         "them.")
@@ -100,19 +100,19 @@ def add_reading_options(parser: Any, name: str, summary: str) -> None:
         "(astronomical), at midnight (civil), or at the noon before (nautical).")
     add("--date-order", choices=("dmy", "mdy"), help="The order of day and month in a "
         "date such as 12.11.1838.")
-    add("--site", help="The meridian whose time the clock kept: a name, or 'LON,LAT' "
-        "in degrees. By default the observer was there too.")
+    add("--site", help="The site whose local time the clock kept: a name, or 'LON,LAT' "
+        "in degrees with east positive. By default the observer was there too.")
     add("--clock", choices=("mean", "apparent", "sidereal"), help="The kind of time "
         "that the clock kept. The default is mean.")
     add("--calendar", choices=("gregorian", "julian"), help="The calendar of the "
         "dates. The default is gregorian.")
     add("--clock-error", type=float, metavar="S", help="How many seconds the clock was "
-        "fast.")
+        "fast. A printed clock correction has the opposite sign.")
     add("--clock-rate", type=float, metavar="S", help="How many seconds the clock "
         "gained in a day.")
     add("--clock-epoch", metavar="TIME", help="When the clock had that error.")
-    add("--occurrence", choices=("first", "second"), help="Which one is meant, of a "
-        "sidereal time that occurs twice in a day.")
+    add("--occurrence", choices=("first", "second"), help="Which instant is meant if a "
+        "sidereal time occurs twice in a day.")
     # fmt: on
 
 

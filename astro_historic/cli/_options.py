@@ -32,14 +32,15 @@ def add_reduction_options(parser: Any) -> None:
     names = ", ".join(Reduction.names())
     parser.add_argument(
         "--reduction",
-        help=f"The theories with which the positions were reduced: {names}, or a file "
-        "that calibrate wrote. The default is bessel.",
+        help="The set of theories (precession, nutation, aberration and refraction) "
+        f"to use, or that the old positions follow: {names}, or a file that calibrate "
+        "wrote. The default is bessel.",
     )
     for theory in THEORIES:
         parser.add_argument(
             f"--{theory}",
             metavar="MODEL",
-            help=f"Use another {theory} than that of --reduction.",
+            help=f"Replace the {theory} of --reduction by this model.",
         )
 
 
@@ -165,7 +166,8 @@ def add_reference_option(parser: Any, *, or_star: bool = False) -> None:
         more = {"action": _StarOrCatalogue, "nargs": "?", "const": "hipparcos"}
         more["help"] = (
             f"{summary} The comparison star is put at its position there, and the "
-            "result is in the ICRS. A star after --reference is taken as --star."
+            "result is in the ICRS. If a star is given here instead of a catalogue, it "
+            "is taken as --star."
         )
     parser.add_argument("--reference", "--modern-stars", metavar="CATALOGUE", **more)
 
@@ -187,7 +189,8 @@ def add_observatory_option(parser: Any, default: str) -> None:
         "--seen-from",
         metavar="SITE",
         help="Where the observer was: a name, a code of the Minor Planet Center, or "
-        f"'LON,LAT' in degrees. The default is {default.rstrip('.')}.",
+        "'LON,LAT' in degrees with east positive. The default is "
+        f"{default.rstrip('.')}.",
     )
 
 
@@ -197,7 +200,9 @@ def _arcseconds(text: str) -> u.Quantity:
             return value * u.arcsec
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is no number of arcseconds above zero")
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not a number of arcseconds above zero"
+    )
 
 
 def add_radius_option(parser: Any, summary: str) -> None:

@@ -50,7 +50,8 @@ def add_figure_options(parser: Any, command: str) -> None:
         "--figure",
         type=Path,
         metavar="FILE",
-        help=f"Where to save the figure. The default is {default}, which is replaced.",
+        help=f"Where to save the figure. The default is {default}, which is "
+        "overwritten without asking.",
     )
     _add_overwrite(parser)
     parser.set_defaults(default_figure=Path(default))

@@ -11,7 +11,7 @@ from ..reproductions._catalogue import BOOKS, decimals, reproduce, tally
 
 def add_to(commands: Any) -> None:
     """Add the command to a parser."""
-    summary = "Compute again the values that are printed in the books, and compare."
+    summary = "Recompute the values that are printed in the books, and compare."
     parser = commands.add_parser("reproduce", help=summary, description=summary)
     parser.add_argument(
         "book",

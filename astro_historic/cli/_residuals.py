@@ -49,7 +49,7 @@ def add_to(commands: Any) -> None:
         help="Compare positions of the Sun, the Moon or a planet with an ephemeris.",
         description="Compare old positions of the Sun, the Moon or a planet with an "
         "ephemeris, flag the outliers, and draw the residuals.",
-        usage="%(prog)s PLACES --body NAME [options]",
+        usage="%(prog)s POSITIONS --body NAME [options]",
         epilog="Example: astro-historic residuals --sample > uranus.csv; "
         "astro-historic residuals uranus.csv --body uranus --site paris "
         "--day astronomical",
@@ -63,7 +63,7 @@ def add_to(commands: Any) -> None:
         f"One of {', '.join(BODIES)}. The default is the column body or object.",
     )
     add("--equinox", metavar="YEAR", help="The equinox of mean places: a year, or "
-        "'date'. By default the places are apparent.")  # fmt: skip
+        "'date'. By default the positions are apparent.")  # fmt: skip
     frames = [name for name in FRAMES if name != "galactic"]
     add("--from", dest="source", type=str.lower, choices=frames, metavar="FRAME",
         help=f"The frame of the positions: {', '.join(frames)}. By default the columns "
@@ -79,7 +79,7 @@ def add_to(commands: Any) -> None:
     _options.add_reduction_options(parser)
     add_reading_options(
         parser,
-        "PLACES",
+        "POSITIONS",
         "A table with the times, and one or both of ra and dec, or of lon and lat; or "
         "a result of reduce or offsets.",
     )

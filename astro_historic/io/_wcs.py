@@ -37,8 +37,8 @@ def _wcs_of(frame: Any, projection: str = "TAN") -> WCS | None:
     radesys = f"HISTORIC{VERSION} {reduction_line(frame.reduction)}"
     if radesys.endswith(UNNAMED_SYSTEM):
         raise ValueError(
-            "RADESYS can name a bundled catalogue, but cannot hold a fitted system; "
-            "transform the places to the ICRS, and make the WCS for that"
+            "RADESYS can name a bundled catalogue, but cannot hold a fitted system of "
+            "errors; transform the positions to the ICRS, and make the WCS for that"
         )
     if len(radesys) > _LONGEST:
         raise ValueError(

@@ -109,8 +109,9 @@ def reduction_from_line(line: str) -> Reduction:
     base, *items = (item.strip() for item in line.split("/"))
     if UNNAMED_SYSTEM in items:
         raise ValueError(
-            f"the reduction {line!r} had a fitted system, which a line of text cannot "
-            "hold; take the places from a file in ECSV, FITS or ASDF, which keeps it"
+            f"the reduction {line!r} had a fitted system of errors, which a line of "
+            "text cannot hold; take the positions from a file in ECSV, FITS or ASDF, "
+            "which keeps it"
         )
     changes: dict[str, Any] = {}
     for item in items:

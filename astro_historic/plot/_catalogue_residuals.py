@@ -38,7 +38,7 @@ def catalogue_residuals(
     Returns
     -------
     `~matplotlib.axes.Axes`
-        The Axes that was drawn on.
+        The Axes that were drawn on.
 
     See Also
     --------

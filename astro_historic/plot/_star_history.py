@@ -86,7 +86,7 @@ def star_history(
     Returns
     -------
     `~matplotlib.axes.Axes`
-        The Axes that was drawn on; of two, that of the right ascension.
+        The Axes that were drawn on; of two, that of the right ascension.
 
     Examples
     --------

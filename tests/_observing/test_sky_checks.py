@@ -32,7 +32,7 @@ def said(work, *arguments, **options):
     with warnings.catch_warnings(record=True, action="always") as caught:
         work(*arguments, **options)
     return "\n".join(
-        t for w in caught if "has none within" not in (t := str(w.message))
+        t for w in caught if "has no star within" not in (t := str(w.message))
     )
 
 

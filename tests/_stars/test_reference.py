@@ -134,7 +134,7 @@ def test_identifiers_survive_a_spreadsheet(tmp_path):
     path.write_text(text, encoding="utf-8-sig")
     assert as_reference(path).ids.tolist() == [2**60 + 1]
     path.write_text(text.replace(",1,2", ".0,1,2"))
-    with pytest.raises(ValueError, match="lost its last figures"):
+    with pytest.raises(ValueError, match="lost its last digits"):
         as_reference(path)
 
 

@@ -105,7 +105,7 @@ def test_fixed_width_with_bad_and_empty_rows(run):
     assert not Path("z.ecsv").exists()
     err = run(f"{line} --skip-bad")[1]
     assert "zone.txt, row 3, column 'dec'" in err
-    assert "no place in 1 of the rows" in err
+    assert "no position in 1 of the rows" in err
     table = QTable.read("z.ecsv")
     assert table["dec_input"][0] == -0.51 * u.deg
     assert table["coord"].mask.tolist() == [False, True]

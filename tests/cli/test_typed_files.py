@@ -108,7 +108,7 @@ def test_what_plays_no_part_is_pointed_out(run):
     rows = ROW.replace("\n", ",12\n") + ROW.replace("86.2923", "").replace("\n", ",12")
     write("night.csv", HEAD.replace("R)\n", "R),Atached\n") + rows)
     err = run(REDUCE)[1]
-    assert "night.csv, row 5: the target's place stays empty" in err
+    assert "night.csv, row 5: the target's position stays empty" in err
     assert "Not used in the reduction: 'Atached'." in err
 
 

@@ -12,7 +12,7 @@ EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 @pytest.fixture(scope="module")
 def encke():
     table = read_table(EXAMPLES / "encke_offsets.csv", day="astronomical", site="cape")
-    with pytest.warns(PartialReductionWarning, match="none within"):
+    with pytest.warns(PartialReductionWarning, match="no star within"):
         return rereduce_offsets(table, read_table(EXAMPLES / "encke_stars.csv"), "cape")
 
 

@@ -162,7 +162,7 @@ class Ephemeris:
             if (rows := wanted & np.isnan(found[..., 0])).any():
                 refuse(
                     rows,
-                    f"{self.name} has no place of {body!r} for this date; it covers "
+                    f"{self.name} has no position of {body!r} for this date; it covers "
                     f"{self._years}. Name another kernel, or give "
                     + option("ephemeris", "builtin"),
                 )

@@ -303,7 +303,7 @@ def known_stars(
         coord = as_stars(star)
         if coord.shape not in ((), (1,), (len(log),)):
             raise ValueError(
-                f"star must be one place or one for each of the {len(log)} rows, "
+                f"star must be one position or one for each of the {len(log)} rows, "
                 f"but has the shape {coord.shape}"
             )
         is_named = isinstance(star, str) or (

@@ -88,7 +88,7 @@ def _dated_frame(frame: Any) -> BaseCoordinateFrame:
     if not isinstance(frame, DATED_FRAMES) or isinstance(frame, SkyOffsetFrame):
         given = repr(frame) if isinstance(frame, str | type) else type(frame).__name__
         raise TypeError(
-            "a body's place needs a historic frame with a date, such as "
+            "a body's position needs a historic frame with a date, such as "
             f"HistoricApparent(obstime=...), not {given}"
         )
     return type(frame)(**attributes_of(frame))
@@ -104,7 +104,7 @@ def body_place(body: Any, frame: Any, *, ephemeris: Choice = None) -> SkyCoord:
     Parameters
     ----------
     body : str or array-like of str
-        "sun", "moon", or a planet from "mercury" to "neptune"; one in all, or one for
+        "sun", "moon", or a planet from "mercury" to "neptune". There may be one for
         each row.
     frame : frame or `~astropy.coordinates.SkyCoord`
         `HistoricApparent` or `HistoricApparentEcliptic` for the position from the
@@ -145,7 +145,8 @@ def body_place(body: Any, frame: Any, *, ephemeris: Choice = None) -> SkyCoord:
         np.broadcast_shapes(names.shape, frame.shape)
     except ValueError:
         raise ValueError(
-            f"give one body or one a row, not {names.shape} for {frame.shape} rows"
+            f"give one body, or one for each row, not {names.shape} for {frame.shape} "
+            "rows"
         ) from None
     source = Ephemeris.get(ephemeris)
     place = seen_place(names, frame, source)

@@ -79,7 +79,7 @@ class PairCorrections:
     def observed(self) -> PairStage:
         """The stage of the observer, which needs the time and perhaps the weather."""
         readings, weather = self._readings, {}
-        readings.require(["time"], "the place of the stars at the observation")
+        readings.require(["time"], "the positions of the stars at the observation")
         if self._with_air:
             weather = readings.weather("the refraction")
         return PairStage(self.reduction, readings.time, self._location, **weather)
@@ -112,7 +112,7 @@ class PairCorrections:
             moves = False
             warn(
                 f"{name} has a proper motion but no epoch, and is used where it "
-                "stands; give the date for which its place holds as obstime=...",
+                "stands; give the date for which its position holds as obstime=...",
                 ProperMotionWarning,
             )
         if moves:

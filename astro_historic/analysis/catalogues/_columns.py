@@ -122,7 +122,7 @@ class CatalogueColumns:
         years = None if own is not None and self.has_coord.all() else table.equinoxes()
         if years is None:
             if not self.has_coord.all():
-                table.require(["equinox"], "a catalogue place")
+                table.require(["equinox"], "a catalogue position")
             years = np.full(len(table), np.nan)
         if own is not None:
             years = np.where(self.has_coord, years_of(own, "equinox"), years)
@@ -150,7 +150,7 @@ class CatalogueColumns:
             return np.broadcast_to(year_column(dates, "coord"), (2, len(table)))
         own = [table.epochs(name) for name in COORDINATES]
         if own[0] is None and dates is None:
-            table.require(["epoch"], "a catalogue place")
+            table.require(["epoch"], "a catalogue position")
         years = np.full((2, len(table)), np.nan) if own[0] is None else np.array(own)
         if dates is not None:
             years = np.where(np.isnan(years), year_column(dates, "coord"), years)

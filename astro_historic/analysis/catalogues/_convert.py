@@ -133,7 +133,8 @@ def _corrected(coord: SkyCoord, table: InputTable) -> tuple[SkyCoord, list[str]]
     if "ra" not in angle_names(coord):
         listed = Message(" and ").join(map(name_column, names))
         warn(
-            listed + ": not for these positions, and not added", PartialReductionWarning
+            listed + ": not added, since they do not apply to these positions",
+            PartialReductionWarning,
         )
         return coord, []
     d_ra, d_dec = (
@@ -207,8 +208,8 @@ def convert_catalogue(
 ) -> QTable:
     """Convert a catalogue's positions to the ICRS, or to another frame.
 
-    No star is moved, so each position keeps its epoch. This is what the command
-    ``astro-historic convert`` does.
+    No proper motion is applied, so each position keeps its epoch. This is what the
+    command ``astro-historic convert`` does.
 
     Parameters
     ----------
@@ -216,7 +217,8 @@ def convert_catalogue(
         The positions, in a column ``coord`` or else in ``ra`` and ``dec`` (``lon`` and
         ``lat`` if they are ecliptic). The columns ``equinox`` and ``epoch`` may give
         each row its own. Systematic corrections in ``ra_correction`` and
-        ``dec_correction`` are added, unless the table is a result that holds them.
+        ``dec_correction`` are added, unless the table is an earlier result that already
+        includes them.
     equinox : str, float or `~astropy.time.Time`, optional
         The equinox of the catalogue, such as "B1825". It is needed unless the table or
         the reduction states it, and must not contradict the table.
@@ -240,8 +242,8 @@ def convert_catalogue(
     -------
     `~astropy.table.QTable`
         The new positions in ``coord``, masked where a row has none, and then the other
-        columns. Those that were used up have "_input" after their names. The epoch of
-        an ICRS position is in ``coord_obstime``.
+        columns. The input's own positions and corrections have "_input" after their
+        names. The epoch of an ICRS position is in ``coord_obstime``.
 
     See Also
     --------
@@ -296,6 +298,9 @@ def convert_catalogue(
         obstime=coord.obstime,
     )
     if rates := [n for n in table.table.colnames if re.match("(?i)pm|proper_m", n)]:
-        warn(f"{quoted(rates)}: passed on as in the old frame", PartialReductionWarning)
+        warn(
+            f"{quoted(rates)}: passed on unchanged, and so still in the old frame",
+            PartialReductionWarning,
+        )
     warn_if_unmeasured(table)
     return _result(table, coord, target)

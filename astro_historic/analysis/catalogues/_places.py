@@ -57,7 +57,8 @@ def reduce_places(
 ) -> QTable:
     """Bring catalogue positions to one equinox and one constant of nutation.
 
-    No star is moved: each coordinate stays at the epoch at which it was observed.
+    No proper motion is applied: each coordinate stays at the epoch at which it was
+    observed.
 
     Parameters
     ----------

@@ -210,7 +210,7 @@ def fit_proper_motion(
     epoch = equinox if epoch is None else one_date(epoch, "epoch")
     stage, now = MeanStage(columns.reduction, equinox), nominal_jd(epoch)
     if not columns.given.any():
-        raise ValueError("every place is empty")
+        raise ValueError("every position is empty")
     both = [columns.weights(name) for name in COORDINATES]
     weights, is_stated = (np.array(part) for part in zip(*both, strict=True))
     with np.errstate(invalid="ignore"):

@@ -47,7 +47,7 @@ def _work(
         seconds = np.where(timeless, found, 0.0)
     refuse(
         (sights.body != "") & (abs(seconds) > 6 * 3600),
-        "the time is over six hours from the culmination, so the day is in doubt",
+        "the time is over six hours from the culmination, so the day is ambiguous",
     )
     hour_angle, dec, distance = sights.local(seconds, location)
     z, refraction, semidiameter = measure(

@@ -79,7 +79,7 @@ def name_unfixed(loose: Array, names: Array) -> ValueError:
     of_stars, of_errors = np.split(loose, [-len(SYSTEMATIC)])
     places, motions = np.transpose(of_stars.reshape(-1, 2, 2).any(axis=2))
     parts = [repr(name) for name in np.array(SYSTEMATIC)[of_errors].tolist()]
-    for what, stars in ("the place", places), ("the proper motion", motions):
+    for what, stars in ("the position", places), ("the proper motion", motions):
         if stars.any():
             parts.append(f"{what} of {name_stars(names[stars])}")
     return refusal(

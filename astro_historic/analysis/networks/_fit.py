@@ -190,7 +190,8 @@ def fit_network(
     if is_reduced and frame is None and not isinstance(stars.home, HistoricMean):
         warn(
             "the angles come from a reduction but have lost their equinox, and are "
-            f"taken in the frame {stars.home.name!r} of the places; keep the column "
+            f"taken in the frame {stars.home.name!r} of the given positions; keep the "
+            "column "
             + name_column("coord")
             + ", or add a column "
             + name_column("equinox"),
@@ -246,7 +247,7 @@ def _warn_if_reversed(equations: Equations, used: Array, sky: Sky) -> None:
     is_opposite = np.abs(linear.misses) > 0.75 * np.pi * linear.lever
     if 2 * np.count_nonzero(is_opposite & angles) > np.count_nonzero(angles):
         warn(
-            "most position angles are opposite to those between the places given; "
+            "most position angles are opposite to those between the given positions; "
             "an angle is at the star 'from', towards 'to': are the two exchanged?",
             AstropyUserWarning,
         )
@@ -271,8 +272,8 @@ def _free_slots(
     placed, moving = measured & ~fixed, np.zeros(len(names), bool)
     if (idle := ~measured & ~fixed).any():
         warn(
-            f"no measure determines the place of {name_stars(names[idle])}, which is "
-            "masked",
+            f"no measure determines the position of {name_stars(names[idle])}, which "
+            "is masked",
             AstropyUserWarning,
         )
     if "proper_motion" in unknowns:

@@ -141,7 +141,8 @@ class Measures(InputTable):
         refuse(is_filled & (start == end), "a star is measured from itself")
         refuse(
             is_filled & (stars.listed[start] == stars.listed[end]).all(axis=1),
-            "the two stars have the same place in places; give rough ones that differ",
+            "the two stars have the same position in places; give rough ones that "
+            "differ",
         )
         kind, row = np.nonzero(self.given)
         years = np.zeros(len(self))

@@ -50,7 +50,9 @@ class Stars:
             stars = as_stars(list(places.values()), "places")
             places = {"star": list(places), "coord": stars}
         self.table = table = InputTable(places)
-        table.require(["star", "coord"], "the places (a SkyCoord tells their frame)")
+        table.require(
+            ["star", "coord"], "the positions (a SkyCoord, which states their frame)"
+        )
         self.coord = table["coord"]
         if getattr(self.coord, "dtype", None) == np.dtype(object):
             self.coord = as_stars(list(self.coord), "places")
@@ -67,7 +69,7 @@ class Stars:
             listed = erfa.s2c(
                 *(plain(a, u.rad, "coord") for a in (given.lon, given.lat))
             )
-        refuse(np.isnan(listed[:, 0]), "a star in places has no place")
+        refuse(np.isnan(listed[:, 0]), "a star in places has no position")
         self.listed = _carried(listed, self.home, self.frame)
         self.moves = has_motion(self.coord)
 

@@ -212,7 +212,7 @@ class StarSearch:
             advice = ". For fainter stars give " + option("reference", "gaia")
         if rows.all() and len(np.unique((old / _WIDEST).round(), axis=0)) > 2:
             advice += ". As no star at all was found, check their equinox too"
-        within = f"has none within {radius / ARCSEC:.4g}″ of the comparison star"
+        within = f"has no star within {radius / ARCSEC:.4g}″ of the comparison star"
         _warn_of(rows, f"{reference.name} {within}", advice)
 
     def stars(self, reading: int, has_star: Any = True) -> ComparisonStars:

@@ -174,15 +174,17 @@ def _positions(given: Any) -> tuple[SkyCoord, InputTable | None]:
             table.require(["coord"], "the positions in the frame as printed")
             given = table["coord"]
     if not isinstance(given, SkyCoord | BaseCoordinateFrame):
-        raise TypeError(f"the places must be a SkyCoord, not {type(given).__name__}")
+        raise TypeError(f"the positions must be a SkyCoord, not {type(given).__name__}")
     coord = SkyCoord(given, copy=False)
     if not isinstance(coord.frame, _FRAMES) or isinstance(coord.frame, SkyOffsetFrame):
         raise TypeError(
-            "the places must be in a historic frame, the ICRS, FK5 or FK4, not "
+            "the positions must be in a historic frame, the ICRS, FK5 or FK4, not "
             f"{type(coord.frame).__name__}"
         )
     if coord.ndim > 1:
-        raise ValueError(f"the places must be one column, not of shape {coord.shape}")
+        raise ValueError(
+            f"the positions must be one column, not of shape {coord.shape}"
+        )
     return coord, table
 
 
@@ -198,7 +200,7 @@ def _time(coord: SkyCoord, table: InputTable | None) -> Time:
     if is_open and (time := _time_column(table)) is not None:
         return time
     if lacking or coord.obstime is None:
-        raise ValueError("the places have no times; give them as obstime=...")
+        raise ValueError("the positions have no times; give them as obstime=...")
     return coord.obstime
 
 
@@ -226,8 +228,8 @@ def _site(coord: SkyCoord, table: InputTable | None, location: Any) -> Any:
     is_near = coordinates_of(coord.data)[0].get("distance", np.inf) < SOLAR_SYSTEM_AU
     refuse(
         is_near & (not isinstance(coord.frame, DATED_FRAMES)),
-        "with a distance, a mean place is that from the barycentre; give the place as "
-        "it was seen, without a distance",
+        "with a distance, a mean place is that from the barycentre; give the position "
+        "as it was seen, without a distance",
     )
     if table is not None and table.table.meta.get("heading_origin") == "geocentric":
         return None
@@ -288,7 +290,8 @@ def read_observed(
     time, names = _time(coord, table), None if body is None else body_names(body)
     if names is not None and names.ndim and coord.size > 1 and names.size != coord.size:
         raise ValueError(
-            f"give one body or one a row, not {names.size} for {coord.size} rows"
+            f"give one body, or one for each row, not {names.size} for {coord.size} "
+            "rows"
         )
     if table is not None and _is_meridians(table):
         # Its limbs have been reduced to the centre.

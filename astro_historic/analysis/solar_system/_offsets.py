@@ -49,7 +49,7 @@ def _table(offsets: Any) -> InputTable:
     if isinstance(offsets, SkyCoord | BaseCoordinateFrame):
         coord = SkyCoord(offsets)
         if coord.obstime is None:
-            raise ValueError("the places have no times; give them as obstime=...")
+            raise ValueError("the positions have no times; give them as obstime=...")
         offsets = {"coord": coord, "time": coord.obstime}
     return InputTable(offsets)
 
@@ -233,9 +233,10 @@ def rereduce_offsets(
         ``coord``. ``d_ra_error`` and ``d_dec_error`` are optional, and ``object``
         names the body. ``clock_correction`` is added to ``time``. The result of a
         micrometer's or heliometer's ``reduce``, or of `average_measures`, is taken as
-        it is. A coordinate is the body's printed position, with its ``obstime``.
+        it is. If a SkyCoord is passed instead of a table, it is the body's printed
+        position, with its ``obstime``.
     star : `~astropy.coordinates.SkyCoord`, str or table, optional
-        The comparison star, one in all or one for each row: its old position in the
+        One comparison star, or one for each row. It is the star's old position in the
         frame in which it was printed, or its name or Hipparcos number. A table is a
         list of stars, with ``coord`` or ``ra`` and ``dec``, that is joined by the
         labels in the column ``star`` of both tables. By default the star is in the
@@ -243,7 +244,7 @@ def rereduce_offsets(
         body's position, or is named in the column ``star``. A name beside a position
         identifies the star.
     location : `~astropy.coordinates.EarthLocation` or str, optional
-        The observatory, one in all or one for each row, or its name or code. By
+        The observatory, or its name or code. There may be one for each row. By
         default it is in the column ``observatory``.
     reference : str, table or path-like, optional
         The modern catalogue: "hipparcos" (the default, from the extra ``stars``),
@@ -251,7 +252,7 @@ def rereduce_offsets(
     frame : {"apparent", "observed", "mean"} or `HistoricMean`, optional
         The frame of the offsets. By default they are apparent: on the true equator of
         date, and corrected for refraction but not for parallax. "observed" offsets
-        still hold the refraction, and need the columns ``pressure`` and
+        still include the refraction, and need the columns ``pressure`` and
         ``temperature``. "mean" offsets are reduced to the equinox of ``star``.
     radius : `~astropy.units.Quantity` ['angle'], optional
         How far from its old position to look for a star. The default is 30″, widened
@@ -260,8 +261,9 @@ def rereduce_offsets(
         The frame of star positions that are given in columns.
     equinox : `~astropy.time.Time`, str or float, optional
         The equinox of mean positions in columns, where the table states none. "date"
-        stands for the time of each row. Beside a star's mean place for a year, the
-        body's position is taken to be apparent unless ``frame`` is "mean".
+        stands for the time of each row. If the star has a mean place for some year, the
+        body's printed position is still taken to be apparent unless ``frame`` is
+        "mean".
     reduction : `Reduction` or str, optional
         The reduction or the catalogue of positions in columns; by default "bessel".
 
@@ -300,7 +302,7 @@ def rereduce_offsets(
 
     Examples
     --------
-    A made-up offset from Alcyone, whose place is given 4″ too far north:
+    A made-up offset from Alcyone, whose position is given 4″ too far north:
 
     >>> import astropy.units as u
     >>> from astropy.coordinates import SkyCoord

@@ -103,7 +103,7 @@ def _mean_frame(star: SkyCoord, how: Printing, table: InputTable) -> HistoricMea
     if how.equinox is None:
         raise ValueError(
             option("frame", "mean")
-            + " takes the equinox from the star's place, which has none; give "
+            + " takes the equinox from the star's position, which has none; give "
             + option("equinox")
             + in_python(", or the frame itself, as in frame=HistoricMean(equinox=...)")
         )
@@ -200,7 +200,9 @@ def _has_position(table: InputTable, frame: Any, offsets: Offsets | None) -> boo
             f"printed, and not in {table['coord'].frame.name}"
         )
     if "coord" not in table and isinstance(frame, str) and frame == "observed":
-        raise ValueError(option("frame", "observed") + " needs offsets, and not places")
+        raise ValueError(
+            option("frame", "observed") + " needs offsets, and not positions"
+        )
     return True
 
 

@@ -84,7 +84,9 @@ def _outliers(residuals: Array, jd: Array, names: Array) -> np.ndarray:
 def _sides(limb: Any, frame: BaseCoordinateFrame, rows: int) -> tuple[Array, Array]:
     """Return the signs of the steps from the centre to the limbs, along both axes."""
     if np.shape(limb) not in ((), (rows,)):
-        raise ValueError(f"give one limb or one a row, not {len(limb)} for {rows} rows")
+        raise ValueError(
+            f"give one limb, or one for each row, not {len(limb)} for {rows} rows"
+        )
     west, upper, north = limb_signs("" if limb is None else limb).T
     if isinstance(frame, HistoricAltAz):
         refuse((west != 0) | (north != 0), "an altitude's limb is 'upper' or 'lower'")
@@ -144,7 +146,8 @@ def _residuals(observed: Observed, ephemeris: Ephemeris, sign: int = 1) -> Array
     (rows,) = np.broadcast_shapes((1,), observed.coord.shape, observer.shape)
     if observed.names.shape not in ((), (rows,)):
         raise ValueError(
-            f"give one body or one a row, not {observed.names.size} for {rows} rows"
+            f"give one body, or one for each row, not {observed.names.size} for {rows} "
+            "rows"
         )
     names, sides = (
         np.broadcast_to(observed.names, rows),
@@ -232,18 +235,19 @@ def observed_minus_computed(
         meridian instrument are taken as they are. A meridian result has been corrected
         for the limb and the parallax, and so they are not applied again.
     body : str or array-like of str, optional
-        "sun", "moon" or a planet, one in all or one for each row. By default it is in
-        the column ``body`` or ``object``. Of a meridian result, the rows that name the
-        body are taken.
+        "sun", "moon" or a planet, or one of these for each row. By default it is in
+        the column ``body`` or ``object``. In a meridian result, only the rows that name
+        the body are used.
     limb : str or array-like of str, optional
-        "east" ("following", "II") or "west" ("preceding", "I") for the longitude,
-        "north" or "south" for the latitude, or one of each, such as "west north". In
-        `HistoricAltAz` the limbs are "upper" and "lower". The limb is taken to be lit,
-        and a planet's axis to point north. The default is the centre.
+        "east" ("following", "II") or "west" ("preceding", "I") for right ascension or
+        longitude, "north" or "south" for declination or latitude, or one of each, such
+        as "west north". In `HistoricAltAz` the limbs are "upper" and "lower". The limb
+        is taken to be lit, and a planet's axis to point north. The default is the
+        centre.
     location : `~astropy.coordinates.EarthLocation` or str, optional
-        The site, one in all or one for each row, for positions that still hold the
-        parallax. Like the stars' positions, they are free of the diurnal aberration.
-        The default is the ``location`` of ``coord``; or, for ICRS positions, the
+        One site, or one for each row, if the positions are not corrected for parallax.
+        They are still taken to be free of the diurnal aberration, as stars' positions
+        are. The default is the ``location`` of ``coord``; or, for ICRS positions, the
         observatory in a table from `rereduce_offsets` or in a file for an orbit
         program; or else the Earth's centre.
     ephemeris : str or path, optional
@@ -252,11 +256,11 @@ def observed_minus_computed(
     Returns
     -------
     `~astropy.table.QTable`
-        ``time`` is the true time. ``d_lon`` and ``d_lat`` are observed minus computed,
-        as arcs on the sky along the frame's two coordinates, and are masked where
-        there is none. ``slip_lon`` and ``slip_lat`` flag the outliers in each, and
-        ``slip`` those in either. The columns of a table follow. ``meta`` names the
-        ephemeris.
+        ``time`` is the instant of observation. ``d_lon`` and ``d_lat`` are observed
+        minus computed, as arcs on the sky along the frame's two coordinates (such as Δα
+        cos δ and Δδ). A coordinate that was not observed is masked. ``slip_lon`` and
+        ``slip_lat`` flag the outliers in each, and ``slip`` those in either. The
+        columns of an input table follow. ``meta`` names the ephemeris.
 
     Warns
     -----
@@ -272,8 +276,8 @@ def observed_minus_computed(
     Notes
     -----
     An outlier lies over 3″ and six standard deviations from the median of the 15
-    residuals about it in time, or is over 10′ in any case. Among fewer than five rows
-    it is a residual over 2′.
+    residuals nearest to it in time, or is over 10′ in any case. Among fewer than five
+    rows it is a residual over 2′.
 
     Examples
     --------

@@ -36,9 +36,9 @@ def add_to(commands: Any) -> None:
     """Add the command to a parser."""
     parser = commands.add_parser(
         "convert",
-        help="Convert an old catalogue to the ICRS or another frame, or back.",
-        description="Convert an old catalogue to the ICRS or another frame, or back. "
-        "No star is moved, so the positions keep their epoch.",
+        help="Convert an old catalogue to the ICRS, or between any two frames.",
+        description="Convert an old catalogue to the ICRS, or between any two frames. "
+        "No proper motion is applied, so the positions keep their epoch.",
         usage="%(prog)s CATALOGUE [options]",
         epilog="Example: astro-historic convert --sample > stars.csv; "
         "astro-historic convert stars.csv --equinox 1840 -o stars.ecsv",
@@ -76,7 +76,9 @@ def _settings(arguments: argparse.Namespace, table: QTable) -> dict[str, Any]:
             None,
             "historicmean",
         ):
-            raise ValueError(f"--catalogue is for places in historicmean, not {frame}")
+            raise ValueError(
+                f"--catalogue is for positions in historicmean, not {frame}"
+            )
         layout = layout_of(arguments.catalogue)
         given = equinox and year(equinox)
         equinox = agreed(option("equinox"), given, year(layout.equinox))
@@ -142,8 +144,8 @@ def _run(arguments: argparse.Namespace) -> None:
     if np.any(empty := result["coord"].mask):
         report(
             "warning",
-            name_rows(empty) + f": there is no place in {empty.sum():,} of the rows, "
-            "since a coordinate is missing; they stay empty",
+            name_rows(empty) + f": there is no position in {empty.sum():,} of the "
+            "rows, since a coordinate is missing; they stay empty",
         )
     made = [table.meta["places"]] if "places" in table.meta else []
     if added := [n for n in CORRECTIONS if n in {*table.colnames} - {*result.colnames}]:

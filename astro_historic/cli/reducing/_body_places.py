@@ -47,9 +47,10 @@ def is_for_orbits(arguments: argparse.Namespace) -> bool:
 def say_matches(result: QTable) -> None:
     """Say how many stars were found, and how wrong their old positions were."""
     found, meta = ~np.ma.getmaskarray(result["match"]), result.meta
-    line = f"Found the star of {found.sum():,} of {counted(len(result), 'row')}"
-    line += f" in {meta['reference']}"
+    line = f"Found the comparison star for {found.sum():,} of "
+    line += f"{counted(len(result), 'row')} in {meta['reference']}"
     if found.any():
         shift = np.hypot(result["star_residual_ra"], result["star_residual_dec"])
-        line += f"; the old places are up to {shift[found].arcsec.max():.1f} arcsec off"
+        largest = shift[found].arcsec.max()
+        line += f"; the old positions are up to {largest:.1f} arcsec off"
     say(f"{line}. The search radius was {meta['radius_arcsec']:g} arcsec.")

@@ -85,7 +85,7 @@ def _heliometer(
 ) -> Job:
     if arguments.heliometer is None and any(map(_TIMING.match, log.colnames)):
         raise ValueError(
-            "this is no log of a heliometer; describe the instrument with --instrument "
+            "this is not a heliometer's log; describe the instrument with --instrument "
             "FILE, for which --sample ring.yaml prints an example"
         )
     star, target = _star(arguments, ("reference",)), None

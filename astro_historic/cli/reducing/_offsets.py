@@ -46,8 +46,8 @@ def add_to(commands: Any) -> None:
         help="Draw the track and the stars' residuals in this file.")  # fmt: skip
     _options.add_observatory_option(
         parser,
-        "the column observatory, or else --site. With that column, --site observatory "
-        "takes each time as local",
+        "the column observatory, or else --site. With that column, '--site "
+        "observatory' reads each time as the local time of that row's observatory",
     )
     add_object_option(parser)
     add("--star", help="The comparison star of every row: a name, 'HIP 17702' or a "
@@ -62,7 +62,7 @@ def add_to(commands: Any) -> None:
         "table states none: a year, or 'date'.")  # fmt: skip
     _options.add_reduction_options(parser)
     add("--frame", choices=("apparent", "observed", "mean"), help="Whether the offsets "
-        "are corrected for refraction (apparent, the default), still hold it "
+        "are corrected for refraction (apparent, the default), still include it "
         "(observed), or are reduced to the star's equinox (mean).")  # fmt: skip
     _options.add_reference_option(parser)
     _options.add_radius_option(parser, RADIUS_HELP)
@@ -164,8 +164,8 @@ def _run(arguments: argparse.Namespace) -> None:
         say("Positions that are geocentric have the observatory code 500.")
     elif observatory and not arguments.observatory:
         say(
-            f"Taken as seen from {observatory}, whose time the clock kept; if it was "
-            "seen from elsewhere, give --observatory."
+            f"The observer is taken to be at {observatory}, whose time the clock "
+            "kept; otherwise give --observatory."
         )
     say_matches(result)
     if arguments.figure:

@@ -70,19 +70,20 @@ def _add_instruments_options(parser: Any) -> list[argparse.Action]:
     add = parser.add_argument_group("for a heliometer").add_argument
     actions = [
         add("--method", choices=("axial", "moved_eyepiece", "symmetric"),
-            default="axial", help="One half of the objective and the eyepiece stayed "
-            "on the axis (the default), or the eyepiece followed halfway, or both "
-            "halves moved."),
+            default="axial", help="Whether one half of the objective and the eyepiece "
+            "stayed on the axis (axial, the default), the eyepiece followed halfway "
+            "(moved_eyepiece), or both halves moved (symmetric)."),
         add("--fourfold", action="store_true",
             help="The four images of a close pair were set at equal intervals."),
         add("--applied", metavar="CORRECTIONS", help="The corrections that half-"
-            "reduced values already hold: all, none, or some of "
+            "reduced values already include: all, none, or some of "
             f"{', '.join(Heliometer.CORRECTIONS)}."),
         add("--target", metavar="STAR", help="The target's name or rough position, for "
             "the refraction of a distance that has no position angle. The default is "
             "the columns target_ra and target_dec."),
         add("--repeats", metavar="COLUMNS", help="The columns that are equal in "
-            "repeated measures, or all. Their scatter gives the uncertainties."),
+            "repeated measures, or 'all' if every row is a repeat. Their scatter gives "
+            "the uncertainties."),
     ]  # fmt: skip
     add = parser.add_argument_group("for a micrometer").add_argument
     actions += [
@@ -96,12 +97,14 @@ def _add_instruments_options(parser: Any) -> list[argparse.Action]:
     add = group.add_argument
     actions += [
         add("--clocks", type=Path, metavar="FILE", help="A table of each night's "
-            "clock: date, kind (mean or sidereal), its correction or else its reading "
-            "(clock) and the true time (true), and rate (its gain). The log may have "
-            "the columns clock_kind, clock_correction and clock_rate instead."),
-        add("--average", metavar="COLUMNS", help="Give the mean of the rows that are "
-            "equal in these columns, or of all. With modern stars, each comparison "
-            "star has a mean of its own."),
+            "clock. Its columns are date, kind (mean or sidereal), correction (to be "
+            "added to the clock) and rate (its gain). Instead of correction it may "
+            "have clock and true, a reading and the correct time at that instant. The "
+            "log itself may instead have the columns clock_kind, clock_correction and "
+            "clock_rate."),
+        add("--average", metavar="COLUMNS", help="Average the rows that are equal in "
+            "these columns, or all rows if you write 'all'. With modern stars, each "
+            "comparison star has a mean of its own."),
         add("--formulas", choices=("rigorous", "bessel"), default="rigorous",
             help="Use rigorous formulas (the default) or Bessel's differential ones."),
     ]  # fmt: skip

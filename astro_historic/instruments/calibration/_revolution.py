@@ -125,8 +125,8 @@ def fit_revolution(
     scale : `Scale`
         For the heat coefficient and the distortion; a rough revolution will do.
     applied : list of str or "all", optional
-        Which of "periodic", "progressive", "optical" and "heat" the readings
-        already hold, or do not need. It must be given with ``distance``.
+        Which of "periodic", "progressive", "optical" and "heat" the readings already
+        include, or do not need. It must be given with ``distance``.
 
     Returns
     -------
@@ -151,7 +151,7 @@ def fit_revolution(
         table.revolutions("distance")  # an angle already presumes a revolution
         if applied is None:
             raise ValueError(
-                "the column 'distance' holds half-reduced figures; say which "
+                "the column 'distance' holds half-reduced values; say which "
                 "corrections are already in them with " + option("applied")
             )
     known = one_a_row(separation, u.arcsec, "separation", len(table))
@@ -172,14 +172,14 @@ def fit_focal_length(
     *,
     principal_separation: u.Quantity = 0 * u.mm,
 ) -> Fit:
-    """Find a focal length from two places of the lens that give one image (II §29).
+    """Find a focal length from the two positions at which a lens focuses (II §29).
 
     Parameters
     ----------
     readings : `~astropy.table.QTable`
         Lengths: ``object_to_image``, from a wire to its image, over four focal lengths
-        (E); and ``displacement``, between the two places of the lens that bring it to
-        focus (e). Optionally ``weight``.
+        (E); and ``displacement``, between the two positions of the lens that bring it
+        to focus (e). Optionally ``weight``.
     principal_separation : `~astropy.units.Quantity` ['length'], optional
         The distance between the principal points of the lens (x).
 

@@ -114,7 +114,7 @@ def fit_chain(
     )
     if not isinstance(reference, Mapping):
         raise TypeError(
-            "reference must be a dict of stars, by their place in the chain"
+            "reference must be a dict of stars, by their number in the chain"
         )
     if not {0, links} <= set(reference) <= set(range(links + 1)):
         raise ValueError(

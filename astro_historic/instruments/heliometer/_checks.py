@@ -76,7 +76,7 @@ def check_columns(
     for reduced, is_read in zip(("distance", "angle"), has_raw, strict=True):
         if is_raw and reduced in table and not is_read:
             raise ValueError(
-                "the column " + name_column(reduced) + " holds half-reduced figures; "
+                "the column " + name_column(reduced) + " holds half-reduced values; "
                 "say which " + in_python("of Heliometer.CORRECTIONS", "corrections")
                 + " are already in them with " + option("applied")
             )  # fmt: skip
@@ -100,7 +100,7 @@ def check_direction(table: InputTable, target: object) -> None:
         raise ValueError(
             "the table lacks the column 'circle_1', 'circle_2' (or 'angle'), and the "
             "refraction of a distance needs its direction; for distances alone, give "
-            "the target's approximate place as " + option("target")
+            "the target's approximate position as " + option("target")
         )
 
 

@@ -29,7 +29,7 @@ From the observed s and p to the catalogue (`to_mean_place`):
 
 7. Carry the known star to the date (`PairCorrections.mean_place`), find where it was
    seen (`PairCorrections.climb`), and lay off s and p from it (I §10 and §16):
-   `Orientation.locate`. Without p, lay off s towards the target's approximate place.
+   `Orientation.locate`. Without p, lay off s towards the target's approximate position.
 8. Free both stars of refraction (III), aberration, nutation and precession (IV):
    `PairCorrections.descend`.
 
@@ -200,32 +200,35 @@ class Heliometer:
             known. Columns ``zero``, ``index_error``, ``pole_x`` and ``pole_y`` override
             the instrument's values. A setting may be repeated (``screw_1a``,
             ``screw_1b``) or have a standard error (``screw_error``). Half-reduced
-            values go in ``distance`` (revolutions, or an angle) and ``angle``.
+            values, which the observer has already partly corrected, go in ``distance``
+            (revolutions, or an angle) and ``angle``.
         reference : `~astropy.coordinates.SkyCoord`, str or table, optional
-            The known star, as a position or a name: one, or one for each row. Its
-            proper motion carries it to each row's time. A table of stars is joined by
-            the labels in the column ``reference``. Without a star, distances alone are
-            corrected only for the instrument, and need no time or weather.
+            The comparison star, as a position or a name. There may be one for each row.
+            Its proper motion carries it to each row's time. A table of stars is joined
+            by the labels in the column ``reference``. Without a star, distances alone
+            are corrected only for the instrument, and need no time or weather.
         equinox : `~astropy.time.Time` or str, optional
             The equinox of the result.
         reduction : str or `~astro_historic.Reduction`, optional
             The theories of refraction, aberration, nutation and precession.
         method : {"axial", "moved_eyepiece", "symmetric"}, optional
-            The first, second or third way of observing in Bessel 1841, I §11. The third
-            needs ``second_screw_1`` and ``second_screw_2``.
+            Whether one half of the objective and the eyepiece stayed on the axis, the
+            eyepiece followed halfway, or both halves moved (Bessel 1841, I §11). The
+            last needs ``second_screw_1`` and ``second_screw_2``.
         fourfold : bool, optional
             True if the four images of a close pair were set at equal intervals.
         applied : list of str or "all", optional
-            Which of `CORRECTIONS` half-reduced values already hold. "precession" means
-            that the angles refer to ``equinox``, and "division" covers scales too.
+            Which of the `CORRECTIONS` the half-reduced values already include.
+            "precession" means that the angles refer to ``equinox``, and "division"
+            covers scales too.
         formulas : {"rigorous", "bessel"}, optional
             "bessel" uses the differential formulas of Bessel 1841, III and IV.
         target : `~astropy.coordinates.SkyCoord` or str, optional
             The target's rough position, for the refraction where no angle was read.
         repeats : str or list of str, optional
             The columns that are equal in repeated measures, or [] if all rows are
-            repeats. Their scatter gives the errors that are not stated, and that of the
-            whole table is averaged in with the weight of four readings.
+            repeats. Where no error is stated, it is estimated from their scatter. The
+            scatter of the whole table is averaged in, with the weight of four readings.
         clocks : table, optional
             Each night's clock, as for `~astro_historic.instruments.RingMicrometer`.
         star_frame : {"historicapparent", "historicmean", "icrs"}, optional
@@ -234,13 +237,14 @@ class Heliometer:
         Returns
         -------
         `~astropy.table.QTable`
-            ``separation``; ``position_angle``, at the reference;
-            ``mean_position_angle``, the mean of the angles at both stars; and
-            ``coord``, the target. Where they are known, ``error_separation``,
+            ``separation``; ``position_angle``, from north through east at the
+            comparison star; ``mean_position_angle``, the mean of the angles at both
+            stars; and ``coord``, the target's mean place for ``equinox`` at the date of
+            observation. Where they are known, ``error_separation``,
             ``error_position_angle``, ``error_ra`` (on the sky) and ``error_dec`` come
             next. The corrections ``separation_*`` add up to the separation, and
             ``angle_*`` to the mean position angle. The columns of ``readings`` come
-            last. Whatever an empty cell leaves unknown is masked.
+            last. A result that needs an empty cell is masked.
 
         Warns
         -----

@@ -131,8 +131,8 @@ class TimedMicrometer(ABC):
             or text in Greenwich civil time. The position is found for ``time``, or else
             for the mean of the target's timings. ``object`` may name the target.
         reference : `~astropy.coordinates.SkyCoord`, str or table, optional
-            The comparison star, as a position or a name: one, or one for each row. Its
-            proper motion carries it to each row's time. A table of stars (``star``,
+            The comparison star, as a position or a name. There may be one for each row.
+            Its proper motion carries it to each row's time. A table of stars (``star``,
             ``ra``, ``dec``) is joined to the log by the labels in its column ``star``.
             By default the log has ``star_ra`` and ``star_dec``, or names in ``star``.
         equinox : `~astropy.time.Time` or str, optional
@@ -251,7 +251,7 @@ class TimedMicrometer(ABC):
             airless = comparison.solve(solved.unknowns, by_formula)
         refuse(
             airless.failed & ~solved.lost & ~comparison.no_dec,
-            "Bessel's formulas find no place for these timings, though "
+            "Bessel's formulas find no position for these timings, though "
             + option("formulas", "rigorous")
             + " does",
         )

@@ -35,7 +35,7 @@ def _warn_of_unread_sides(readings: InputTable) -> None:
                 "the log gives only right ascensions, since it has no columns "
                 "'star_side' and 'comet_side'; if the sides are in "
                 + name_column(name)
-                + " and its fellow, give them those headings",
+                + " and a second such column, give them those headings",
                 PartialReductionWarning,
             )
             return

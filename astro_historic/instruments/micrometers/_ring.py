@@ -127,8 +127,8 @@ class RingMicrometer(TimedMicrometer):
         if (central := near.any(axis=0) & ~solved.failed & ~comparison.no_dec).any():
             warn(
                 name_rows(central) + ": a body passed within a tenth of the radius of "
-                "the centre, so the declination is weak. To see its uncertainty, give "
-                + option("measure_error"),
+                "the centre, so the declination is weakly determined. To see its "
+                "uncertainty, give " + option("measure_error"),
                 OutOfRangeWarning,
             )
 

@@ -44,7 +44,7 @@ def fit_ring(
         The timings of a `RingMicrometer`, and optionally ``weight``. The sides are not
         needed.
     reference, target : `~astropy.coordinates.SkyCoord` or str
-        The two stars, as positions or names: one, or one for each row.
+        The two stars, as positions or names. There may be a pair for each row.
     location : `~astropy.coordinates.EarthLocation` or str
         The observatory, or its name or code.
     reduction : str or `~astro_historic.Reduction`, optional

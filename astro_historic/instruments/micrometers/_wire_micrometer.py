@@ -153,8 +153,8 @@ class WireMicrometer:
             ``index_error`` overrides the circle's. Settings may be single, repeated or
             given with errors, as for `Heliometer.reduce`.
         reference : `~astropy.coordinates.SkyCoord`, str or table, optional
-            The comparison star, as a position or a name: one, or one for each row. Its
-            proper motion carries it to each row's time. A table of stars (``star``,
+            The comparison star, as a position or a name. There may be one for each row.
+            Its proper motion carries it to each row's time. A table of stars (``star``,
             ``ra``, ``dec``) is joined to the log by the labels in its column ``star``.
             By default the log has ``star_ra`` and ``star_dec``, or names in ``star``.
         equinox : `~astropy.time.Time` or str, optional

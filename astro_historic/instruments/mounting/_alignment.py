@@ -66,7 +66,7 @@ def fit_mounting(
         By default "hour_index", "declination_index", "pole_x", "pole_y",
         "axis_error" and "collimation". "flexure" and "axis_flexure" may be added.
     reduction : str or `~astro_historic.Reduction`, optional
-        The theories that give the observed places of ``reference``.
+        The theories that give the observed positions of ``reference``.
 
     Returns
     -------

@@ -43,8 +43,8 @@ def observed_frame(
     table: InputTable, location: EarthLocation, reduction: Reduction | str
 ) -> HistoricHADec:
     """Return the frame of each row's time and weather."""
-    table.require(["time", "pressure", "temperature"], "the observed place")
-    weather = table.weather("the observed place")
+    table.require(["time", "pressure", "temperature"], "the observed position")
+    weather = table.weather("the observed position")
     return HistoricHADec(
         obstime=table.time,
         location=location,
@@ -166,7 +166,7 @@ class Equatorial(NamedTuple):
             sight = direction(
                 plain(seen.ha, u.rad, "ha"), plain(seen.dec, u.rad, "dec")
             )
-        refuse(np.isnan(sight[..., 0]), "the star has no observed place")
+        refuse(np.isnan(sight[..., 0]), "the star has no observed position")
         refuse(erfa.pdp(sight, self.zenith) < 0, "the star" + BELOW_HORIZON)
         return sight
 

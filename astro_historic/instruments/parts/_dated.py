@@ -79,7 +79,7 @@ def angle_at(angle: u.Quantity | DatedAngle, jd: Array, own: Array, name: str) -
                 warn(
                     name_rows(across) + f": {name} changed by more than {angle.jump} "
                     "between the determinations on either side of this date, so the "
-                    f"interpolated value is doubtful; a column {name!r} overrides it",
+                    f"interpolated value is unreliable; a column {name!r} overrides it",
                     OutOfRangeWarning,
                 )
         tabulated = np.interp(jd, dates, values)

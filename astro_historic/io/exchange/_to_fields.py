@@ -55,7 +55,7 @@ _PATTERNS = {
 }
 LONGEST_REMARK = 300
 _ONE_COORDINATE = (
-    "for want of the other coordinate, since ADES and the 80 columns need both; a "
+    "because the other coordinate is missing, and an orbit program needs both; a "
     "file in ECSV or CSV keeps the one that was measured"
 )
 
@@ -84,8 +84,8 @@ def _places(table: InputTable) -> tuple[Array, Array]:
         return ra.round(7) % 360, dec
     if not isinstance(coord, SkyCoord):
         raise ValueError(
-            "an orbit program needs the places in a column 'coord', as a SkyCoord in "
-            "the frame in which they hold; rereduce_offsets gives one"
+            "an orbit program needs the positions in a column 'coord', as a SkyCoord "
+            "in the frame in which they hold; rereduce_offsets gives one"
         )
     if unpack(coord.data).place.distance is not None:
         raise ValueError(
@@ -147,7 +147,7 @@ def _identity(table: InputTable, fields: Fields) -> Array:
         if (other := labels.setdefault(designation_of(name).label, name)) != name:
             raise ValueError(
                 f"{quoted([other, name])} would get the same label; give them names "
-                "that differ in the first 7 letters and figures"
+                "that differ in the first 7 letters and digits"
             )
     for field, part in zip(IDENTITY, parts, strict=True):
         fields[field] = _or(fields.get(field, ""), part)
@@ -264,11 +264,13 @@ def fields_of(places: QTable, also: str) -> Fields:
     }
     placed = np.isfinite(ra + dec)
     if not placed.any():
-        raise ValueError("no row has a place in both coordinates, as this format needs")
+        raise ValueError(
+            "no row has a position in both coordinates, as this format needs"
+        )
     half = ~placed & _has_coordinate(table)
     for rows, why in (
         (half, _ONE_COORDINATE),
-        (~placed & ~half, "for want of a place"),
+        (~placed & ~half, "because there is no position"),
     ):
         if rows.any():
             warn(name_rows(rows) + f": left out {why}", AstropyUserWarning)

@@ -42,7 +42,7 @@ def plain_icrs(source: Any) -> Any:
     Parameters
     ----------
     source : `~astropy.coordinates.SkyCoord` or `~astropy.table.Table`
-        The positions, or a table with columns of them. No star is moved.
+        The positions, or a table with columns of them. No proper motion is applied.
 
     Returns
     -------

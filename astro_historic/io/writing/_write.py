@@ -168,7 +168,8 @@ def write_table(
     table : `~astropy.table.Table` or result
         What to write; it is not changed. A fit is written as its unknowns with their
         uncertainties and correlations, and a network or a calibration as its
-        positions. A calibration's fitted system goes with them in ECSV, FITS and ASDF.
+        positions. A calibration's fitted systematic errors go with them in ECSV, FITS
+        and ASDF.
     path : path-like
         The file, whose ending gives the format. The endings ecsv, fits and asdf keep
         everything. For a spreadsheet, use csv, tsv or xlsx; text that would be run as

@@ -40,8 +40,8 @@ class _Distortion:
         if not self._quiet and system._is_outside(*angles_of(printed)).any():
             self._quiet = True
             warn(
-                f"a place lies outside the part of the sky for which the system "
-                f"{system.name!r} was fitted ({system._part_of_the_sky()} for "
+                "a position lies outside the part of the sky for which the errors "
+                f"of {system.name!r} were fitted ({system._part_of_the_sky()} for "
                 f"{system.equinox:g}); its correction there is a guess",
                 OutOfRangeWarning,
             )

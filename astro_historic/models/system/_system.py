@@ -68,7 +68,7 @@ class CatalogueSystem:
     Attributes
     ----------
     name, credit : str
-        The catalogue, and the data to which the system was fitted.
+        The catalogue, and the data to which its errors were fitted.
     equinox, epoch : float
         The catalogue's equinox and mean epoch, in Besselian years.
     ra_range, dec_range : `~astropy.coordinates.Angle`

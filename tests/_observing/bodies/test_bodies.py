@@ -194,7 +194,11 @@ def test_the_builtin_sun_needs_no_warning(no_extra, skyfield):
         (("sun", HistoricMean()), {}, "frame with a date"),
         (("sun", "historicapparent"), {}, "frame with a date"),
         (("sun", HistoricApparent()), {}, "needs its attribute 'obstime'"),
-        ((["sun"] * 3, HistoricApparent(obstime=TIMES)), {}, "one body or one a row"),
+        (
+            (["sun"] * 3, HistoricApparent(obstime=TIMES)),
+            {},
+            "one body, or one for each row",
+        ),
         (("sun", NIGHT), {"ephemeris": "de430"}, "nothing is downloaded"),
         (("sun", NIGHT), {"ephemeris": 440}, "a name or a path"),
     ],

@@ -106,7 +106,7 @@ def test_weights_and_errors_are_those_of_a_mean():
         ("altitude", 30 * u.deg, "just one of the columns"),
         ("zenith_distance", 100 * u.deg, "between horizon and zenith"),
         ("zenith_distance", 57.5 * u.deg, "rows 2, 3, 4 and 5: .*over 2°"),
-        ("culmination", "lower", "day is in doubt"),
+        ("culmination", "lower", "day is ambiguous"),
         ("refraction", -95 * u.arcsec, "refraction is negative"),
         ("semidiameter", -16 * u.arcmin, "semidiameter is negative"),
         ("semidiameter", 16 * u.arcmin, "lacks the column 'limb'"),

@@ -201,14 +201,14 @@ def test_what_is_unfixed_is_named(cluster):
         (measures["from", "to", "position_angle"], "s0", (), "scale of"),
         (measures, "s0", "scale", "'scale'"),
         (measures, "s0", "angle_zero", "'angle_zero'"),
-        (radial, "s0", "constant", "'constant' together with the place"),
-        (one_distance, "s0", (), "the place of 's7';"),
+        (radial, "s0", "constant", "'constant' together with the position"),
+        (one_distance, "s0", (), "the position of 's7';"),
         (apart, "s0", (), "ties 's6', 's7' to"),
         (measures, "eta", (), "fixed names 'eta'"),
     ):
         with pytest.raises(ValueError, match=message):
             fit_network(table, places, fixed=fixed, unknowns=unknowns)
-    with pytest.warns(AstropyUserWarning, match="place of 's7'"):
+    with pytest.warns(AstropyUserWarning, match="position of 's7'"):
         fit = fit_network(measures[~has_last], places, fixed="s0")
     assert fit.places["coord"].mask.tolist() == [False] * 7 + [True]
 

@@ -205,7 +205,7 @@ def test_the_true_time_goes_before_a_clocks():
 def matches(stars, reference=None):
     names = np.arange(len(stars))
     rows = {"time": "1759-04-02", "d_ra": 0 * u.s, "d_dec": 0 * u.deg, "object": names}
-    with pytest.warns(PartialReductionWarning, match="none within"):
+    with pytest.warns(PartialReductionWarning, match="no star within"):
         return rereduce_offsets(rows, stars, "500", reference)
 
 

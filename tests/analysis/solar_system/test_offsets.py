@@ -163,7 +163,7 @@ def test_an_empty_cell_masks_its_row_and_errors_travel():
 
 
 def test_an_unidentified_star_keeps_its_old_place():
-    with pytest.warns(PartialReductionWarning, match="row 0: .* none within 30″"):
+    with pytest.warns(PartialReductionWarning, match="row 0: .* no star within 30″"):
         result = rereduce_offsets(OFFSETS, OLD, SITE, REFERENCE[1:])
     assert np.flatnonzero(result["match"].mask).tolist() == [0]
     assert worst(result[:1], coord(*BODY)[0]) == pytest.approx(5, abs=0.01)

@@ -203,7 +203,7 @@ APPARENT = SkyCoord(HistoricApparent(*PLACE, **DATE))
         ({"ra": [1]}, {}, "lacks the column 'coord'"),
         (APPARENT, {"limb": "upper"}, "upper one is the north one"),
         (APPARENT, {"limb": ["", "east west"] * 3}, "rows 1, 3 and 5: limb must"),
-        (APPARENT, {"limb": ["N", "S"]}, "one limb or one a row"),
+        (APPARENT, {"limb": ["N", "S"]}, "one limb, or one for each row"),
     ],
 )
 def test_refusals(coord, options, message):

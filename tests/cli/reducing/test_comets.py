@@ -78,7 +78,7 @@ def test_a_ring_micrometers_log_becomes_an_ades_file(run):
     assert "--object" in run(line, 1)[1]
     err = run(f"{line} --object 1P --motion=-120,60")[1]
     assert "Not used in the reduction: 'Sky'." in err
-    assert "2 of 2 rows in Hipparcos; the old places are up to 5.0 arcsec off" in err
+    assert "2 of 2 rows in Hipparcos; the old positions are up to 5.0 arcsec off" in err
     table = read_table("comet.psv")
     assert [tuple(row) for row in table["permID", "stn", "astCat"]] == [
         ("1P", "058", "Hip2")
@@ -152,7 +152,7 @@ def test_the_sample_offsets_give_back_their_comet(run):
     )
     text = Path("comet.csv").read_text(encoding="utf-8").replace("3h36m32", "3h36m12")
     Path("comet.csv").write_text(text, encoding="utf-8")
-    assert "comet.csv, row 4: Hipparcos has none within" in run(OFFSETS)[1]
+    assert "comet.csv, row 4: Hipparcos has no star within" in run(OFFSETS)[1]
 
 
 def test_printed_places_from_several_observatories_in_their_own_times(run):
@@ -174,8 +174,8 @@ def test_printed_places_from_several_observatories_in_their_own_times(run):
 
 def test_the_clocks_meridian_is_not_quietly_taken_for_the_observatory(run):
     Path("comet.csv").write_text(run("offsets --sample")[0], encoding="utf-8")
-    assert "Taken as seen from konigsberg" in run(OFFSETS)[1]
-    assert "Taken as" not in run(f"{OFFSETS} --observatory bonn")[1]
+    assert "taken to be at konigsberg" in run(OFFSETS)[1]
+    assert "taken to be at" not in run(f"{OFFSETS} --observatory bonn")[1]
     assert "give --observatory" in run(OFFSETS.replace("konigsberg", "ferro"), 1)[1]
 
 

@@ -78,7 +78,7 @@ def test_the_means_of_each_night_and_star_go_to_ades(run):
     for part in "ra", "dec":
         mean = getattr(single["coord"], part).mean()
         assert abs(getattr(means["coord"][0], part) - mean).arcsec < 0.01
-    assert "encke.csv, rows 42 and 44: Hipparcos has none" in err
+    assert "encke.csv, rows 42 and 44: Hipparcos has no star" in err
     assert "Not used in the reduction: 'no', 'd_ra (m s)'" in err
 
 

@@ -161,7 +161,7 @@ def test_the_focal_length_obeys_the_lens_equation():
 def test_the_revolution_needs_to_know_what_is_applied_and_which_angle_is_which(helio):
     wire = datasets.load("konigsberg_theodolite")
     parts = helio.screw, helio.scale
-    with pytest.raises(ValueError, match="half-reduced figures"):
+    with pytest.raises(ValueError, match="half-reduced values"):
         fit_revolution(wire, wire["separation"], *parts)
     with pytest.raises(ValueError, match="out of proportion"):
         fit_revolution(wire, wire["separation"][::-1], *parts, applied="periodic")

@@ -75,7 +75,7 @@ def test_an_empty_circle_cell(helio, alcyone, target, log, formulas):
 def test_distances_alone(helio, alcyone, target, log):
     readings = log()
     del readings["circle_1", "circle_2", "axis"]
-    with pytest.raises(ValueError, match=r"approximate place as target=\.\.\."):
+    with pytest.raises(ValueError, match=r"approximate position as target=\.\.\."):
         helio.reduce(readings, alcyone)
     rough = target.directional_offset_by(120 * u.deg, 30 * u.arcsec)
     found = helio.reduce(readings, alcyone, target=rough)["separation"]

@@ -67,7 +67,7 @@ def test_a_chord_that_only_the_refraction_lets_in():
     assert u.allclose(result["separation"], STAR.separation(COMET))
     with (
         pytest.warns(OutOfRangeWarning),
-        pytest.raises(ValueError, match="row 1: Bessel's formulas find no place"),
+        pytest.raises(ValueError, match="row 1: Bessel's formulas find no position"),
     ):
         RING.reduce(readings, STAR, formulas="bessel")
 
@@ -179,7 +179,7 @@ def test_a_bad_instrument(micrometer, change, message):
 def test_the_time_of_a_simulation(micrometer):
     readings = micrometer.observe(STAR, COMET, "1838-11-12 21:30")
     assert readings["time"][0] == TIMES[0]
-    with pytest.raises(ValueError, match=r"one a row, but .*\(2,\), \(3,\)"):
+    with pytest.raises(ValueError, match=r"one for each row, but .*\(2,\), \(3,\)"):
         micrometer.observe(STAR, COMET, TIMES, [990, 1000] * u.hPa)
 
 

@@ -162,7 +162,8 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     ~astropy.utils.exceptions.AstropyUserWarning
         If a catalogue was calibrated against another reference than this one or
         Hipparcos. Each star that it matched there is then replaced by the nearest star
-        within 5 arcseconds at the old epoch, which loses those that stray furthest.
+        within 5 arcseconds at the old epoch, which loses the stars that are furthest
+        from their modern paths.
 
     See Also
     --------
@@ -179,7 +180,7 @@ def combine_catalogues(catalogues: Any, reference: Any = None) -> CatalogueCombi
     catalogue have a correlation of 0.5. A row that lies over 3σ from the line of the
     other catalogues is left out, if there are at least two others. If the remaining
     positions scatter more widely than their errors allow (p < 0.05), the errors are
-    widened until they just allow it.
+    enlarged until p is 0.05.
 
     References
     ----------

@@ -40,7 +40,7 @@ class CatalogueCombination:
         - ``error_difference_ra``, ``error_difference_dec``: the standard errors of
           that difference, which include those of the reference.
         - ``chi2``: the sum of the squares of the two differences, each divided by its
-          error. With normal errors, chance exceeds 11.8 for 0.27% of stars.
+          error. With normal errors, it exceeds 11.8 by chance for 0.27% of stars.
         - ``flags``: "double" if the reference knows or suspects a companion; "blend"
           or "ambiguous" if a calibration said so of a row; "outlier" if a position
           was left out; and "discordant" if the positions scatter so widely that the
@@ -138,8 +138,8 @@ class CatalogueCombination:
         rows = np.flatnonzero((stars["count"] >= least) & np.isfinite(chi2))
         text = (
             f"{len(stars):,} stars of {reference} have {len(places):,} positions in "
-            f"{catalogues} catalogue{'s' * (catalogues > 1)}, of which the fit leaves "
-            f"out {np.count_nonzero(~places['used']):,}."
+            f"{catalogues} catalogue{'s' * (catalogues > 1)}. The fit leaves out "
+            f"{np.count_nonzero(~places['used']):,} of the positions."
         )
         if not len(rows):
             return fill(f"{text} No star has a motion to compare.", 88)
