@@ -37,7 +37,7 @@ Row = tuple[str, float]
 
 
 def mas(a: Any, b: Any) -> float:
-    """Give the greatest distance between two lists of places, whatever their frames."""
+    """Get the greatest distance between two lists of places, whatever their frames."""
     a, b = a.spherical, b.spherical
     return angular_separation(a.lon, a.lat, b.lon, b.lat).to_value(u.mas).max()
 

@@ -22,13 +22,13 @@ JD = np.linspace(2341972.5, 2415020.5, 10_000)
 
 
 def frame(reduction: str = "modern") -> ah.HistoricAltAz:
-    """Give the horizon of Königsberg at all the dates."""
+    """Return the horizon of Königsberg at all the dates."""
     time = Time(JD, format="jd", scale="ut1")
     return ah.HistoricAltAz(obstime=time, location=SITE, reduction=reduction)
 
 
 def by_skyfield(kernel: Any, body: str, time: Any = None) -> tuple[Any, Any]:
-    """Give the azimuth and altitude in radians."""
+    """Return the azimuth and altitude in radians."""
     time = load.timescale().ut1_jd(JD) if time is None else time
     site = kernel["earth"] + wgs84.latlon(SITE.lat.deg, SITE.lon.deg, SITE.height.value)
     target = kernel[body if body in ("sun", "moon") else f"{body} barycenter"]
@@ -37,7 +37,7 @@ def by_skyfield(kernel: Any, body: str, time: Any = None) -> tuple[Any, Any]:
 
 
 def by_us(body: str, ephemeris: str, reduction: str = "modern") -> tuple[Any, Any]:
-    """Give the same from body_place."""
+    """Return the same from body_place."""
     place = ah.body_place(body, frame(reduction), ephemeris=ephemeris)
     return place.az.rad, place.alt.rad
 

@@ -35,7 +35,7 @@ Row = tuple[str, str, str]
 
 
 def seconds(work: Callable[[], Any], runs: int = 5) -> float:
-    """Give the least processor time that a piece of work takes."""
+    """Return the least processor time that a piece of work takes."""
     times = []
     for _ in range(runs):
         start = time.process_time()
@@ -45,12 +45,12 @@ def seconds(work: Callable[[], Any], runs: int = 5) -> float:
 
 
 def stars(count: int) -> SkyCoord:
-    """Give stars that never come within 5° of the horizon."""
+    """Return stars that never come within 5° of the horizon."""
     return SkyCoord(RNG.uniform(0, 360, count), RNG.uniform(42, 88, count), unit="deg")
 
 
 def instant() -> dict[str, Any]:
-    """Give one time and one weather."""
+    """Return one time and one weather."""
     weather = {"pressure": 1005 * u.hPa, "temperature": 3 * u.deg_C}
     return {
         "obstime": Time("1838-11-12 21:30", scale="ut1"),
@@ -60,7 +60,7 @@ def instant() -> dict[str, Any]:
 
 
 def log(count: int, years: float = 10, start: float = 2392300.5) -> dict[str, Any]:
-    """Give a time and a weather for each row, in no order, from 1837 on."""
+    """Return a time and a weather for each row, in no order, from 1837 on."""
     jd = start + RNG.uniform(0, 365.25 * years, count)
     return {
         "obstime": Time(jd, format="jd", scale="ut1"),

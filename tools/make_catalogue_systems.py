@@ -40,7 +40,7 @@ def read_catalogue(folder, name):
 
 
 def fitted_record(folder, name):
-    """Give the stored form of a catalogue's reduction."""
+    """Return the stored form of a catalogue's reduction."""
     places, layout = read_catalogue(folder, name)
     # A frame knows no zone, so the place alone must tell all that it can.
     result = calibrate_catalogue(places, layout.equinox, layout.epoch)

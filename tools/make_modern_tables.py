@@ -126,7 +126,7 @@ def bright_stars() -> Table:
 
 
 def double_star_places() -> Table:
-    """Give a place and a motion for each name in the table of double stars."""
+    """Return a place and a motion for each name in the table of double stars."""
     entries = (entry.strip().rsplit(" ", 1) for entry in DOUBLES.split(","))
     stars = {name: int(hip) for name, hip in entries}
     triple = stars.pop("zeta Cnc")

@@ -31,7 +31,7 @@ NIGHTS = (
 
 
 def catalogue():
-    """Give the lines of the catalogue."""
+    """Return the lines of the catalogue."""
     yield "The Pleiades for 1840 (Bessel 1841 V §6; model-transcribed from OCR text)"
     yield "Star,RA,Dec"
     for star in datasets.load("pleiades_catalogue").loc[list(STARS)]:
@@ -40,7 +40,7 @@ def catalogue():
 
 
 def log():
-    """Give the lines of the log."""
+    """Return the lines of the log."""
     yield "Simulated readings from eta Tauri (Koenigsberg heliometer; Hipparcos places)"
     yield (
         "Star,Date,Time,Screw 1,Screw 2,Circle 1,Circle 2,Axis,"
@@ -61,7 +61,7 @@ def log():
 
 
 def offsets():
-    """Give the lines for a made-up comet that passes the Pleiades."""
+    """Return the lines for a made-up comet that passes the Pleiades."""
     yield "Simulated offsets of a made-up comet; the stars' places are 3″ to 5″ wrong"
     yield "Object,Date,Time,Δα,Δδ,Star RA,Star Dec,Equinox"
     stars = datasets.load("pleiades_hipparcos")

@@ -49,7 +49,7 @@ PRELOADED = (
 
 
 def slips(text: str) -> list[str]:
-    """Give a number with an early slip and with a late one."""
+    """Return a number with an early slip and with a late one."""
     mantissa = text.partition("e")[0]
     places = [i for i, c in enumerate(mantissa) if c.isdigit()]
     while places and text[places[0]] == "0":
@@ -68,7 +68,7 @@ def slips(text: str) -> list[str]:
 
 
 def mutants(source: bytes) -> Iterator[tuple[str, str, str, bytes]]:
-    """Give the definition, the number, its slip and the source with that slip."""
+    """Return the definition, the number, its slip and the source with that slip."""
     lines = source.splitlines(keepends=True)
     for statement in ast.parse(source).body:
         name = getattr(statement, "name", None) or ast.unparse(statement).split()[0]

@@ -51,7 +51,7 @@ def number(text: str) -> float:
 
 
 def pairs(book: str) -> Iterator[tuple[str, str, str]]:
-    """Give the two stars and the emended text of each table."""
+    """Return the two stars and the emended text of each table."""
     section = book.split("Beobachtungen von 42 kleineren Sternen der Plejaden.")[1]
     section = section.split("\n4.\n")[0].replace("'',", ",")
     section = re.sub(r"</?i>|\^\{\\circ\}|[$*}°]", " ", section)
@@ -65,13 +65,13 @@ def pairs(book: str) -> Iterator[tuple[str, str, str]]:
 
 
 def completed(figure: str, above: float) -> float:
-    """Give a figure whose leading digits are left to those above it."""
+    """Return a figure whose leading digits are left to those above it."""
     step = 10 ** len(figure.split(",")[0])
     return round(number(figure) + step * round((above - number(figure)) / step), 2)
 
 
 def measures(text: str) -> Iterator[tuple[Any, ...]]:
-    """Give the day, the axis, the distance, the angle and the observer of each row."""
+    """Get the day, the axis, the distance, the angle and the observer of each row."""
     year = month = day = 0
     first: tuple[float, float] | None = None
     for found in filter(None, map(MEASURE.match, text.splitlines())):
@@ -92,7 +92,7 @@ def measures(text: str) -> Iterator[tuple[Any, ...]]:
 
 
 def means(text: str) -> list[float]:
-    """Give the mean distance and angle, and the two differences."""
+    """Return the mean distance and angle, and the two differences."""
     distance, degrees, minutes = map(number, MEAN.findall(text)[0])
     differences = [
         round(number(f"{sign}1") * (60 * number(whole) + number(seconds)), 2)

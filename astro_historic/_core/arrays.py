@@ -17,7 +17,7 @@ ARCMIN = 60 * ARCSEC
 
 
 def plain(value: Any, unit: u.UnitBase, name: str) -> Array:
-    """Give the numbers of a Quantity or column in ``unit``, NaN where masked.
+    """Return the numbers of a Quantity or column in ``unit``, NaN where masked.
 
     Temperatures convert between all scales. A number without a unit is refused
     unless ``unit`` is dimensionless.
@@ -58,7 +58,7 @@ def mask_of(*values: Any) -> Any:
 
 
 def as_text(cells: Any) -> Array:
-    """Give cells as stripped text, with '' for an empty one. FITS tables hold bytes."""
+    """Get cells as stripped text, with '' for an empty one. FITS tables hold bytes."""
     array = np.asarray(getattr(cells, "value", cells))
     if array.dtype.kind == "S":
         array = np.char.decode(array, "utf-8", "replace")
@@ -129,7 +129,7 @@ def wrap(angle: Any) -> Array:
 def one_number(
     value: Any, unit: u.UnitBase, name: str, low: float = -np.inf, high: float = np.inf
 ) -> float:
-    """Give a parameter as one finite number in ``unit``, or refuse it."""
+    """Return a parameter as one finite number in ``unit``, or refuse it."""
     number = plain(value, unit, name)
     if number.ndim or not np.isfinite(number):
         raise ValueError(f"{name} must be one finite value, not {value!r}")

@@ -33,7 +33,7 @@ def chosen(unknowns: str | Iterable[str], known: Collection[str]) -> list[str]:
 
 
 def one_a_row(value: Any, unit: u.UnitBase, name: str, rows: int) -> Array:
-    """Give a value, or a list of them, as one number for each row."""
+    """Return a value, or a list of them, as one number for each row."""
     numbers = plain(value, unit, name)
     if numbers.shape not in ((), (1,), (rows,)):
         raise ValueError(
@@ -44,5 +44,5 @@ def one_a_row(value: Any, unit: u.UnitBase, name: str, rows: int) -> Array:
 
 
 def unit_of_seconds(value: Any) -> u.UnitBase:
-    """Give the unit in which a time, or an angle, is a number of seconds of time."""
+    """Return the unit in which a time, or an angle, is a number of seconds of time."""
     return SECOND if u.rad.is_equivalent(getattr(value, "unit", None) or u.s) else u.s

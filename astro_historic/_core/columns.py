@@ -13,7 +13,7 @@ def column_with_blanks(values: Array, empty: Array) -> Column:
 
 
 def free_name(name: str, taken: Container[str]) -> str:
-    """Give a name for a column that must make way, with "_input" after it."""
+    """Return a name for a column that must make way, with "_input" after it."""
     while name in taken:
         name += "_input"
     return name

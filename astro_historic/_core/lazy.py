@@ -9,7 +9,7 @@ from typing import Any
 def on_first_use(
     package: str, modules: Mapping[str, str]
 ) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """Give a package's ``__getattr__`` and ``__dir__``.
+    """Return a package's ``__getattr__`` and ``__dir__``.
 
     ``modules`` maps each module to its public names, separated by spaces. Any other
     name in ``__all__`` is a subpackage.

@@ -26,25 +26,25 @@ _NOISE = 1e-5 * u.arcsec, 1e-7 * u.arcsec / u.yr, 1e-6 * u.s, 1e-6 * u.s / u.day
 
 
 def _decimals(unit: u.UnitBase) -> int:
-    """Give the decimals beyond which a result is the noise of the arithmetic."""
+    """Return the decimals beyond which a result is the noise of the arithmetic."""
     least = [step.to_value(unit) for step in _NOISE if unit.is_equivalent(step.unit)]
     return round(-np.log10(least[0])) if least else 10
 
 
 def _quiet(value: u.Quantity) -> Array:
-    """Give the numbers, with zero for those that are only noise."""
+    """Return the numbers, with zero for those that are only noise."""
     return np.where(abs(value.value) < 10.0 ** -_decimals(value.unit), 0.0, value.value)
 
 
 def _small(error: u.Quantity) -> u.Quantity:
-    """Give the error of a coordinate in arcseconds or seconds, as it was fitted."""
+    """Return the error of a coordinate in arcseconds or seconds, as it was fitted."""
     if not isinstance(error, Angle):
         return error
     return 3600 * error.value * (u.arcsec if error.unit == u.deg else u.s)
 
 
 def residual_column(residuals: u.Quantity) -> u.Quantity:
-    """Give residuals for a table: without rounding noise, and masked where NaN."""
+    """Return residuals for a table: without rounding noise, and masked where NaN."""
     return masked_where_nan(_quiet(residuals) * residuals.unit)
 
 
@@ -207,7 +207,7 @@ class Fit:
 
 
 def as_angles(fit: Fit, units: Mapping[str, u.UnitBase]) -> Fit:
-    """Give the unknowns that are coordinates as Angles, in degrees or in hours."""
+    """Return the unknowns that are coordinates as Angles, in degrees or in hours."""
 
     def changed(part: Mapping[str, u.Quantity]) -> dict[str, u.Quantity]:
         return {n: Angle(v, units[n]) if n in units else v for n, v in part.items()}

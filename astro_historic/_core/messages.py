@@ -97,7 +97,7 @@ def look_up(kind: str, name: str, known: Mapping[str, T]) -> T:
 
 
 def pip_install(extra: str) -> str:
-    """Give the command that installs one of the package's extras."""
+    """Return the command that installs one of the package's extras."""
     return f"pip install 'astro-historic[{extra}]'"
 
 

@@ -19,7 +19,7 @@ def without_accents(text: str) -> str:
 
 
 def distinct_in_order(cells: Sequence[Key]) -> tuple[list[Key], Array]:
-    """Give the distinct cells as they first appear, and which of them each cell is."""
+    """Get the distinct cells as they first appear, and which of them each cell is."""
     numbers = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
     return list(numbers), np.fromiter(map(numbers.__getitem__, cells), int, len(cells))
 

@@ -17,7 +17,7 @@ _MOST_ITERATIONS = 30
 
 
 def column(values: Any) -> Array:
-    """Give numbers the shape to scale vectors."""
+    """Return numbers the shape to scale vectors."""
     return np.asarray(values)[..., np.newaxis]
 
 
@@ -34,7 +34,7 @@ def scaled(vectors: Array, factor: Any) -> Array:
 
 
 def dot(a: Array, b: Array) -> Array:
-    """Give the scalar product."""
+    """Return the scalar product."""
     return np.einsum("...i,...i->...", a, b)
 
 
@@ -44,12 +44,12 @@ def components(vectors: Array) -> tuple[Array, Array, Array]:
 
 
 def length(vectors: Array) -> Array:
-    """Give the length."""
+    """Return the length."""
     return np.sqrt(dot(vectors, vectors))
 
 
 def split(vectors: Array) -> tuple[Array, Array]:
-    """Give the length and the unit vector, which is zero for a zero vector."""
+    """Return the length and the unit vector, which is zero for a zero vector."""
     size = length(vectors)
     return size, scaled(vectors, 1 / (size + 1e-300))
 
@@ -70,7 +70,7 @@ def unrotated(matrix: Array, vectors: Array) -> Array:
 
 
 def sin_cos(angle: Array) -> tuple[Array, Array]:
-    """Give the sine and cosine for the price of one tangent."""
+    """Return the sine and cosine for the price of one tangent."""
     tan = np.tan(0.5 * angle)
     factor = 1 / (1 + tan * tan)
     return 2 * tan * factor, (1 - tan) * (1 + tan) * factor
@@ -82,19 +82,19 @@ def angle_of(y: Array, x: Array) -> Array:
 
 
 def direction_of(lon: Array, lat: Array) -> Array:
-    """Give the unit vector for a longitude and a latitude."""
+    """Return the unit vector for a longitude and a latitude."""
     (sin_lon, cos_lon), (sin_lat, cos_lat) = sin_cos(lon), sin_cos(lat)
     return vector(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
 
 
 def angles_of(vectors: Array) -> tuple[Array, Array]:
-    """Give the longitude, from -π to π, and the latitude."""
+    """Return the longitude, from -π to π, and the latitude."""
     x, y, z = components(vectors)
     return angle_of(y, x), np.arctan(z / (np.sqrt(x * x + y * y) + 1e-300))
 
 
 def displaced(direction: Array, shift: Array) -> Array:
-    """Give the direction of a unit vector plus a small vector."""
+    """Return the direction of a unit vector plus a small vector."""
     return normalized(direction + shift)
 
 
@@ -105,14 +105,14 @@ def undisplaced(direction: Array, shift: Array) -> Array:
 
 
 def east_and_north(lon: Array, lat: Array) -> tuple[Array, Array]:
-    """Give the unit vectors along which longitude and latitude grow."""
+    """Return the unit vectors along which longitude and latitude grow."""
     (sin_lon, cos_lon), (sin_lat, cos_lat) = sin_cos(lon), sin_cos(lat)
     east = vector(-sin_lon, cos_lon, 0.0)
     return east, vector(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
 
 
 def axes_at(direction: Array) -> tuple[Array, Array]:
-    """Give the unit vectors to the east and to the north of directions."""
+    """Return the unit vectors to the east and to the north of directions."""
     x, y, z = components(direction)
     x = x + 1e-30  # on the pole itself, the meridian is that of 0h
     across = np.hypot(x, y)

@@ -134,7 +134,7 @@ def option(name: str, value: Any = ...) -> Message:
 
 
 def in_python(python: str, command: str = "") -> Message:
-    """Give words for a user of Python, and others or none for the command line."""
+    """Return words for a user of Python, and others or none for the command line."""
     return Message(PythonOnly(python, command))
 
 

@@ -85,7 +85,7 @@ class Timepiece:
         return self._days * gain / (1 + gain / erfa.DAYSEC)
 
     def elapsed(self, correction: Any, near: Time, seconds: Any) -> Array:
-        """Give the seconds from each face value to the instant that it marks.
+        """Return the seconds from each face value to the instant that it marks.
 
         ``near`` is a guess of those instants, ``seconds`` after the face values.
         """
@@ -114,7 +114,7 @@ def clock_readings(
 
 
 def universal(instant: Time, reduction: Reduction) -> Time:
-    """Give instants in UT1, by the reduction's Delta T."""
+    """Return instants in UT1, by the reduction's Delta T."""
     jd1, jd2, _ = np.broadcast_arrays(
         *Instants(instant, reduction.delta_t).ut1, instant.jd1
     )

@@ -143,7 +143,7 @@ class Targets:
         return self._named | (self._distance < SOLAR_SYSTEM_AU)
 
     def place(self, frame: type, seconds: Any, **attributes: Any) -> tuple[Array, ...]:
-        """Give longitude, latitude and distance in a dated frame, without air."""
+        """Return longitude, latitude and distance in a dated frame, without air."""
         tt = later(self.time, seconds)
         for rows, data in self._printed:
             printed = HistoricApparent(data, obstime=tt[rows], reduction=self.reduction)

@@ -67,7 +67,7 @@ def has_motion(star: SkyCoord) -> bool:
 
 
 def moved(star: SkyCoord, time: Time) -> Unpacked:
-    """Give a star in the ICRS at some dates, by the rule of every instrument.
+    """Return a star in the ICRS at some dates, by the rule of every instrument.
 
     A star with a proper motion goes from its epoch, its ``obstime``, to each date.
     Moving a star sets its epoch, so none is moved twice. One without a motion stays.
@@ -83,5 +83,5 @@ def moved(star: SkyCoord, time: Time) -> Unpacked:
 
 
 def moved_to(star: SkyCoord, jd: Array) -> Unpacked:
-    """Give a star in the ICRS at some Julian dates."""
+    """Return a star in the ICRS at some Julian dates."""
     return moved(star, Time(jd, format="jd", scale="tt"))

@@ -30,15 +30,15 @@ class Groups:
         return np.bincount(self.of_row, enters).astype(int)
 
     def total(self, values: Array) -> Array:
-        """Give the sum."""
+        """Return the sum."""
         return np.bincount(self.of_row, self._weights * np.nan_to_num(values))
 
     def mean(self, values: Array) -> Array:
-        """Give the mean."""
+        """Return the mean."""
         return self.total(values) / self.total(np.isfinite(values))
 
     def mean_angle(self, angles: Array) -> tuple[Array, Array]:
-        """Give the mean across 0° and 360°, and the residuals; refuse a stray one."""
+        """Return the mean across 0° and 360°, and the residuals; refuse a stray one."""
         rough = np.arctan2(self.mean(np.sin(angles)), self.mean(np.cos(angles)))
         offsets = wrap(angles - rough[self.of_row])
         refuse(
@@ -50,13 +50,13 @@ class Groups:
         return mean, wrap(angles - mean[self.of_row])
 
     def error(self, residuals: Array) -> Array:
-        """Give the standard error of the mean, NaN for a single value."""
+        """Return the standard error of the mean, NaN for a single value."""
         rows = self.count(residuals)
         return np.sqrt(self.mean(residuals**2) / np.where(rows > 1, rows - 1, np.nan))
 
 
 def rows_by_group(groups: Array, chosen: Array, key: Array) -> Iterator[Array]:
-    """Give the chosen rows of each group, in the order of a key."""
+    """Return the chosen rows of each group, in the order of a key."""
     rows = np.flatnonzero(chosen)
     rows = rows[np.lexsort((key[rows], groups[rows]))]
     if len(rows):
@@ -98,6 +98,6 @@ class WeightedByErrors(Groups):
         self._weights = weights * factor
 
     def error(self, residuals: Array) -> Array:
-        """Give the standard error of the mean; a single measure keeps its own."""
+        """Return the standard error of the mean; a single measure keeps its own."""
         scatter = super().error(residuals)
         return np.where(np.isnan(scatter), self.mean(self._errors), scatter)

@@ -35,7 +35,7 @@ SIDES = {"precedes": 1.0, "follows": -1.0}
 
 
 def sides_of(words: Any) -> Array:
-    """Give +1 where the declination axis precedes and -1 where it follows."""
+    """Return +1 where the declination axis precedes and -1 where it follows."""
     text = np.asarray(np.ma.filled(words, "")).astype(str, copy=False)
     side = np.select([text == word for word in SIDES], list(SIDES.values()), np.nan)
     untidy = np.isnan(side)
@@ -49,7 +49,7 @@ def sides_of(words: Any) -> Array:
 
 
 def _own_epoch(coord: Any) -> Time | None:
-    """Give the ``obstime`` of a coordinate, unless the FK4 has taken its equinox."""
+    """Return the ``obstime`` of a coordinate, unless the FK4 has taken its equinox."""
     frame = getattr(coord, "frame", coord)
     has_own = "obstime" in getattr(frame, "frame_attributes", ())
     is_default = has_own and frame.is_frame_attr_default("obstime")
@@ -126,7 +126,7 @@ class InputTable:
     def numbers(
         self, name: str, unit: Any, blank: float = np.nan, bare: Any = None
     ) -> Array:
-        """Give a column in a unit, with ``blank`` where it is empty or absent.
+        """Return a column in a unit, with ``blank`` where it is empty or absent.
 
         Angles may be text, and ``bare`` is their unit where none is written.
         """
@@ -143,7 +143,7 @@ class InputTable:
         return values if np.isnan(blank) else np.where(np.isnan(values), blank, values)
 
     def errors(self, measure: str, unit: Any = u.rad) -> Array | None:
-        """Give the stated standard errors of a measure such as "ra", if there are any.
+        """Get the stated standard errors of a measure such as "ra", if there are any.
 
         They are arcs on the sky, to which those in seconds of time are converted.
         """
@@ -166,23 +166,23 @@ class InputTable:
         return np.nan_to_num(dec)
 
     def text(self, name: str) -> Array:
-        """Give a column as text, with '' where it is empty or absent."""
+        """Return a column as text, with '' where it is empty or absent."""
         return as_text(self[name]) if name in self else np.full(len(self), "")
 
     def filled(self, name: str, unit: u.UnitBase) -> Array:
-        """Give a column in a unit, and refuse its empty cells."""
+        """Return a column in a unit, and refuse its empty cells."""
         self.require([name], "every row")
         values = self.numbers(name, unit)
         refuse(np.isnan(values), f"{name} is missing")
         return values
 
     def revolutions(self, name: str) -> Array:
-        """Give a column of screw readings, which may carry astropy's unit cycle."""
+        """Return a column of screw readings, which may carry astropy's unit cycle."""
         is_cycles = getattr(self.table[name], "unit", None) == u.cycle
         return self.numbers(name, u.cycle if is_cycles else u.one)
 
     def weather(self, purpose: str, *, blanks: bool = False) -> dict[str, u.Quantity]:
-        """Give pressure and temperature; with ``blanks``, NaN for an empty cell.
+        """Return pressure and temperature; with ``blanks``, NaN for an empty cell.
 
         A pressure that no barometer shows is refused; 0 stands for no air.
         """
@@ -199,7 +199,7 @@ class InputTable:
         return celsius
 
     def celsius_of(self, rows: Any) -> Array:
-        """Give the temperature, which some rows must have."""
+        """Return the temperature, which some rows must have."""
         refuse(np.isnan(self._celsius_or_nan) & rows, "temperature is missing")
         return self._celsius_or_nan
 
@@ -216,7 +216,7 @@ class InputTable:
     def times(
         self, name: str = "time", *, rows: Any = None, local: bool = False
     ) -> Time:
-        """Give a column of times, or some rows of it, and refuse its empty cells.
+        """Return a column of times, or some rows of it, and refuse its empty cells.
 
         Text is Greenwich civil time. So it is refused for the readings of a ``local``
         clock, where it would be taken for what it is not.
@@ -241,7 +241,7 @@ class InputTable:
         return self.times(self.find("obstime") or "time")
 
     def epochs(self, coordinate: str = "") -> Array | None:
-        """Give each row's date as a Besselian year, or NaN; None if no column has any.
+        """Get each row's date as a Besselian year, or NaN; None if no column has any.
 
         The true time goes first, then the epoch of "ra" or "dec" if one is asked for,
         the common ``epoch``, the epoch of the other coordinate, that of ``coord``, and
@@ -278,7 +278,7 @@ class InputTable:
         return SkyCoord(self["coord"], copy=False)
 
     def angle_equinox(self) -> Time | None:
-        """Give the equinox of a pair's position angles, or None if it is not stated."""
+        """Get the equinox of a pair's position angles, or None if it is not stated."""
         if "equinox" in self.table.meta:
             return one_date(self.table.meta["equinox"], "equinox")
         if (coord := self.coord) is not None and hasattr(coord.frame, "equinox"):
@@ -289,7 +289,7 @@ class InputTable:
         return Time(years[0], format="byear")
 
     def equinoxes(self) -> Array | None:
-        """Give the equinox of each row's printed position as a Besselian year, or NaN.
+        """Get the equinox of each row's printed position as a Besselian year, or NaN.
 
         It is that of the column ``equinox``, or else of the metadata; None if neither
         has one. The position in ``coord`` has the equinox of its own frame.
@@ -322,7 +322,7 @@ def year_column(cells: Any, name: str) -> Array:
 
 
 def weights_of(table: InputTable, *measures: Array, name: str = "weight") -> Array:
-    """Give the weight of each row: 1 without the column, 0 where a measure is NaN."""
+    """Return the weight of each row: 1 without the column, 0 where a measure is NaN."""
     given = np.isfinite(sum(measures, np.zeros(len(table))))
     name = table.find(name) or name
     weights = np.where(given, table.numbers(name, u.one) if name in table else 1, 0.0)
@@ -338,14 +338,14 @@ def weights_in(table: InputTable, measure: str, values: Array) -> Array:
 
 
 def labels(table: InputTable, name: str) -> Array:
-    """Give a column of names as text, and refuse its empty cells."""
+    """Return a column of names as text, and refuse its empty cells."""
     text = as_text(table[name])
     refuse(text == "", f"{name} is missing")
     return text
 
 
 def words(table: InputTable, name: str, meanings: Mapping[str, float]) -> Array:
-    """Give the number that each word of a column stands for; '' is an empty cell."""
+    """Return the number that each word of a column stands for; '' is an empty cell."""
     text = as_text(table[name])
     clean = np.char.lower(text)
     unknown = ~np.isin(clean, list(meanings))
@@ -356,7 +356,7 @@ def words(table: InputTable, name: str, meanings: Mapping[str, float]) -> Array:
 
 
 def flags(table: InputTable, name: str, *, blank: bool | Array) -> Array:
-    """Give a column of booleans, with ``blank`` where it is empty or absent."""
+    """Return a column of booleans, with ``blank`` where it is empty or absent."""
     if name not in table:
         return np.full(len(table), blank)
     if table[name].dtype.kind in "US":  # as a spreadsheet has them
@@ -375,7 +375,7 @@ def flags(table: InputTable, name: str, *, blank: bool | Array) -> Array:
 def groups(
     table: InputTable, by: str | Sequence[str], stem: str, used: Array
 ) -> dict[str, Array]:
-    """Give the rows of each group in use, under the name of its unknown."""
+    """Return the rows of each group in use, under the name of its unknown."""
     table.require(listed(by), "telling the groups apart")
     if not used.any():
         raise ValueError(
@@ -388,18 +388,18 @@ def groups(
 
 
 def within(rows: Mapping[str, Array], values: Array) -> Array:
-    """Give NaN for the rows of a group that is not in use, since it has no unknown."""
+    """Get NaN for the rows of a group that is not in use, since it has no unknown."""
     return np.where(sum(rows.values()), values, np.nan)
 
 
 def place_of(table: InputTable, purpose: str) -> tuple[Array, Array]:
-    """Give the hour angle and the declination of each row."""
+    """Return the hour angle and the declination of each row."""
     table.require(["ha", "dec"], purpose)
     return table.filled("ha", u.rad), table.filled("dec", u.rad)
 
 
 def culminations(table: InputTable, default: float) -> Array:
-    """Give the hour angle that the column ``culmination`` names for each row."""
+    """Return the hour angle that the column ``culmination`` names for each row."""
     if "culmination" not in table:
         return np.full(len(table), default)
     return words(table, "culmination", {"upper": 0.0, "lower": np.pi, "": default})

@@ -90,7 +90,7 @@ def with_working(
 
 
 def mean_coord(direction: Array, frame: HistoricMean) -> SkyCoord:
-    """Give directions as a SkyCoord, masked where they are NaN."""
+    """Return directions as a SkyCoord, masked where they are NaN."""
     masked = bool(np.isnan(direction).any())
     data = pack(Unpacked(Place(direction), None, None, masked))
     return SkyCoord(frame.realize_frame(data))

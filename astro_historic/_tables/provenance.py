@@ -48,7 +48,7 @@ def note(**entries: str) -> None:
 
 
 def tables_of(result: Any) -> list[Table]:
-    """Give the tables that a result is, or holds; the chief one first."""
+    """Return the tables that a result is, or holds; the chief one first."""
     if isinstance(result, Table):
         return [result]
     if isinstance(result, list | tuple) and result and isinstance(result[0], Table):
@@ -58,7 +58,7 @@ def tables_of(result: Any) -> list[Table]:
 
 
 def reductions_in(thing: Any) -> Iterator[Reduction]:
-    """Give the reductions that a reduction, a coordinate or a table carries."""
+    """Return the reductions that a reduction, a coordinate or a table carries."""
     if isinstance(thing, Table):
         for column in thing.itercols():
             yield from reductions_in(column)
@@ -75,7 +75,7 @@ def _catalogues_by_epoch(stars: SkyCoord) -> list[str]:
 
 
 def sources_in(thing: Any) -> Iterator[str]:
-    """Give the sources that a result, a coordinate or a collection of them records."""
+    """Get the sources that a result, a coordinate or a collection of them records."""
     if isinstance(thing, SkyCoord):
         yield from (thing.info.meta or {}).get("sources") or _catalogues_by_epoch(thing)
     elif isinstance(thing, Mapping | list | tuple) and len(thing) <= _MOST_PARTS:

@@ -73,7 +73,7 @@ def _steps(historic: Reduction, against: Reduction) -> list[Reduction]:
 def _places(
     coord: Any, frame: Any, against: Reduction
 ) -> tuple[BaseCoordinateFrame, list[Array]]:
-    """Give the frame as merged, and a star's direction in it at each step."""
+    """Return the frame as merged, and a star's direction in it at each step."""
     coord = _star_for(coord, frame)
     historic = in_historic_frame(coord, frame).frame
     last = unpack(historic.data).place.direction

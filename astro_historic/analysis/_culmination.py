@@ -13,14 +13,14 @@ from ..frames._motion import apply_proper_motion
 
 
 def at_date(star: SkyCoord, time: Time) -> SkyCoord:
-    """Give a star's place at a date, moving it there if it has a motion."""
+    """Return a star's place at a date, moving it there if it has a motion."""
     if star.obstime is None or not has_motion(star):
         return star
     return apply_proper_motion(star, time)
 
 
 def next_culmination(star: SkyCoord, location: EarthLocation, after: Time) -> Time:
-    """Give the first upper culmination after each time, in UT1."""
+    """Return the first upper culmination after each time, in UT1."""
     jd = nominal_jd(after)
     for first in (True, False):
         time = Time(jd, format="jd", scale="ut1")

@@ -58,7 +58,7 @@ def _ut1(jd: Any) -> Time:
 
 
 def _times(text: str, star: SkyCoord, location: EarthLocation) -> tuple[Time, str]:
-    """Give the times that a date stands for, and say what they are."""
+    """Return the times that a date stands for, and say what they are."""
     is_year = re.fullmatch(r"\d{4}", text)
     try:
         if not text[:1].isdigit():

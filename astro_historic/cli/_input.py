@@ -161,7 +161,7 @@ def _time_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_input(arguments: argparse.Namespace, **more: Any) -> tuple[QTable, np.ndarray]:
-    """Give the input and the file's number for each row; ``more`` is for `Options`."""
+    """Get the input and the file's number for each row; ``more`` is for `Options`."""
     path = arguments.file
     options = Options(
         column_units=dict(arguments.unit),

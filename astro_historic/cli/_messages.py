@@ -22,7 +22,7 @@ def printable(line: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Give '1 row' or '2 rows'."""
+    """Return '1 row' or '2 rows'."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
@@ -75,7 +75,7 @@ class Progress:
 
     @classmethod
     def blank(cls) -> str:
-        """Give the text that wipes the bar."""
+        """Return the text that wipes the bar."""
         return f"\r{' ' * cls._shown}\r" if cls._shown else ""
 
     def step(self, label: str) -> None:

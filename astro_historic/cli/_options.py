@@ -57,7 +57,7 @@ def named_reduction(text: str) -> Reduction:
 
 
 def chosen_reduction(arguments: argparse.Namespace) -> Reduction | None:
-    """Give the reduction that the options name, if they name one."""
+    """Return the reduction that the options name, if they name one."""
     changes = {t: getattr(arguments, t) for t in THEORIES if getattr(arguments, t)}
     if not changes and arguments.reduction is None:
         return None
@@ -66,7 +66,7 @@ def chosen_reduction(arguments: argparse.Namespace) -> Reduction | None:
 
 
 def reduction_or_default(arguments: argparse.Namespace) -> Reduction:
-    """Give the reduction that the options name, or else Bessel's."""
+    """Return the reduction that the options name, or else Bessel's."""
     return chosen_reduction(arguments) or Reduction.get("bessel")
 
 

@@ -58,7 +58,7 @@ def add_figure_options(parser: Any, command: str) -> None:
 
 
 def figure_target(arguments: argparse.Namespace) -> tuple[Path, bool]:
-    """Give the figure's path and whether to replace it, before the work is done."""
+    """Return the figure's path and whether to replace it, before the work is done."""
     path = arguments.figure or arguments.default_figure
     overwrite = arguments.overwrite or arguments.figure is None
     check_target(path, overwrite or getattr(arguments, "explain", False))

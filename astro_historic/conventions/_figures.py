@@ -192,7 +192,7 @@ def split_parts(shape: str) -> list[Part]:
 
 
 def by_shape(texts: Sequence[str]) -> Iterator[tuple[str, Array, Array]]:
-    """Give each shape, with its rows and their digits."""
+    """Return each shape, with its rows and their digits."""
     if max(map(len, texts), default=0) > LONGEST:
         texts = [text[: LONGEST + 1] for text in texts]
     array = np.array(texts, dtype=str)
@@ -285,7 +285,7 @@ class Texts:
         raise TranscriptionError(listing(found, name_index), found)
 
     def restore(self, values: Array) -> Any:
-        """Give values for the items the shape and the mask of the input."""
+        """Return values for the items the shape and the mask of the input."""
         full = np.full(self.shape, np.nan)
         full[self.present] = values
         return full if self.mask is None else Masked(full, ~self.present)

@@ -1,7 +1,7 @@
 # The fixed-width layouts of the machine-readable files of nine catalogues.
 #
 # The Bonner Durchmusterung is the CDS's I/122; the others were keyed in by the GAVO Data
-# Center (ARIGFH). The columns were inferred from the figures. The class Layout in
+# Center (ARIGFH). The columns were inferred from the digits. The class Layout in
 # io/reading/formats/_catalogues.py says what each entry means.
 
 # Henderson's reduction.

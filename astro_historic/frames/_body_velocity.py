@@ -59,7 +59,7 @@ def drift_of(
     target: BaseCoordinateFrame,
     coordinates: dict[str, Array],
 ) -> Drift | None:
-    """Give the drift of a transform, if it has a moving body and a dated frame."""
+    """Return the drift of a transform, if it has a moving body and a dated frame."""
     is_moving = "north" in coordinates or "radial" in coordinates
     is_dated = isinstance(source, DATED_FRAMES) or isinstance(target, DATED_FRAMES)
     if not (is_moving and is_dated and "distance" in coordinates):

@@ -86,7 +86,7 @@ def _rates(data: c.BaseRepresentation, lat: Array) -> dict[str, Array]:
 def coordinates_of(
     data: c.BaseRepresentation,
 ) -> tuple[dict[str, Array], u.UnitBase | None, bool]:
-    """Give a representation's numbers, its unit of length, and whether it is masked.
+    """Return a representation's numbers, its unit of length, and whether it is masked.
 
     The numbers are ``lon`` and ``lat`` in degrees, and those of ``distance``, ``east``,
     ``north`` and ``radial`` that it has. A distance without a unit counts as none.
@@ -124,7 +124,7 @@ def unpack(data: c.BaseRepresentation) -> Unpacked:
 
 
 def carry(function: Callable[[Place], Place], place: Place, motion: Motion) -> Motion:
-    """Give a star's own motion as it appears after a map of places."""
+    """Return a star's own motion as it appears after a map of places."""
     if motion.proper is None:
         return motion
     direction, distance = place

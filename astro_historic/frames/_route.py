@@ -34,7 +34,7 @@ _SAME_DAYS = 1e-9
 
 
 def attributes_of(frame: BaseCoordinateFrame) -> dict[str, Any]:
-    """Give a frame's attributes, and refuse a frame that lacks one."""
+    """Return a frame's attributes, and refuse a frame that lacks one."""
     values = {name: getattr(frame, name) for name in frame.frame_attributes}
     for name, value in values.items():
         if value is None:
@@ -110,7 +110,7 @@ class Route:
             self.stages = {step: stage for step, stage in legs.items() if stage}
 
     def rows(self, block: Block) -> Self:
-        """Give the route for a block of its rows."""
+        """Return the route for a block of its rows."""
         part = copy(self)
         part.stages = {step: stage.rows(block) for step, stage in self.stages.items()}
         part._turn = block.of(self._turn, 2)

@@ -122,5 +122,5 @@ class HistoricExtension(Extension):
 
 
 def extensions() -> list[Extension]:
-    """Give the extensions of the entry point."""
+    """Return the extensions of the entry point."""
     return [HistoricExtension()]

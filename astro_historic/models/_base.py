@@ -80,6 +80,6 @@ def is_ours(model: Model) -> bool:
 
 
 def tt_of(time: Any) -> Array:
-    """Give the Julian date in TT of a user's time, in its shape, NaN where masked."""
+    """Return the Julian date in TT of a user's time, in its shape, NaN where masked."""
     time = as_time(time)
     return Instants(time).tt + 0.0 * nominal_jd(time)

@@ -92,7 +92,7 @@ class Precession(Model, ABC):
         return -axis[..., 2], axis[..., 1]
 
     def _preface(self, year: float) -> str:
-        """Give m, n and the obliquity for a year, with their changes."""
+        """Return m, n and the obliquity for a year, with their changes."""
         jd = np.add(*erfa.epb2jd(year + np.array([-1.0, 0.0, 1.0])))
         m, n = self._annual(jd)
         obliquity = self.obliquity(jd) / ARCSEC

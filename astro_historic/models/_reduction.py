@@ -240,7 +240,7 @@ def _catalogue(name: str) -> Reduction:
 
 
 def school_of(reduction: Reduction) -> Reduction:
-    """Give a reduction without its system, under the name of its school if any."""
+    """Return a reduction without its system, under the name of its school if any."""
     if reduction.system is None:
         return reduction
     bare = reduction.replace(system=None)

@@ -14,7 +14,7 @@ from .._core.vectors import vector
 
 
 def horizon_matrix(latitude: Array) -> Array:
-    """Give the matrix from the hour-angle axes to north, east and the zenith."""
+    """Return the matrix from the hour-angle axes to north, east and the zenith."""
     sin, cos = np.sin(latitude), np.cos(latitude)
     rows = vector(-sin, 0.0, cos), np.array([0.0, 1.0, 0.0]), vector(cos, 0.0, sin)
     return np.stack(np.broadcast_arrays(*rows), axis=-2)
@@ -38,7 +38,7 @@ class Site:
         self.zenith = self.to_horizon[..., 2, :]
 
     def rows(self, block: Block) -> "Site":
-        """Give the site for a block of its rows."""
+        """Return the site for a block of its rows."""
         if np.ndim(self.latitude) == 0:
             return self
         part = copy(self)

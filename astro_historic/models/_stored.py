@@ -85,7 +85,7 @@ def reduction_from(record: Mapping[str, Any]) -> Reduction:
 
 
 def reduction_line(reduction: Reduction) -> str:
-    """Give a reduction as a named one with changes: "bessel/nutation=modern"."""
+    """Return a reduction as a named one with changes: "bessel/nutation=modern"."""
     values = _parameters(reduction)
 
     def from_base(name: str) -> str:

@@ -31,7 +31,7 @@ def _points(view: str, years: Array, arc: Array, angle: Array) -> Array:
 
 
 def _years(view: str, orbit: VisualOrbit, epochs: Array) -> Array:
-    """Give the dates at which to draw the orbit."""
+    """Return the dates at which to draw the orbit."""
     if view != "sky":
         return np.linspace(epochs.min() - 0.5, epochs.max() + 0.5, 1000)
     # Even steps in the eccentric anomaly keep the turn at periastron smooth.

@@ -19,7 +19,7 @@ _MOST_NAMES = 30
 
 
 def _ellipses(places: Any, axes: Array) -> Array:
-    """Give the outlines of the error ellipses in arcminutes; ``axes`` project them."""
+    """Get the outlines of the error ellipses in arcminutes; ``axes`` project them."""
     east, north = (plain(places[f"error_{n}"], u.arcmin, n) for n in ("ra", "dec"))
     shared = np.clip(np.asarray(places["correlation"]), -1, 1)
     turn = np.linspace(0, 2 * np.pi, 49)[:, np.newaxis]

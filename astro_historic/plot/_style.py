@@ -35,7 +35,7 @@ def legend_above_data(ax: "Axes", ncols: int) -> None:
 
 
 def current_axes(ax: "Axes | None") -> "Axes":
-    """Give the Axes, or pyplot's current one."""
+    """Return the Axes, or pyplot's current one."""
     if ax is not None:
         return ax
     try:

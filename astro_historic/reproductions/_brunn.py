@@ -21,7 +21,7 @@ _AIR = barometer(751.5 * u.mm), 48.75 * deg_F
 
 
 def _shift(ha: u.Quantity, dec: u.Quantity, order: int) -> Any:
-    """Give the refraction in declination at Berlin, in the air of Bessel's tables."""
+    """Return the refraction in declination at Berlin, in the air of Bessel's tables."""
     return models.brunn_shift(ha, dec, site("berlin"), *_AIR, order=order)[1]
 
 

@@ -58,7 +58,7 @@ def tally(table: Table) -> list[list[Any]]:
 
 
 def decimals(tolerance: float) -> int:
-    """Give the decimals to show of a computed figure: one more than its tolerance."""
+    """Return the decimals to show of a computed figure: one more than its tolerance."""
     return max(1 - math.floor(math.log10(tolerance * 1.000001)), 0)
 
 

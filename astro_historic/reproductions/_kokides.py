@@ -24,7 +24,7 @@ _HIS = Reduction.get("bessel").replace(nutation="peters")
 _RATE = "arcsec / yr"
 _SUMS = "his normal equations differ a little from the sums of his rows"
 _ROUNDED = "the epoch is printed to 0.1 year, and the right ascension is a stand-in"
-_BRADLEY = "Bradley's declination of β Draconis, from his place for 1830"
+_BRADLEY = "Bradley's declination of β Draconis, from his mean place for 1830"
 
 # Ω: P in minutes of arc, and log p.
 _TABLE = {
@@ -63,7 +63,10 @@ _PRINTED: dict[str, dict[str, Any]] = {
 # -cz by his own formula, where he prints something else and carries it forward.
 _NUTATION_SLIPS = {1838.2: -0.021, 1838.0: -0.021, 1855.7: -0.023}
 _NUTATION_DOUBTS = {
-    ("θ UMa", 1844.4): (0.008, "his place for 1840 needs -0.012, which is neither"),
+    ("θ UMa", 1844.4): (
+        0.008,
+        "his mean place for 1840 needs -0.012, which is neither",
+    ),
     ("β Dra", 1806.8): (0.018, "a quarter of a year in the epoch would explain it"),
 }
 # The epochs of the places for 1830 that do not follow from his catalogue places and K
@@ -121,7 +124,7 @@ def _to_1830(
         note, reached = "Hipparcos' right ascension stands in for his", 0.05
         if row["epoch"] in _UNEXPLAINED[label]:
             note, reached = (
-                "it does not follow from the catalogue's place as read",
+                "it does not follow from the catalogue's position as read",
                 0.65,
             )
         figure = _figure(
@@ -153,7 +156,7 @@ def _nutation(label: str, reduced: QTable) -> Iterator[Figure]:
             figure = figure._replace(
                 note=f"his own formula and z give {value}",
                 should_be=value,
-                carried="his place for 1840",
+                carried="his mean place for 1840",
             )
         elif doubt := _NUTATION_DOUBTS.get((label, row["epoch"])):
             figure = figure._replace(reached=doubt[0], note=doubt[1])
@@ -204,12 +207,12 @@ def _star(name: str, label: str, **printed: Any) -> Iterator[Figure]:
 
     found = solve(raw, equinox="B1830").coord.pm_dec.to_value(_RATE) - printed["first"]
     row = _figure(
-        f"{label}, Δm from the catalogues' own places",
+        f"{label}, Δm from the catalogues' own positions",
         printed["correction"],
         found,
         0.0005,
         _RATE,
-        note="some of his places for 1830 are up to 0.6 arcsec "
+        note="some of his mean places for 1830 are up to 0.6 arcsec "
         "from what the catalogues give as read; this is within his standard error",
         reached=printed["errors"][0] / PROBABLE_OVER_STANDARD,
         kind=REPEAT,

@@ -25,7 +25,7 @@ def reduced_measures() -> QTable:
 
 
 def against_hipparcos() -> QTable:
-    """Give each star's mean measure, and Bessel minus Hipparcos at 1840.
+    """Return each star's mean measure, and Bessel minus Hipparcos at 1840.
 
     ``along`` is the residual in distance and ``across`` that in position angle, as
     an arc. Both sides count from their own η, so its place drops out.

@@ -18,7 +18,7 @@ def worst_row(
     unit: str,
     note: str = "",
 ) -> Figure:
-    """Give the row that agrees least, so that all agree if it does."""
+    """Return the row that agrees least, so that all agree if it does."""
     printed, computed = np.asarray(printed, float), np.asarray(computed, float)
     at = int(np.argmax(np.abs(computed - printed)))  # a NaN comes first
     name = f"{quantity}, worst of {len(printed)} rows: {rows[at]}"

@@ -39,7 +39,7 @@ def _pair(
 
 
 def _constant() -> Iterator[Figure]:
-    """Give the Earth's mean motion during Delambre's light time of 493.2 s."""
+    """Return the Earth's mean motion during Delambre's light time of 493.2 s."""
     found = 360 * 3600 * 493.2 / (_SIDEREAL_YEAR_DAYS * 86400)
     name = "constant of aberration"
     yield Figure(_SOURCE, name, 20.2543, found, 0.00005, "arcsec")

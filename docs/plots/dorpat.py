@@ -13,7 +13,7 @@ vienna = {"vienna": eclipse["location"][1].lon - paris}
 
 
 def seconds(longitude: Angle) -> float:
-    """Give the seconds of time beyond 1h37m."""
+    """Return the seconds of time beyond 1h37m."""
     return (longitude - Angle("1h37m")).hour * 3600
 
 

@@ -29,7 +29,7 @@ then = then.transform_to(catalogue["coord"].frame)
 
 
 def offsets(coord):
-    """Give the places from the first star's, as complex numbers in arcseconds."""
+    """Return the places from the first star's, as complex numbers in arcseconds."""
     arc, angle = coord[0].separation(coord[1:]), coord[0].position_angle(coord[1:])
     return arc.arcsec * np.exp(1j * angle.rad)
 

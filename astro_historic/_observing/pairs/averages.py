@@ -123,7 +123,7 @@ def _angles_alone(table: InputTable, groups: Groups) -> dict[str, Any]:
 def _with_directions(
     table: InputTable, groups: Groups, arc: Array, counts: dict[str, Any]
 ) -> tuple[Array, dict[str, Any]]:
-    """Give the mean separation, and the columns of the mean angles and position."""
+    """Return the mean separation, and the columns of the mean angles and position."""
     names = "separation", "position_angle", "mean_position_angle"
     table.require([*names, "coord"], "the average")
     arcs, angles, half_sums = (table.numbers(name, u.rad) for name in names)
@@ -159,7 +159,7 @@ def _with_directions(
 
 
 def _error_about_line(groups: Groups, values: Array, days: Array) -> Array:
-    """Give the error of the mean from the scatter about an even motion."""
+    """Return the error of the mean from the scatter about an even motion."""
     values = values - groups.mean(values)[groups.of_row]
     rate = np.nan_to_num(groups.total(values * days) / groups.total(days**2))
     misses, count = values - rate[groups.of_row] * days, groups.count(values)
@@ -169,7 +169,7 @@ def _error_about_line(groups: Groups, values: Array, days: Array) -> Array:
 def _dated(
     table: InputTable, groups: Groups, offsets: tuple[Array, Array], targets: Array
 ) -> dict[str, Any]:
-    """Give the mean time, the offsets that hold for it, and the body's name."""
+    """Return the mean time, the offsets that hold for it, and the body's name."""
     time = table.table.columns.get("time")
     if not isinstance(time, Time):
         with suppress(ValueError, TypeError):
@@ -209,11 +209,11 @@ def _dated(
 
 
 def offsets_of(pair: Pair) -> tuple[Array, Array]:
-    """Give the target less the reference in right ascension and in declination."""
+    """Return the target less the reference in right ascension and in declination."""
     (ra, dec), (new_ra, new_dec) = erfa.c2s(pair.reference), erfa.c2s(pair.target)
     return wrap(new_ra - ra), new_dec - dec
 
 
 def _label(column: object) -> np.ndarray:
-    """Give a column as plain values that can be sorted."""
+    """Return a column as plain values that can be sorted."""
     return np.asarray(getattr(column, "value", column))

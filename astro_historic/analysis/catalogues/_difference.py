@@ -33,7 +33,7 @@ _GAIA = {
 
 
 def _spelt_out(given: InputTable) -> QTable:
-    """Give Gaia's columns, or the motions in ``coord``, the names used here."""
+    """Return Gaia's columns, or the motions in ``coord``, the names used here."""
     table, coord = given.table.copy(copy_data=False), given.coord
     if coord is not None and has_motion(coord):
         own = coord if hasattr(coord.frame, "equinox") else coord.icrs

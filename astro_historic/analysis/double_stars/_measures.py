@@ -53,7 +53,7 @@ class Measures(InputTable):
         return flags(self, "ambiguous", blank=False)
 
     def angle_of_one_pair(self, reference: SkyCoord | str | None) -> Array:
-        """Give the angles for J2000; without a star they are taken to be so."""
+        """Return the angles for J2000; without a star they are taken to be so."""
         if "star" in self and len(stars := np.unique(labels(self, "star"))) > 1:
             raise ValueError(
                 f"the table holds {len(stars)} pairs, among them "

@@ -31,7 +31,7 @@ class Measured(NamedTuple):
 
 
 def _as_read(readings: InputTable, index_error: u.Quantity | None) -> Array:
-    """Give the zenith distances corrected for the index only; NaN for an empty cell."""
+    """Get the zenith distances corrected for the index only; NaN for an empty cell."""
     names = [name for name in MEASURES if name in readings]
     if len(names) != 1:
         raise ValueError(

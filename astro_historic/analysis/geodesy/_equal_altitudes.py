@@ -26,7 +26,7 @@ _FARTHEST_DEG = 2
 
 
 def _turn_to_equality(latitude: Array, places: list[tuple[Array, ...]]) -> Array:
-    """Give the least turn of the sky that brings two places to one altitude."""
+    """Return the least turn of the sky that brings two places to one altitude."""
     (first, dec_1, _), (second, dec_2, _) = places
     swing = np.cos(dec_1) * np.exp(1j * first) - np.cos(dec_2) * np.exp(1j * second)
     gap = np.tan(latitude) * (np.sin(dec_2) - np.sin(dec_1))
@@ -41,7 +41,7 @@ def _turn_to_equality(latitude: Array, places: list[tuple[Array, ...]]) -> Array
 
 
 def _hour_angle(latitude: Array, dec: Array, z: Array) -> Array:
-    """Give the size of the hour angle at which a star has a zenith distance."""
+    """Return the size of the hour angle at which a star has a zenith distance."""
     square = np.sin(z / 2) ** 2 - np.sin((latitude - dec) / 2) ** 2
     square = square / (np.cos(latitude) * np.cos(dec))
     refuse((square < 0) | (square > 1), "the body never stands at this altitude")
@@ -139,7 +139,7 @@ def fit_equal_altitudes(
     speed, seconds = clocks[0].speed, np.zeros_like(gained)
 
     def corrections(seconds: Array) -> Array:
-        """Give the correction at the epoch, if each sight was so much later."""
+        """Return the correction at the epoch, if each sight was so much later."""
         rows = zip(clocks, sights, seconds, strict=True)
         return np.array([c.correction(later(s.time, t)) for c, s, t in rows]) + gained
 

@@ -89,7 +89,7 @@ def _work(
 
 
 def _third_side(known: Array, worked: _Worked, guess: Array) -> Array:
-    """Give the latitude for a declination, or the reverse: the triangle is the same."""
+    """Get the latitude for a declination, or the reverse: the triangle is the same."""
     sin, cos = np.sin(known), np.cos(known)
     foot = np.arctan2(sin, cos * np.cos(worked.hour_angle))
     across, z = cos * np.sin(worked.hour_angle), worked.zenith_distance

@@ -72,7 +72,7 @@ class Moon:
         return [lon, lat, np.arcsin(sine), np.arcsin(MOON_OVER_EARTH * sine)]
 
     def to_ecliptic(self, ra: Array, dec: Array) -> Array:
-        """Give the unit vector of an apparent place on the ecliptic's axes."""
+        """Return the unit vector of an apparent place on the ecliptic's axes."""
         return rotated(erfa.rx(self.obliquity, np.eye(3)), direction_of(ra, dec))
 
     def __call__(self, seconds: Array) -> Array:

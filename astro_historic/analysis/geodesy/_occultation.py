@@ -59,7 +59,7 @@ class _Geometry:
     def _gap(
         self, wait: Array, trial: Mapping[str, float], turning: bool
     ) -> tuple[Array, Array]:
-        """Give the step from the star to the Moon, and the Moon's radius as a chord.
+        """Return the step from the star to the Moon, and the Moon's radius as a chord.
 
         They are as each station saw them, ``wait`` seconds after its timing.
         """
@@ -75,7 +75,7 @@ class _Geometry:
         return seen - self._star, 2 * np.sin(np.arcsin(np.sin(radius) / distance) / 2)
 
     def late(self, trial: Mapping[str, float], turning: bool = True) -> Array:
-        """Give each timing less the time of its contact; NaN if there was none.
+        """Return each timing less the time of its contact; NaN if there was none.
 
         Unless the Earth is ``turning``, the Moon alone moves to meet the timing.
         """
@@ -90,7 +90,7 @@ class _Geometry:
         return np.where(square < 0, np.nan, -wait)
 
     def to_conjunction(self, trial: Mapping[str, float]) -> Array:
-        """Give the time from each timing to the conjunction that it implies."""
+        """Return the time from each timing to the conjunction that it implies."""
         start = self.seconds - self._stations.farther_east(trial)
         start = start - self.late(trial, turning=False)
         star, wait = angles_of(self._star)[0], np.zeros_like(start)

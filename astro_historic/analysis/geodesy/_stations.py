@@ -100,7 +100,7 @@ class Stations:
         return found
 
     def farther_east(self, longitudes: Mapping[str, float]) -> Array:
-        """Give what each row's longitude exceeds that of its location by."""
+        """Return what each row's longitude exceeds that of its location by."""
         pairs = zip(self._stations, self._held, strict=True)
         trial = np.array([longitudes.get(name, held) for name, held in pairs])
         return (trial - self._assumed)[self._row]

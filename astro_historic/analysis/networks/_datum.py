@@ -20,7 +20,7 @@ def name_stars(names: Array) -> str:
 
 
 def refusal(reason: str) -> ValueError:
-    """Give the error for a network that leaves something unfixed."""
+    """Return the error for a network that leaves something unfixed."""
     return ValueError(f"the network is singular: {reason}")
 
 
@@ -75,7 +75,7 @@ def check_datum(
 
 
 def name_unfixed(loose: Array, names: Array) -> ValueError:
-    """Give the error for the slots that the normal equations leave free."""
+    """Return the error for the slots that the normal equations leave free."""
     of_stars, of_errors = np.split(loose, [-len(SYSTEMATIC)])
     places, motions = np.transpose(of_stars.reshape(-1, 2, 2).any(axis=2))
     parts = [repr(name) for name in np.array(SYSTEMATIC)[of_errors].tolist()]

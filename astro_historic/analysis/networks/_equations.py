@@ -24,7 +24,7 @@ class Sky(NamedTuple):
     systematic: Array
 
     def stepped(self, step: Array) -> "Sky":
-        """Give the sky after a change of every slot."""
+        """Return the sky after a change of every slot."""
         of_stars, of_errors = np.split(step, [-len(SYSTEMATIC)])
         by_slot, (east, north) = of_stars.reshape(-1, SLOTS).T, axes_at(self.place)
         shift = scaled(east, by_slot[0]) + scaled(north, by_slot[1])
@@ -57,7 +57,7 @@ class Equations(NamedTuple):
     half_sums: bool  # the angles are the half sums of those at both stars
 
     def about(self, sky: Sky) -> Linear:
-        """Give the misses and the slopes for a trial sky."""
+        """Return the misses and the slopes for a trial sky."""
         stars = self.start, self.end
         ends = [
             normalized(sky.place[star] + scaled(sky.motion[star], self.years))

@@ -224,7 +224,7 @@ def fit_network(
 def _epoch(
     table: Measures, stars: Stars, epoch: Any, *, fits_motion: bool
 ) -> Time | None:
-    """Give the date of the places, or None if no star is to be moved."""
+    """Return the date of the places, or None if no star is to be moved."""
     if not (stars.moves or fits_motion):
         return None
     if fits_motion and table.jd is None:
@@ -299,7 +299,7 @@ def _free_slots(
 def _observations(
     found: Adjusted, table: Measures, names: Array, equations: Equations
 ) -> QTable:
-    """Give the residuals and flags of each row, before its own columns."""
+    """Return the residuals and flags of each row, before its own columns."""
     residuals = found.normal.residuals / found.linear.lever / ARCSEC
     distance, angle = table.by_row(residuals, np.nan) * u.arcsec
     columns = {

@@ -60,7 +60,7 @@ class Measures(InputTable):
         self.has_errors = bool(np.isfinite(self.stated[self.weights > 0]).any())
 
     def weigh(self, lever: Array) -> Array:
-        """Give the weights of the equations, as arcs in arcseconds."""
+        """Return the weights of the equations, as arcs in arcseconds."""
         weights = self.weights[self.given]
         if not self.has_errors:
             return weights
@@ -115,7 +115,7 @@ class Measures(InputTable):
         return np.where(known, rows[:, 0], -1)
 
     def _end(self, end: str, stars: Stars, fixed: Array) -> Array:
-        """Give the row in ``places`` of the star at one end of each measure."""
+        """Return the row in ``places`` of the star at one end of each measure."""
         for name in end, _ENDS[end]:
             if name in self:
                 return stars.rows_of(labels(self, name), f"the column {name!r}")
@@ -135,7 +135,7 @@ class Measures(InputTable):
         return rows
 
     def equations(self, stars: Stars, fixed: Array, epoch_jd: Any) -> Equations:
-        """Give an equation for each filled cell: the distances, then the angles."""
+        """Return an equation for each filled cell: the distances, then the angles."""
         start, end = (self._end(end, stars, fixed) for end in _ENDS)
         is_filled = self.given.any(axis=0)
         refuse(is_filled & (start == end), "a star is measured from itself")

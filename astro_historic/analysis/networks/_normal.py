@@ -68,7 +68,7 @@ class Normal:
         return whole
 
     def correlations(self, rows: Array) -> Array:
-        """Give the correlations between the residuals of some equations."""
+        """Return the correlations between the residuals of some equations."""
         design = self._design[rows]
         shared = np.eye(len(rows)) - design @ (design @ self.cofactors).T
         return shared / np.sqrt(np.outer(shared.diagonal(), shared.diagonal()))

@@ -32,7 +32,7 @@ def _data(direction: Array, motion: Array | None = None) -> Any:
 
 
 def _carried(direction: Array, start: BaseCoordinateFrame, end: Any) -> Array:
-    """Give directions in another frame."""
+    """Return directions in another frame."""
     if start.is_equivalent_frame(end):
         return direction
     there = start.realize_frame(_data(direction)).transform_to(end)
@@ -85,7 +85,7 @@ class Stars:
         return rows
 
     def at(self, epoch: Time | None) -> Sky:
-        """Give the stars at a date, with the motions that they came with."""
+        """Return the stars at a date, with the motions that they came with."""
         place, motion = self.listed, np.zeros(self.listed.shape)
         if self.moves and epoch is not None:
             jd = nominal_jd(epoch) + np.array([[0], [_STEP_YEARS * erfa.DJY]])
@@ -97,7 +97,7 @@ class Stars:
         return Sky(place, motion / _STEP_YEARS, np.zeros(len(SYSTEMATIC)))
 
     def homeward(self, sky: Sky) -> tuple[Sky, Array]:
-        """Give a sky in the frame of ``places``, and the map of each star's axes."""
+        """Return a sky in the frame of ``places``, and the map of each star's axes."""
         axes = np.stack(axes_at(sky.place))
         points = sky.place + _STEP_RAD * np.stack([0 * axes[0], *axes])
         place, *others = _carried(erfa.pn(points)[1], self.frame, self.home)
@@ -110,7 +110,7 @@ class Stars:
     def results(
         self, sky: Sky, epoch: Time | None, blocks: Array, has_motions: Array | None
     ) -> QTable:
-        """Give the table of adjusted places; ``blocks`` are their covariances.
+        """Return the table of adjusted places; ``blocks`` are their covariances.
 
         ``has_motions`` tells which motions were fitted, if any were.
         """

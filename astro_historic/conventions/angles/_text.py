@@ -149,7 +149,7 @@ def _split_side(shape: str) -> tuple[str, str]:
 
 
 def written_sign(text: str) -> int:
-    """Give 1 or -1 for a figure with a sign or a hemisphere, and 0 without."""
+    """Return 1 or -1 for a figure with a sign or a hemisphere, and 0 without."""
     try:
         side, rest = _split_side(re.sub("[1-9]", "0", simplify(text)))
     except TranscriptionError:
@@ -192,7 +192,7 @@ def _terms(
     in_sign: bool,
     in_arc: bool = False,
 ) -> list[Term]:
-    """Give the worth of each number in seconds of arc."""
+    """Return the worth of each number in seconds of arc."""
     marks = [part.mark.lower() for part in parts]
     if marks[0] == "s" and len(marks) > 1:
         marks[0] = "z"
@@ -246,7 +246,7 @@ def _layout(
 
 
 def minutes_or_seconds(cell: str) -> str | None:
-    """Give a figure without hours or degrees, '2 min' as '2 m'; None for any other.
+    """Return a figure without hours or degrees, '2 min' as '2 m'; None for any other.
 
     Such a figure is arc to astropy, and time to an astronomer.
     """
@@ -261,7 +261,7 @@ def read_angles(
     quadrants: bool = False,
     in_arc: bool = False,
 ) -> tuple[Array, dict[int, str]]:
-    """Give degrees, and why a row is unread: "no unit" if it needs ``unit``.
+    """Return degrees, and why a row is unread: "no unit" if it needs ``unit``.
 
     With ``in_arc``, as in a declination, 5m 8s are minutes and seconds of arc.
     """

@@ -15,7 +15,7 @@ _ORIGIN = {"gregorian": 1721119, "julian": 1721117}
 
 
 def day_number(year: Any, month: Any, day: Any, calendar: str) -> Any:
-    """Give the Julian date at Greenwich noon of a civil day, as an integer.
+    """Return the Julian date at Greenwich noon of a civil day, as an integer.
 
     A day beyond either end of the month runs on into the next or the last.
     """
@@ -27,7 +27,7 @@ def day_number(year: Any, month: Any, day: Any, calendar: str) -> Any:
 
 
 def calendar_date(number: Any, calendar: str) -> tuple[Array, Array, Array]:
-    """Give the year, month and day of a Julian day number."""
+    """Return the year, month and day of a Julian day number."""
     days = np.asarray(number, dtype=np.int64) - _ORIGIN[calendar] - 1
     if calendar == "gregorian":
         centuries = (4 * days + 3) // 146097

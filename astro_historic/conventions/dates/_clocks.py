@@ -30,7 +30,7 @@ def _tt(jd1: Array, jd2: Array) -> Array:
 
 
 def _sidereal_time(jd1: Array, jd2: Array) -> Array:
-    """Give Greenwich apparent sidereal time; the rows of a night share the nutation."""
+    """Get Greenwich apparent sidereal time; the rows of a night share the nutation."""
     tt = _tt(jd1, jd2)
     cell, x = np.divmod(tt * _NODES_A_DAY, 1)
     nodes = np.unique(np.unique(cell)[:, None] + np.arange(-1, 3))
@@ -43,7 +43,7 @@ def _sidereal_time(jd1: Array, jd2: Array) -> Array:
 
 
 def _equation_of_time(jd1: Array, jd2: Array) -> Array:
-    """Give apparent less mean solar time, in days."""
+    """Return apparent less mean solar time, in days."""
     tt = _tt(jd1, jd2)
     # The bare ufunc does not warn outside 1900-2100, where it is still ample.
     from_sun, barycentric, _ = erfa.ufunc.epv00(tt, 0.0)
@@ -77,7 +77,7 @@ class Clock:
         return SPEEDS[self.kind] * (1 + self.rate)
 
     def reading(self, day: Array, ut1: Any) -> Array:
-        """Give the reading; that of a sidereal clock may be off by whole days."""
+        """Return the reading; that of a sidereal clock may be off by whole days."""
         jd = day + self.day_start
         if self.kind == "sidereal":
             greenwich = _sidereal_time(jd, ut1) / TURN
@@ -89,7 +89,7 @@ class Clock:
         return greenwich + self.longitude + self.error + self.rate * elapsed
 
     def solar_instant(self, day: Array, reading: Array) -> Array:
-        """Give the UT1 at which a mean or apparent clock showed a reading."""
+        """Return the UT1 at which a mean or apparent clock showed a reading."""
         ut1 = reading - self.longitude - self.error
         # The equation of time changes by 30 s a day at most, so a step gains
         # three figures. For a mean clock the first step is exact.

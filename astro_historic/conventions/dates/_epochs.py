@@ -15,7 +15,7 @@ FK5_YEAR = 1984
 
 
 def as_dates(dates: Any, name: str, *, years: bool = True) -> Time:
-    """Give times. Text is Greenwich civil time, and a masked Time stays masked.
+    """Return times. Text is Greenwich civil time, and a masked Time stays masked.
 
     A bare year is Besselian, or refused where ``years`` is False.
     """
@@ -42,7 +42,7 @@ def as_dates(dates: Any, name: str, *, years: bool = True) -> Time:
 
 
 def years_of(dates: Any, name: str) -> Array:
-    """Give Besselian years, from such years or from dates."""
+    """Return Besselian years, from such years or from dates."""
     refuse(mask_of(dates), name + " is missing")
     years = bare_years(dates, name)
     if years is None:

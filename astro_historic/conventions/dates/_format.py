@@ -33,7 +33,7 @@ _MAX_PRECISION = 6
 def _dial(
     clock: Clock, jd1: Array, jd2: Array, ticks_a_day: int
 ) -> tuple[Array, Array, Array]:
-    """Give the day number, the rounded reading, and which occurrence it is."""
+    """Return the day number, the rounded reading, and which occurrence it is."""
     day = np.floor(jd1 + jd2)
     ut1 = (jd1 - day - clock.day_start) + jd2
     reading = clock.reading(day, ut1)

@@ -27,7 +27,7 @@ _CALENDARS = dict.fromkeys(["gregorian", "julian"])
 
 
 def _cells(text: Any) -> tuple[Array, Any]:
-    """Give the input as an array, and its mask."""
+    """Return the input as an array, and its mask."""
     if isinstance(text, Time):
         raise TypeError("text is a Time already; give the date as it was written")
     if text is np.ma.masked:
@@ -40,7 +40,7 @@ def _cells(text: Any) -> tuple[Array, Any]:
 
 
 def daily_rate(rate: u.Quantity) -> Array:
-    """Give a clock's rate in days a day."""
+    """Return a clock's rate in days a day."""
     unit = getattr(rate, "unit", None)
     if unit is None or unit == u.one:
         raise u.UnitsError("clock_rate needs a unit such as s / d, but has no unit")
@@ -106,13 +106,13 @@ def broadcast(*arrays: Any) -> tuple[Array, ...]:
     except ValueError:
         shapes = " and ".join(str(np.shape(a)) for a in arrays if np.ndim(a))
         raise ValueError(
-            "site, clock_error, clock_rate and clock_epoch must each be one value "
-            f"or one a row, but the shapes {shapes} do not agree"
+            "site, clock_error, clock_rate and clock_epoch must each be one value or "
+            f"one for each row, but the shapes {shapes} do not agree"
         ) from None
 
 
 def _sidereal(clock: Clock, records: Array, default: int) -> tuple[Array, Array]:
-    """Give the UT1 of sidereal readings, and the cause of a refusal or None."""
+    """Return the UT1 of sidereal readings, and the cause of a refusal or None."""
     day, reading = records["day"], records["fraction"]
     first, count = clock.sidereal_instants(day, reading)
     which = np.where(records["occurrence"], records["occurrence"], default)
@@ -186,7 +186,7 @@ class TimeReader:
     def instants(
         self, records: Array, causes: Array, mask: Array
     ) -> tuple[Time, Array]:
-        """Give the times, masked where they are refused, and all the causes."""
+        """Return the times, masked where they are refused, and all the causes."""
         (timepiece, missing), default = self.timepiece, 0
         if self.occurrence is not None:
             default = look_up("occurrence", self.occurrence, OCCURRENCES)
@@ -256,8 +256,8 @@ def historic_time(
         What the clock gains in a day, such as ``2.8 * u.s / u.day``.
     clock_epoch : str or `~astropy.time.Time`, optional
         When the clock had ``clock_error``; needed with ``clock_rate``. A text is
-        that clock's own reading. This, the error, the rate and the site may each
-        be one value or one a row.
+        that clock's own reading. This, the error, the rate and the site may each be one
+        value, or one for each row.
     occurrence : {"first", "second"}, optional
         Which instant is meant if a sidereal time falls twice in the day, as 3m 57s of
         the dial does. A text may also end in "(first)" or "(second)".

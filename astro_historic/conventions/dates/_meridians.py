@@ -16,7 +16,7 @@ Meridian: TypeAlias = str | int | EarthLocation | u.Quantity
 
 
 def east_longitude(place: Meridian, name: str = "site") -> Array:
-    """Give the longitude east of Greenwich, from -π to π; NaN where masked."""
+    """Return the longitude east of Greenwich, from -π to π; NaN where masked."""
     if not hasattr(place, "unit") and np.asarray(place).dtype.kind in "USi":
         try:
             place = as_sites(place, name)

@@ -11,7 +11,7 @@ _CHARACTERS_QUOTED = 60
 
 
 def decoded(value: Any) -> str:
-    """Give a cell as a string; FITS tables hold bytes."""
+    """Return a cell as a string; FITS tables hold bytes."""
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
 
 

@@ -44,7 +44,7 @@ def _number(digits: Array) -> Array:
 def _read_usual(
     texts: Sequence[str], shape: str, rows: Array, digits: Array, read: Read
 ) -> tuple[Array, Array]:
-    """Give those rows of one shape that are a date and a usual time, and records."""
+    """Return those rows of one shape that are a date and a usual time, and records."""
     found = _USUAL_TIME.search(shape) if len(shape) <= LONGEST else None
     if found is None or (count := shape.count("0", 0, found.start())) > 15:
         return rows[:0], np.empty(0, _RECORD)
@@ -83,7 +83,7 @@ def _read_all(texts: Sequence[str], read: Read) -> tuple[Array, Array]:
 def read_records(
     texts: Sequence[str], given: np.ndarray, date_order: str | None, **options: str
 ) -> tuple[Array, Array]:
-    """Give a Record, and the cause of a refusal or None, in the shape of ``given``.
+    """Return a Record, and the cause of a refusal or None, in the shape of ``given``.
 
     The texts are those of the places where ``given`` is true.
     """

@@ -209,7 +209,7 @@ def _find_date(text: str) -> re.Match[str]:
 
 
 def _order(parts: dict[str, str]) -> int:
-    """Give 1 if only the first figure is too large for a month, -1 if the second."""
+    """Return 1 if only the first figure is too large for a month, -1 if the second."""
     if "either" not in parts:
         return 0
     return (int(parts["day"]) > 12) - (int(parts["either"]) > 12)
@@ -264,7 +264,7 @@ def _plain(text: str) -> str:
 
 
 def half_of_day(text: str) -> str:
-    """Give "a.m." or "p.m." for a text that says no more than that, else ""."""
+    """Return "a.m." or "p.m." for a text that says no more than that, else ""."""
     halves = zip(("a.m.", "p.m."), _HALVES.values(), strict=True)
     return next((half for half, words in halves if words.fullmatch(_plain(text))), "")
 

@@ -30,7 +30,7 @@ _UNIVERSAL = ("utc", "ut1")
 
 
 def bare_years(value: Any, name: str = "a date") -> Array | None:
-    """Give years written as 1855 or "1855", NaN where masked; None for other dates."""
+    """Get years written as 1855 or "1855", NaN where masked; None for other dates."""
     if isinstance(value, Time) or value is None:
         return None
     array = np.asarray(value)
@@ -61,17 +61,17 @@ def as_time(value: Any) -> Time:
 
 
 def besselian_year(jd: Any) -> Array:
-    """Give the Besselian epoch of a Julian date."""
+    """Return the Besselian epoch of a Julian date."""
     return erfa.epb(jd, 0.0)
 
 
 def besselian_jd(year: Any) -> Array:
-    """Give the Julian date of a Besselian epoch."""
+    """Return the Julian date of a Besselian epoch."""
     return np.add(*erfa.epb2jd(year))
 
 
 def tabulated_delta_t(jd: Array) -> Array:
-    """Give TT - UT1 in seconds at a Julian date."""
+    """Return TT - UT1 in seconds at a Julian date."""
     table = bundled_table("delta_t")
     first, last, *powers = (np.asarray(column) for column in table.itercols())
     year = erfa.epj(jd, 0.0)
@@ -177,7 +177,7 @@ def without_offset(time: Any) -> Any:
 
 
 def unconverted(time: Time) -> Time:
-    """Give back the UT1 from which astropy made an old time's ``.utc`` or ``.tt``.
+    """Return back the UT1 from which astropy made an old time's ``.utc`` or ``.tt``.
 
     Only the offset that astropy leaves on such a time tells it from one that was typed.
     A sort or a spreadsheet loses that, so results and files get the UT1.
@@ -203,7 +203,7 @@ def _dynamical_to_tt(scale: str, jd1: Array, jd2: Array) -> tuple[Array, Array]:
 
 
 def nominal_jd(time: Time) -> Array:
-    """Give a time's Julian date in its own scale, NaN where masked.
+    """Return a time's Julian date in its own scale, NaN where masked.
 
     That serves where a minute does not matter, as for an equinox.
     """
@@ -214,7 +214,7 @@ def nominal_jd(time: Time) -> Array:
 
 
 def _measured_delta_t(jd: Array) -> Array:
-    """Give TT - UT1 in seconds from the IERS-B table, which starts in 1962.
+    """Return TT - UT1 in seconds from the IERS-B table, which starts in 1962.
 
     astropy interpolates UT1 - UTC, and so smears the fractional steps of early UTC.
     """
@@ -226,7 +226,7 @@ def _measured_delta_t(jd: Array) -> Array:
 
 
 def _early(time: Time, early: np.ndarray) -> tuple[Array, Array]:
-    """Give the early dates in two parts, and 1962 in place of the others."""
+    """Return the early dates in two parts, and 1962 in place of the others."""
     return np.where(early, time.jd1, _JD_1962), np.where(early, time.jd2, 0.0)
 
 

@@ -27,7 +27,7 @@ _MERCURY_PER_DEG_C = 1 / 5550
 
 
 def _scale_standard_deg_c(unit: u.UnitBase) -> float:
-    """Give the temperature at which a scale divided in this unit is true."""
+    """Return the temperature at which a scale divided in this unit is true."""
     if unit in (paris_line, paris_inch, paris_foot, toise):
         return 16.25  # 13 °R
     if unit in (u.imperial.inch, u.imperial.ft):
@@ -87,7 +87,7 @@ class Gauge(NamedTuple):
         ]
 
     def checked(self, figures: Figures) -> Array:
-        """Give mm or °C, and add impossible readings to the problems."""
+        """Return mm or °C, and add impossible readings to the problems."""
         values = np.full(len(figures.values), np.nan)
         for unit, rows in figures.units.items():
             numbers = figures.values[rows]
@@ -140,7 +140,7 @@ def check_air_temperature(celsius: Array) -> None:
 
 
 def scale_standards(figures: Figures) -> Array:
-    """Give the °C at which each row's scale is true; NaN for a true pressure."""
+    """Return the °C at which each row's scale is true; NaN for a true pressure."""
     standards = np.full(len(figures.values), np.nan)
     for unit, rows in figures.units.items():
         if unit.is_equivalent(u.mm):
@@ -167,7 +167,7 @@ def _read(gauge: Gauge, text: Any, unit: Any) -> tuple[Texts, Figures, Array]:
 
 
 def _with_unit(gauge: Gauge, reading: Any, unit: Any, name: str) -> Any:
-    """Give plain numbers the unit that is named for them."""
+    """Return plain numbers the unit that is named for them."""
     if unit is None or getattr(reading, "unit", None) is not None:
         return reading
     return plain(reading, u.one, name) * gauge.unit(unit)

@@ -62,12 +62,12 @@ def _split_nation(text: str) -> tuple[u.UnitBase | None, str]:
 
 
 def temperature_unit(text: str) -> u.UnitBase | None:
-    """Give the scale that a heading such as "°R" or "Fahr." names, if any."""
+    """Return the scale that a heading such as "°R" or "Fahr." names, if any."""
     return _SCALES.get(_DEGREE.sub("", simplify(text).lower()).strip(" ."))
 
 
 def barometer_unit(text: str) -> u.UnitBase | None:
-    """Give the unit that a heading such as "poll. et lin. paris." names, if any."""
+    """Return the unit that a heading such as "poll. et lin. paris." names, if any."""
     nation, rest = _split_nation(simplify(text))
     words = [w for w in re.findall(r"'+|\w+", rest) if w not in ("et", "and", "und")]
     if len(words) == 1 and words[0] in _MODERN:

@@ -16,7 +16,7 @@ from ...conventions.dates._timescales import Instants, nominal_jd
 
 
 def _pole(planet: Any, jd: Array) -> Array:
-    """Give the direction of a planet's north pole."""
+    """Return the direction of a planet's north pole."""
     centuries = (jd - erfa.DJ00) / erfa.DJC
     ra = planet["pole_ra"] + planet["pole_ra_rate"] * centuries
     dec = planet["pole_dec"] + planet["pole_dec_rate"] * centuries
@@ -29,7 +29,7 @@ def _pole(planet: Any, jd: Array) -> Array:
 def aspect(
     name: str, obstime: Time, equinox: Time | None, ephemeris: Choice
 ) -> dict[str, Any]:
-    """Give the arguments of `PlanetDisc` for the centre of the Earth."""
+    """Return the arguments of `PlanetDisc` for the centre of the Earth."""
     known = {str(row["planet"]): row for row in bundled_table("planet_figures")}
     planet = look_up("planet", name.lower() if isinstance(name, str) else name, known)
     refuse(

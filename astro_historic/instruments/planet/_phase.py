@@ -18,7 +18,7 @@ _HALVINGS = 48
 
 
 def towards(angle: Any) -> Array:
-    """Give the unit step in a position angle."""
+    """Return the unit step in a position angle."""
     return np.cos(angle) + 1j * np.sin(angle)
 
 
@@ -71,7 +71,7 @@ class Phase(NamedTuple):
         return (-half < point.real) & (point.real < self.cos * half)
 
     def chord(self, start: Array, angle: Array) -> tuple[Array, Array]:
-        """Give how far a line runs until it first and last meets the edge (§9).
+        """Return how far a line runs until it first and last meets the edge (§9).
 
         Both are NaN if it misses.
         """
@@ -89,7 +89,7 @@ class Phase(NamedTuple):
         return np.fmin.reduce(found), np.fmax.reduce(found)
 
     def contacts(self, angle: Array) -> tuple[Array, Array, Array]:
-        """Give the shifts at which one image's limb touches the other's terminator.
+        """Return the shifts at which one image's limb touches the other's terminator.
 
         They are the outer contact of the two ellipses and the far and near inner
         ones, which are NaN if there are none (eq. 18, 20).
@@ -110,7 +110,7 @@ class Phase(NamedTuple):
         return outer, far, near
 
     def diameter(self, angle: Array) -> Array:
-        """Give the shift at which two images of the lit figure part."""
+        """Return the shift at which two images of the lit figure part."""
         outer, far, _ = self.contacts(angle)
         # Crescents may hang together longer, by a cusp of one on the other's limb.
         step = self.to_round(towards(angle))
@@ -118,7 +118,7 @@ class Phase(NamedTuple):
         return np.where(self.cos >= 0, outer, np.fmax(far, by_cusp))
 
     def contact_point(self, angle: Array) -> Array:
-        """Give where a gibbous image is touched by one shifted towards ``angle``."""
+        """Return where a gibbous image is touched by one shifted towards ``angle``."""
         shift = self.to_round(self.diameter(angle) * towards(angle))
         side = np.where(shift.real < 0, -1, 1)
 

@@ -21,7 +21,7 @@ def _known(phase: Phase, *values: Any) -> Array:
 def edge_distances(
     phase: Phase, separation: Array, angle: Array, direction: Array
 ) -> tuple[Array, Array]:
-    """Give the shifts that bring a satellite to the near and the far edge."""
+    """Return the shifts that bring a satellite to the near and the far edge."""
     near, far = phase.chord(separation * towards(angle), direction + np.pi)
     refuse(
         np.isnan(near) & _known(phase, separation, angle, direction),
@@ -57,7 +57,7 @@ def _swing(
     angle: Array,
     path: Callable[[Any], Array],
 ) -> Array:
-    """Give the turn that takes the image from inside the figure to its edge."""
+    """Return the turn that takes the image from inside the figure to its edge."""
     known = _known(phase, separation, shift, angle)
     refuse(phase.cos <= 0, "tangent angles need a planet that is more than half lit")
     refuse(
@@ -72,7 +72,7 @@ def _swing(
 def edge_angle(
     phase: Phase, separation: Array, angle: Array, shift: Array, side: int
 ) -> Array:
-    """Give the lesser (-1) or greater (+1) angle that puts the image on the edge."""
+    """Return the lesser (-1) or greater (+1) angle that puts the image on the edge."""
 
     def path(turn: Array) -> Array:
         return towards(angle) * (separation - shift * towards(side * turn))
@@ -92,13 +92,13 @@ def angle_from(
 
 
 def bessel_separation(phase: Phase, near: Array, far: Array, angle: Array) -> Array:
-    """Give eq. 34, for a small phase."""
+    """Return eq. 34, for a small phase."""
     cos = np.cos(angle - phase.pole - phase.dark)
     return (near + far) / 2 - (far - near) / 8 * (1 - phase.cos**2) * cos * abs(cos)
 
 
 def bessel_angle(phase: Phase, separation: Array, first: Array, second: Array) -> Array:
-    """Give eq. 48 to 50, for a small phase and flattening."""
+    """Return eq. 48 to 50, for a small phase and flattening."""
     refuse(separation <= phase.radius, _TOO_CLOSE)
     mean = first + wrap(second - first) / 2
     delta = np.arcsin(phase.radius / (2 * separation))

@@ -15,7 +15,7 @@ _HEADINGS = re.compile(r"^[ \w|]*\| *obsTime *\|", re.MULTILINE)
 
 
 def _headers(table: QTable, blocks: list[str]) -> dict[str, list[str]]:
-    """Give the lines that stand before the rows of each block."""
+    """Return the lines that stand before the rows of each block."""
     texts = table.meta.get(HEADERS) or []
     texts = [texts] if isinstance(texts, str) else list(texts)
     headers = {str(number): text.strip() for number, text in enumerate(texts)}

@@ -112,7 +112,7 @@ def _from_base_62(text: str) -> int:
 
 
 def _packed_provisional(text: str) -> tuple[str, str]:
-    """Give the kind of body, for column 5, and columns 6 to 12."""
+    """Return the kind of body, for column 5, and columns 6 to 12."""
     if survey := re.fullmatch(r"(\d{4}) (\w)-(\w)", text):
         return " ", f"{survey[2]}{survey[3]}S{survey[1]}"
     found = re.fullmatch(
@@ -130,7 +130,7 @@ def _packed_provisional(text: str) -> tuple[str, str]:
 
 
 def packed(name: Designation) -> str:
-    """Give columns 1 to 12."""
+    """Return columns 1 to 12."""
     kind, tail = " ", "" if name.permanent else name.label
     if name.provisional:
         kind, tail = _packed_provisional(name.provisional)

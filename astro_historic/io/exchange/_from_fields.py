@@ -91,7 +91,7 @@ class _Columns:
         return self.fields.get(name, np.full(len(self.faults), ""))
 
     def refuse(self, bad: Array, why: str) -> None:
-        """Give a fault to the rows where ``bad`` is true, unless they have one."""
+        """Return a fault to the rows where ``bad`` is true, unless they have one."""
         self.faults[bad & (self.faults == "")] = why
 
     def numbers(self, name: str, limits: Sequence[float], keep: bool = False) -> Array:

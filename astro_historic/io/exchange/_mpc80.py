@@ -79,7 +79,7 @@ def _angle_text(units: float, precision: str, most: int, turn: int) -> str:
 
 
 def _second_line(record: dict[str, str]) -> tuple[str, str]:
-    """Give the letter and columns 33 to 71 for an observer without a fixed site."""
+    """Return the letter and columns 33 to 71 for an observer without a fixed site."""
     place = [float(record[f"pos{axis}"]) for axis in "123"]
     if record["sys"] == "WGS84":
         return "V", f"1 {place[0] % 360:10.6f} {place[1]:+10.6f} {place[2]:5.0f}"
@@ -129,7 +129,7 @@ def is_mpc80(text: str) -> bool:
 
 
 def _angle_from(text: str, name: str) -> tuple[float, str]:
-    """Give hours or degrees, and the precision in seconds."""
+    """Return hours or degrees, and the precision in seconds."""
     found = _ANGLE.fullmatch(text)
     if not found or int(found[2]) > 59 or int(found[3] or 0) > 60:
         raise ValueError(f"{text.strip()!r} is not a {name}")

@@ -61,7 +61,7 @@ _ONE_COORDINATE = (
 
 
 def _text(table: InputTable, name: str) -> Array:
-    """Give a column on one line, and without the bar that parts the fields."""
+    """Return a column on one line, and without the bar that parts the fields."""
 
     def tidy(cell: str) -> str:
         return " ".join(re.sub(r"[\0-\x1f]", " ", cell).replace("|", "/").split())
@@ -117,7 +117,7 @@ def _has_coordinate(table: InputTable) -> Array:
 
 
 def _stamps(time: Time) -> Array:
-    """Give UTC, or UT1 before there was any, to a millisecond."""
+    """Return UTC, or UT1 before there was any, to a millisecond."""
     early = nominal_jd(time) < _JD_1962
     stamps = np.empty(len(time), "U23")
     if early.any():
@@ -214,7 +214,7 @@ def _remarks(table: InputTable, names: Array) -> Array:
 
 
 def _own_fields(table: InputTable) -> Fields:
-    """Give the columns that bear the name of a field, and check the likely faults."""
+    """Return the columns that bear the name of a field, and check the likely faults."""
     names = OPTICAL if "stn" in table else _ALWAYS_MEANT
     names = [*names, *(("mag", "band") if "band" in table else ())]
     columns = {name.lower(): name for name in table.table.colnames}
@@ -244,7 +244,7 @@ def _catalogues(table: InputTable) -> Array:
 
 
 def fields_of(places: QTable, also: str) -> Fields:
-    """Give the fields, and the column ``also``, for the rows that have a place."""
+    """Return the fields, and the column ``also``, for the rows that have a place."""
     table = InputTable(places)
     with np.errstate(invalid="ignore"):
         (ra, dec), fields = _places(table), _own_fields(table)

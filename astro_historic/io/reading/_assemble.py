@@ -72,7 +72,7 @@ def _set_unit(field: Field, unit: Any, sheet: Sheet) -> None:
 
 
 def _texts(sheet: Sheet, options: Options, leading: Collection[str]) -> dict[str, Any]:
-    """Give each column's cells as they would be if written in full."""
+    """Return each column's cells as they would be if written in full."""
     fields, dash = sheet.fields, options.dash or {}
     units = _by_column("column_units", options.column_units, fields)
     packed = _by_column("packed", options.packed, fields)

@@ -32,7 +32,7 @@ _TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 def filled_rows(texts: list[str]) -> Array:
-    """Give the indices of the cells that do not say that there are no figures."""
+    """Return the indices of the cells that do not say that there are no figures."""
     if _BLANKS.isdisjoint(texts):
         return np.arange(len(texts))
     return np.flatnonzero(~np.fromiter(map(_BLANKS.__contains__, texts), bool))
@@ -50,7 +50,7 @@ def has_any(cells: list[str], letters: str) -> bool:
 
 
 def shapes_of(texts: list[str]) -> tuple[list[str], Array]:
-    """Give the forms of the cells with 0 for each digit, and which form each has."""
+    """Return the forms of the cells with 0 for each digit, and which form each has."""
     whole = "\0".join(texts).encode("utf-8", "replace").translate(_TO_ZERO)
     listed = whole.split(b"\0")
     if len(listed) != len(texts):
@@ -186,7 +186,7 @@ def _with_first_words(cell: str, above: str) -> str | None:
 
 
 def _form(shape: str) -> tuple[int, int, bool]:
-    """Give an angle's count of numbers and of decimals, and if its start is sure."""
+    """Return an angle's count of numbers and of decimals, and if its start is sure."""
     shape = re.sub(r" 0+/0+", "", simplify(shape))
     decimals = re.search(r"[.,](0+)\D*$", shape)
     is_whole = _BEGINS_WHOLE.match(shape) or _MARKED_WHOLE.search(shape)

@@ -124,7 +124,7 @@ def _apply(reader: Reader, field: Field, texts: list[str]) -> Array:
 
 
 def _unit_of_bare(field: Field, texts: list[str]) -> u.UnitBase | None:
-    """Give the unit of unmarked angles; a page marks the hours of its first row."""
+    """Return the unit of unmarked angles; a page marks the hours of its first row."""
     if field.unit or field.heading.bare_is_degrees:
         return field.unit or u.deg
     if field.name.startswith("mic"):
@@ -260,7 +260,7 @@ def _sides(field: Field, texts: list[str]) -> Column:
 def _weather(
     gauge: weather.Gauge, field: Field, texts: list[str]
 ) -> tuple[Array, Array]:
-    """Give mm or °C, and for a barometer the °C at which its scale is true."""
+    """Return mm or °C, and for a barometer the °C at which its scale is true."""
     standards = np.full(len(texts), np.nan)
 
     def reader(filled: list[str]) -> tuple[Array, dict[int, str]]:
@@ -305,7 +305,7 @@ class Converter:
         return values, problems
 
     def _unknown(self, texts: list[str], is_count: bool) -> Any:
-        """Give numbers if every cell is one, else the text as it is."""
+        """Return numbers if every cell is one, else the text as it is."""
         rows = filled_rows(texts)
         filled = _taken(texts, rows)
         if not filled or self._numbers(filled[:20])[1]:
@@ -323,7 +323,7 @@ class Converter:
         return text_column(texts) if problems else _with_unit(values, None)
 
     def convert(self, field: Field, texts: list[str], carry: bool) -> Any:
-        """Give the column of a field."""
+        """Return the column of a field."""
         kind, unit = field.heading.kind, field.unit
         if kind == "axis":
             return _sides(field, texts)
@@ -342,7 +342,7 @@ class Converter:
         return self._unknown(texts, bool(_COUNTS.search(field.name)))
 
     def pressure(self, attached: Array | None) -> Any:
-        """Give the pressure from the column of that name, else from the barometer."""
+        """Return the pressure from the column of that name, else from the barometer."""
         heights = self._heights.get("pressure") or self._heights.get("barometer")
         if heights is None:
             return None

@@ -78,7 +78,7 @@ def check_lines(content: Any) -> None:
 
 
 def name_of(source: Any) -> str:
-    """Give the name by which messages call a file, or several."""
+    """Return the name by which messages call a file, or several."""
     if isinstance(source, list | tuple):
         return " and ".join(map(name_of, source))
     if hasattr(source, "read"):
@@ -87,7 +87,7 @@ def name_of(source: Any) -> str:
 
 
 def path_of(source: Any) -> Path | None:
-    """Give a source's path, if it is no open file or standard input."""
+    """Return a source's path, if it is no open file or standard input."""
     if hasattr(source, "read") or str(source) == "-":
         return None
     return Path(os.fsdecode(source)).expanduser()
@@ -159,7 +159,7 @@ def _decode(content: bytes, encoding: str | None) -> str:
 
 
 def decode(content: bytes | str, encoding: str | None) -> str:
-    """Give the text, with one kind of line end and no byte-order mark."""
+    """Return the text, with one kind of line end and no byte-order mark."""
     text = content if isinstance(content, str) else _decode(content, encoding)
     if "\0" in text:
         raise TranscriptionError("not text, nor a table in any format that is read")

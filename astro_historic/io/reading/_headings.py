@@ -40,19 +40,19 @@ _BEFORE_UNIT = re.compile(r" in (?=\w)|[ _/,]+|(?<=[\w.])(?=[°'])")
 
 
 def plain_name(text: str) -> str:
-    """Give a heading in lower case, with underscores between its words."""
+    """Return a heading in lower case, with underscores between its words."""
     text = unicodedata.normalize("NFKC", text).lower()
     return "_".join(re.findall(r"[^\W_]+", text)) or text.strip()
 
 
 def column_name(text: str) -> str:
-    """Give the name of a column, whatever its letter case, spacing and spelling."""
+    """Return the name of a column, whatever its letter case, spacing and spelling."""
     name = "delta" if text.strip() == "Δ" else plain_name(text)
     return _NAMES.get(fold(name).replace("_", ""), name)
 
 
 def angle_word(text: str) -> Any:
-    """Give the unit of angle or the part of an angle that a word names, if any."""
+    """Return the unit of angle or the part of an angle that a word names, if any."""
     text = fold(text).strip("()[]")
     return _ANGLE_WORDS.get(text) or _ANGLE_WORDS.get(re.sub(r"[ .:]", "", text))
 
@@ -75,7 +75,7 @@ def _angle_unit(text: str, in_time: bool) -> u.UnitBase | None:
 
 
 def unit_for(heading: Heading) -> u.UnitBase | None:
-    """Give the unit that a heading names, if it is one that suits the column."""
+    """Return the unit that a heading names, if it is one that suits the column."""
     kind, text = heading.kind, heading.unit
     if not text or len(text) > LONGEST:
         return None

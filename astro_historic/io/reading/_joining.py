@@ -54,7 +54,7 @@ def _first_sign(field: Field, signs: list[str]) -> int:
 
 
 def _plain_signs(field: Field, signs: list[str]) -> list[str]:
-    """Give +, -, N, S, a quadrant or a sign of the zodiac for each cell."""
+    """Return +, -, N, S, a quadrant or a sign of the zodiac for each cell."""
     first = _first_sign(field, signs) if field.name == "lon" else 0
     as_signs = _AS_SIGNS.get(field.name)
 
@@ -115,7 +115,7 @@ def _tidy(cells: list[str], is_last: bool, is_first: bool) -> tuple[list[str], A
 
 
 def join_parts(field: Field, leading: bool) -> list[str]:
-    """Give one text a row; the sign is joined as text, so that -0 keeps it."""
+    """Return one text a row; the sign is joined as text, so that -0 keeps it."""
     if len(field.parts) == 1 and field.signs is None:
         cells = field.parts[0]
         if "\n " in "\n".join(["", *cells]):

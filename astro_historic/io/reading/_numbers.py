@@ -34,7 +34,7 @@ def without_exponent(text: str) -> str:
 
 
 def _read(text: str, decimals: set[str], declared: bool) -> float | str:
-    """Give a number, or why the text is none."""
+    """Return a number, or why the text is none."""
     if len(text) > LONGEST:
         return "not a number"
     stored = isinstance(text, Stored)
@@ -60,7 +60,7 @@ def _read(text: str, decimals: set[str], declared: bool) -> float | str:
 def read_numbers(
     texts: list[str], decimals: set[str], declared: bool
 ) -> tuple[Array, dict[int, str]]:
-    """Give numbers, and why a row is unread.
+    """Return numbers, and why a row is unread.
 
     1,234 is a decimal fraction if its sign is among ``decimals``. Otherwise it
     is a thousand and more if the user has ``declared`` the sign, and else in doubt.

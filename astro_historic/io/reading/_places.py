@@ -58,7 +58,7 @@ def add_precision(
 
 
 def _agreed(fields: list[Field], key: str) -> str:
-    """Give what the headings of both coordinates say, which must not differ."""
+    """Return what the headings of both coordinates say, which must not differ."""
     said = [text for field in fields if (text := getattr(field.heading, key))]
     if len({float(text) if key == "note" else text for text in said}) > 1:
         first, second = (f"for {text}" if key == "note" else text for text in said)

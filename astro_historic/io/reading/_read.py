@@ -80,8 +80,8 @@ def read_table(
     r"""Read a table as it was typed from a printed page or a logbook.
 
     The format, from CSV and xlsx to FITS and VOTable, is detected. Angles, times and
-    the weather are recognised by their headings, and empty cells are masked. A column
-    that is used on the evidence of its cells alone draws a warning.
+    the weather are recognised by their headings, and empty cells are masked. You are
+    warned if a column's meaning is guessed from its cells alone.
     ``QTable.read(source, format="historic")`` does the same.
 
     Parameters
@@ -99,13 +99,15 @@ def read_table(
     dash : {"ditto", "missing"} or dict, optional
         What a dash alone in a cell means, in all columns or in each.
     leading : list of str, optional
-        The columns in which leading digits or signs are those of the row above.
+        The columns in which omitted leading digits or signs are taken from the row
+        above.
     ranges : dict, optional
         The first and last character of each fixed-width column, counted from 1. With
         several files, add the file's number, as in ``(7, 15, 2)``.
     packed : dict, optional
-        Pictures of values without separators, such as "hhmmss.ss" or "n.nnn". A plus
-        at the end, or alone, accepts minutes and seconds of 60 or more.
+        For each column, a picture of how its digits are run together, such as
+        "hhmmss.ss" or "n.nnn". A plus at the end, or alone, accepts minutes and seconds
+        of 60 or more.
     where : dict, optional
         Keep only the rows with this text in a column, as in ``{"record": "01"}``.
     catalogue : str, optional
@@ -121,7 +123,7 @@ def read_table(
     sheet : str, optional
         The sheet or table to read, in a file that has several.
     encoding, delimiter, decimal : str, optional
-        The encoding, delimiter and decimal sign, where the file leaves them in doubt.
+        The encoding, delimiter and decimal sign, if they cannot be detected.
     **time_options
         The options of `historic_time`. A column of times needs ``day`` and ``site``,
         unless its heading gives them, as "Time (UT)" does.
@@ -137,7 +139,7 @@ def read_table(
     Warns
     -----
     TranscriptionWarning
-        If a column's meaning is guessed or in doubt, or a value may be incomplete.
+        If a column's meaning is guessed or ambiguous, or a value may be incomplete.
 
     Raises
     ------
@@ -203,7 +205,7 @@ def _warn_of_doubts(name: str, cells: Sheet, bad: set[int]) -> None:
 
 
 def transcribe(source: Any, options: Options) -> tuple[QTable, np.ndarray]:
-    """Give the table of `read_table`, and the file's number for each of its rows."""
+    """Return the table of `read_table`, and the file's number for each of its rows."""
     name = name_of(source)
     try:
         cells, table, delimiter = open_sheet(source, options)

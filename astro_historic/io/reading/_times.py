@@ -41,7 +41,7 @@ Texts = Mapping[str, list[str]]
 
 
 def _dates(fields: list[Field], texts: Texts) -> list[str]:
-    """Give the date of each row as one text, empty if a part is lacking."""
+    """Return the date of each row as one text, empty if a part is lacking."""
     if len(fields) == 1 and len(filled_rows(own := texts[fields[0].name])) == len(own):
         return own
 
@@ -102,7 +102,7 @@ def _with_hour(field: Field, cells: list[str], first: list[str]) -> list[str]:
 
 
 def _read(reader: TimeReader, texts: list[str]) -> tuple[Array, Array, Array]:
-    """Give the records, the causes of refusal, and where there is no text."""
+    """Return the records, the causes of refusal, and where there is no text."""
     rows, given = filled_rows(texts), np.zeros(len(texts), bool)
     given[rows] = True
     filled = texts if given.all() else [texts[row] for row in rows.tolist()]
@@ -150,7 +150,7 @@ def check_dates(sheet: Sheet, texts: Texts) -> None:
 
 
 def _dates_alone(plan: Plan, sheet: Sheet, dates: list[str], texts: Texts) -> Time:
-    """Give the times of a table that has no column for the time of day."""
+    """Return the times of a table that has no column for the time of day."""
     reader, last = plan.reader, plan.dates[-1]
     if is_mural(sheet) and not are_times(dates):
         reader = replace(reader, clock="mean")
@@ -176,7 +176,7 @@ class _Row:
         self.day[new], self.jd[new] = records["day"][new], time.unmasked.jd[new]
 
     def days_passed(self, time: Time, is_later: bool) -> Array:
-        """Give 1 where the date has changed since the row's first time, or -1."""
+        """Return 1 where the date has changed since the row's first time, or -1."""
         whole = np.ceil if is_later else np.round
         days = np.nan_to_num(whole(self.jd - time.unmasked.jd))
         return np.where(time.mask, 0, days).astype(int)
@@ -210,7 +210,7 @@ def _clock_times(
 
 
 def read_times(plan: Plan, sheet: Sheet, texts: Texts) -> dict[str, Time]:
-    """Give each column of times, masked where there is none or it is refused."""
+    """Return each column of times, masked where there is none or it is refused."""
     times, row = {}, _Row(len(sheet.numbers))
     if not plan.clocks:
         times["time"] = _dates_alone(plan, sheet, _dates(plan.dates, texts), texts)

@@ -74,7 +74,7 @@ def _pieces(table: Table) -> Iterator[bytes]:
 
 
 def ecsv(table: Table) -> Iterator[bytes]:
-    """Give the file for a table without mixins; text that would be harmed is JSON."""
+    """Return the file for a table without mixins; text that would be harmed is JSON."""
     for name, column in list(table.columns.items()):
         if column.dtype.kind in "US" and column.ndim == 1:
             texts = np.asarray(column)

@@ -17,7 +17,7 @@ def is_coord(column: Any) -> bool:
 
 
 def with_provenance(table: Table) -> QTable:
-    """Give a view of a table whose meta has the reductions and the package version."""
+    """Get a view of a table whose meta has the reductions and the package version."""
     result = QTable(table, copy=False)
     result.meta = {"astro_historic": __version__, **table.meta}
     found = (getattr(c, "reduction", None) for c in table.itercols() if is_coord(c))

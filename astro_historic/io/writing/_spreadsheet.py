@@ -34,7 +34,7 @@ _XLSX_EXACT = 10**15
 
 
 def time_text(time: Time) -> Any:
-    """Give epochs as B1840 and other times as dates, in their own scale."""
+    """Return epochs as B1840 and other times as dates, in their own scale."""
     if time.format.startswith(("byear", "jyear")):
         text = getattr(Time(time, precision=8), f"{time.format[:5]}_str")
         data, mask = get_data_and_mask(text)
@@ -90,7 +90,7 @@ def plain_columns(table: QTable, with_frames: bool = True) -> QTable:
 
 
 def _cells(name: str, column: Any) -> tuple[str, list[Any]]:
-    """Give a column's heading and its values, with None for an empty cell."""
+    """Return a column's heading and its values, with None for an empty cell."""
     if column.ndim != 1 or getattr(getattr(column, "dtype", None), "names", None):
         raise ValueError(f"the column {name!r} has several values a row; write ECSV")
     if isinstance(column, Time):
@@ -141,7 +141,7 @@ def _fields(cells: list[Any]) -> Iterator[str]:
 
 
 def delimited(table: QTable, delimiter: str) -> bytes:
-    """Give CSV or TSV, with an apostrophe before text that looks like a formula."""
+    """Return CSV or TSV, with an apostrophe before text that looks like a formula."""
     flat, pieces = _flat(table), []
     for start in range(0, len(flat) or 1, ROWS_AT_ONCE):
         rows = flat[start : start + ROWS_AT_ONCE]
@@ -164,7 +164,7 @@ def _unrounded(cells: list[Any]) -> list[Any]:
 
 
 def workbook(table: QTable) -> bytes:
-    """Give an xlsx file, in which all text is marked as text."""
+    """Return an xlsx file, in which all text is marked as text."""
     with needs_extra("xlsx", "xlsx"):
         import openpyxl  # type: ignore[import-untyped,unused-ignore]
     if len(table) > _XLSX_ROWS:

@@ -20,7 +20,7 @@ def _unknowns(fit: Fit) -> QTable:
 
 
 def as_table(result: Any) -> Table:
-    """Give a table as it is, the places of a result that has them, or the unknowns."""
+    """Get a table as it is, the places of a result that has them, or the unknowns."""
     if isinstance(result, Table):
         return result
     if isinstance(getattr(result, "places", None), Table):

@@ -89,7 +89,7 @@ def _fits(table: QTable) -> bytes:
 
 
 def _unrounded(time: Time) -> Time:
-    """Give a time in a form that asdf-astropy, which writes what is shown, keeps."""
+    """Return a time in a form that asdf-astropy, which writes what is shown, keeps."""
     time = Time(time, precision=9)
     if time.format.startswith(("byear", "jyear")):
         style = time.format[:5]
@@ -150,7 +150,7 @@ _WRITERS: dict[str, Callable[[QTable], Content]] = {
 
 
 def writer_for(path: Path) -> Callable[[QTable], Content]:
-    """Give the writer for a file's ending."""
+    """Return the writer for a file's ending."""
     return look_up("file ending", path.suffix.lower(), _WRITERS)
 
 

@@ -36,7 +36,7 @@ def velocity_in(
     obliquity: Array,
     observer: tuple[Array, Array, Array] | None,
 ) -> Array:
-    """Give a velocity on the axes of a system.
+    """Return a velocity on the axes of a system.
 
     ``annual`` is on equatorial axes; ``observer`` is the local sidereal time, the
     latitude and the eastward speed.
@@ -58,7 +58,7 @@ def velocity_in(
 def shift_of(
     lon: u.Quantity, lat: u.Quantity, velocity: Array, move: Any
 ) -> tuple[u.Quantity, u.Quantity]:
-    """Give the change of two coordinates; to first order if ``move`` is None."""
+    """Return the change of two coordinates; to first order if ``move`` is None."""
     a, b = plain(lon, u.rad, "lon"), plain(lat, u.rad, "lat")
     refuse(np.abs(b) > np.pi / 2, "lat must lie between -90° and 90°")
     with np.errstate(invalid="ignore"):

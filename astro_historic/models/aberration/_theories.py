@@ -25,7 +25,7 @@ def behind(longitude: Array, speed: Array | float) -> Array:
 
 
 def tittel_velocity(sun: Array, radius: Array, e: Array, perigee: Array) -> Array:
-    """Give the Earth's velocity by Tittel's ρ and y, on ecliptic axes."""
+    """Return the Earth's velocity by Tittel's ρ and y, on ecliptic axes."""
     speed = TITTEL_ANNUAL_ARCSEC * ARCSEC * np.sqrt(1 - e**2) / radius
     return behind(sun - e * np.sin(sun - perigee), speed)
 
@@ -35,14 +35,14 @@ def _on_icrs_axes(jd: Array, on_ecliptic: Array) -> Array:
 
 
 def elliptic_part(jd: Array) -> Array:
-    """Give the part of the Earth's velocity that a circular orbit lacks."""
+    """Return the part of the Earth's velocity that a circular orbit lacks."""
     arguments = Arguments(jd)
     speed = _TRUE_CONSTANT_ARCSEC * ARCSEC * arguments.eccentricity
     return _on_icrs_axes(jd, behind(arguments.sun_perigee, speed))
 
 
 def earth_state(jd: Array) -> tuple[np.ndarray, np.ndarray]:
-    """Give the Earth's heliocentric and barycentric state, in au and days."""
+    """Return the Earth's heliocentric and barycentric state, in au and days."""
     # The ufunc is silent about dates outside 1900-2100. In 1810 the place is
     # still good to 0.02" as seen from the Sun.
     heliocentric, barycentric, _ = erfa.ufunc.epv00(jd, 0.0)

@@ -106,7 +106,7 @@ class Theory:
 
 @cache
 def _parabolas() -> Array:
-    """Give the map from the stencil's values to (power, cell of the day, day)."""
+    """Return the map from the stencil's values to (power, cell of the day, day)."""
     chebyshev = 0.5 + 0.5 * np.cos(np.pi * np.array([1, 3, 5]) / 6)
     points = (np.arange(_CELLS_A_DAY) + chebyshev[:, np.newaxis]) / _CELLS_A_DAY
     count = len(_STENCIL)
@@ -137,7 +137,7 @@ class Almanac:
         self._theory = Theory(reduction, tie, nodes)
 
     def _lay_grid(self) -> Array | None:
-        """Give the days that interpolation needs, if they are far fewer than dates."""
+        """Get the days that interpolation needs, if they are far fewer than dates."""
         first, last = np.floor(self._jd.min()) + _STENCIL[0], self._jd.max()
         if not last - first < 1e7:
             return None
@@ -178,7 +178,7 @@ class Almanac:
         return self._tables[name]
 
     def look_up(self, name: str, block: Block) -> Array:
-        """Give a quantity for a block of the dates."""
+        """Return a quantity for a block of the dates."""
         table = self._table(name)
         core = table.ndim - 2
         values = horner(table, *self._locate(block))

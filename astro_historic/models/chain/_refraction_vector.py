@@ -33,7 +33,7 @@ class RefractionVector:
         return table, float(lowest) - self._model._ROUNDING_RAD
 
     def __call__(self, cosine: Array, air: Air, forward: bool) -> Array:
-        """Give the lift from cos z: true to apparent if ``forward``, else back."""
+        """Return the lift from cos z: true to apparent if ``forward``, else back."""
         if forward not in self._tables:
             is_one_weather = not any(map(np.ndim, air)) and np.isfinite(air).all()
             if not (

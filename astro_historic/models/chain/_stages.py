@@ -74,13 +74,13 @@ class MeanStage:
             self.matrix = erfa.rx(reduction.precession.obliquity(jd), self.matrix)
 
     def rows(self, block: Block) -> Self:
-        """Give the stage for a block of its rows."""
+        """Return the stage for a block of its rows."""
         part = copy(self)
         part.matrix = block.of(self.matrix, 2)
         return part
 
     def from_icrs(self, place: Place) -> Place:
-        """Give the mean place."""
+        """Return the mean place."""
         direction = rotated(self.matrix, self.tie.to_catalogue(place.direction))
         return Place(direction, place.distance)
 
@@ -121,7 +121,7 @@ class ApparentStage:
         return np.ndim(self.instants.tt) == 0
 
     def rows(self, block: Block) -> Self:
-        """Give the stage for a block of its rows."""
+        """Return the stage for a block of its rows."""
         if self._is_uniform:
             return self
         part, cls = copy(self), type(self)
@@ -223,7 +223,7 @@ class ApparentStage:
         return direction
 
     def from_icrs(self, place: Place) -> Place:
-        """Give the place at this stage."""
+        """Return the place at this stage."""
         direction, distance = self.add_parallax(place)
         return Place(
             self.aberrate(self.tie.to_catalogue(direction), distance), distance
@@ -279,7 +279,7 @@ class ObservedStage(ApparentStage):
         return super()._is_uniform and not any(map(np.ndim, self.air))
 
     def rows(self, block: Block) -> Self:
-        """Give the stage for a block of its rows."""
+        """Return the stage for a block of its rows."""
         part = super().rows(block)
         part.site, part.air = self.site.rows(block), Air(*map(block.of, self.air))
         return part
@@ -335,7 +335,7 @@ class ObservedStage(ApparentStage):
         self.reduction.refraction._warn_of_limit(given, lost, self.air)
 
     def from_icrs(self, place: Place) -> Place:
-        """Give the observed place."""
+        """Return the observed place."""
         direction, distance = super().from_icrs(place)
         direction = self.refract(direction)
         if self._horizon:

@@ -81,7 +81,7 @@ class Tie:
         return self._precession.matrix(jd) @ self._to_fixed_axes
 
     def to_catalogue(self, direction: Array) -> Array:
-        """Give the direction with the E-terms and the system, still on ICRS axes."""
+        """Return the direction with the E-terms and the system, still on ICRS axes."""
         if self._e_terms is not None:
             direction = displaced(direction, self._e_terms)
         return self._distortion.add(direction) if self._distortion else direction

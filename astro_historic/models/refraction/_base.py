@@ -161,7 +161,7 @@ class Refraction(Model, ABC):
         return result if mask is None else Masked(result, mask)
 
     def _guarded(self, z: Array, air: Air) -> Array:
-        """Give the refraction for any input, held constant beyond the limit."""
+        """Return the refraction for any input, held constant beyond the limit."""
         z = np.minimum(np.maximum(z, 0.0), self.limit.to_value(u.rad))
         known = np.isfinite(air.pressure_hpa + air.temperature_deg_c)
         usable = known & (air.pressure_hpa > 0)
@@ -177,7 +177,7 @@ class Refraction(Model, ABC):
         return np.where(usable, angle, np.where(air.pressure_hpa == 0, 0.0, np.nan))
 
     def _slope(self, z: Array, air: Air) -> Array:
-        """Give the derivative of the refraction by the apparent zenith distance."""
+        """Return the derivative of the refraction by the apparent zenith distance."""
         # One-sided, to stay inside the limit.
         here, back, further = (self._guarded(z - n * _STEP_RAD, air) for n in range(3))
         return (3 * here - 4 * back + further) / (2 * _STEP_RAD)
@@ -187,7 +187,7 @@ class Refraction(Model, ABC):
         return (z <= limit) | (air.pressure_hpa == 0)
 
     def _true(self, z: Array, air: Air) -> Array:
-        """Give the true zenith distance for an apparent one, NaN beyond the limit."""
+        """Return the true zenith distance for an apparent one, NaN beyond the limit."""
         return np.where(self._covers(z, air), z + self._guarded(z, air), np.nan)
 
     def _apparent(self, zeta: Array, air: Air) -> Array:

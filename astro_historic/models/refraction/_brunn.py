@@ -52,7 +52,7 @@ class _Triangle:
         self.model._warn_of_limit(np.isfinite(self.zeta), lost, self.air)
 
     def coefficients(self) -> tuple[Array, Array]:
-        """Give k' and k'', for which dρ/dζ = k' + k'' tan²ζ."""
+        """Return k' and k'', for which dρ/dζ = k' + k'' tan²ζ."""
         zeta = np.maximum(self.zeta, _LEAST_ZENITH_DISTANCE_RAD)
         z = self.model._apparent(zeta, self.air)
         slope, tan = self.model._slope(z, self.air), np.tan(zeta)

@@ -31,7 +31,7 @@ _gauss_legendre = cache(lambda count: np.polynomial.legendre.leggauss(count))
 def _nodes(
     start: Array, slope: Array, depth: Array | float, count: int
 ) -> Iterator[tuple[Array, Array]]:
-    """Give heights and weights to integrate f(h) / sqrt(start + slope h + ...).
+    """Return heights and weights to integrate f(h) / sqrt(start + slope h + ...).
 
     The variable is that root, which keeps the integrand smooth down to the horizon,
     where ``start`` is zero.
@@ -104,7 +104,7 @@ class RayTrace(Refraction):
         )
 
     def _troposphere(self, air: Air, exponent: Array) -> tuple[Array, Array]:
-        """Give a and b in n - 1 = a τ^(exponent - 1) - b τ^17.36, with τ = T / T₀."""
+        """Return a and b in n - 1 = a τ^(exponent - 1) - b τ^17.36, with τ = T / T₀."""
         hpa, celsius = air.pressure_hpa, air.temperature_deg_c
         wavenumber2 = (1000 / self.nanometres) ** 2
         dispersion = 287.6155 + 1.62887 * wavenumber2 + 0.01360 * wavenumber2**2
@@ -137,7 +137,7 @@ class RayTrace(Refraction):
         level2 = (nr * np.cos(z)) ** 2
 
         def lower(height: Array) -> tuple[Array, Array]:
-            """Give n - 1 and -dn/dr."""
+            """Return n - 1 and -dn/dr."""
             tau = 1 - cooling * height
             log_tau = np.log(tau)
             of_air = a * np.exp((exponent - 1) * log_tau)
@@ -146,7 +146,7 @@ class RayTrace(Refraction):
             return of_air - of_vapour, fall * cooling / tau
 
         def radicand(height: Array, excess: Array) -> Array:
-            """Give (n r cos z)², without subtracting large numbers."""
+            """Return (n r cos z)², without subtracting large numbers."""
             rise = (excess - (a - b)) * ground + (1 + excess) * height
             return level2 + rise * (2 * nr + rise)
 

@@ -17,7 +17,7 @@ from ._formulas import AIR_EXPANSION
 
 
 def _weather_factors(air: Air) -> tuple[Array, Array]:
-    """Give Bessel's β and γ, which are 1 at 751.5 mm and 48.75 °F."""
+    """Return Bessel's β and γ, which are 1 at 751.5 mm and 48.75 °F."""
     beta = air.pressure_hpa / HPA_PER_MM / 751.5
     above_freezing = 1.8 * air.temperature_deg_c
     gamma = (180 + 16.75 * AIR_EXPANSION) / (180 + above_freezing * AIR_EXPANSION)
@@ -36,7 +36,7 @@ def _exponent(z: Array, nodes: Array, printed: Any, ramp_deg: float) -> Array:
 
 @cache
 def _table_one() -> Piecewise:
-    """Give ln α, A and λ as one smooth function of the zenith distance."""
+    """Return ln α, A and λ as one smooth function of the zenith distance."""
     from scipy.interpolate import splev, splrep
 
     table = bundled_table("bessel_refraction")
@@ -56,7 +56,7 @@ def _table_one() -> Piecewise:
 
 
 def _logarithms(z: Array, air: Air) -> tuple[Array, Array]:
-    """Give the natural logarithms of α in arcseconds, and of β^A γ^λ."""
+    """Return the natural logarithms of α in arcseconds, and of β^A γ^λ."""
     log_alpha, barometer_exponent, temperature_exponent = _table_one()(np.asarray(z))
     beta, gamma = _weather_factors(air)
     return log_alpha, barometer_exponent * np.log(beta) + temperature_exponent * np.log(

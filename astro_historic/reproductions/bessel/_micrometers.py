@@ -75,7 +75,7 @@ def _auxiliary_table() -> Iterator[Figure]:
 
 
 def _coefficients(degrees: Array) -> tuple[Array, Array, Array, Array]:
-    """Give tan ζ, k, k' and ϰ in the standard air, at true zenith distances."""
+    """Return tan ζ, k, k' and ϰ in the standard air, at true zenith distances."""
     model, zeta = models.get("refraction", "bessel"), np.radians(degrees)
 
     def rho(zeta: Array) -> Array:
@@ -89,7 +89,7 @@ def _coefficients(degrees: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def _bounds() -> Iterator[Figure]:
-    """Give the sizes of what he leaves out, which the tests hold his formulas to."""
+    """Return the sizes of what he leaves out, which the tests hold his formulas to."""
     degrees = np.array(_ZENITH_DISTANCES)
     tan, k, k_true, kappa = _coefficients(degrees)
     shear, arc = kappa * tan**2, (1000 * u.arcsec).to_value(u.rad)
@@ -129,6 +129,6 @@ def _bounds() -> Iterator[Figure]:
 
 
 def figures() -> Iterator[Figure]:
-    """Give the figures of part III."""
+    """Return the figures of part III."""
     yield from table_rows(_auxiliary_table())
     yield from table_rows(_bounds())

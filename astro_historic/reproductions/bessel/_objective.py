@@ -40,7 +40,7 @@ _IMAGES = {  # §20 and §22: the heights at 24' and 48', and α
     "bessel_centroid": ("hypothesis I", [7.901599, 15.803967], 0.4918),
     "bessel_brightest": ("hypothesis II", [7.900479, 15.796020], -2.1241),
 }
-_LOGARITHMS = "he worked with logarithms of seven places"
+_LOGARITHMS = "he worked with logarithms of seven decimals"
 
 
 def _source(section: int) -> str:

@@ -46,7 +46,7 @@ def _as_read(figure: Figure, emendation: dict[str, str]) -> Figure:
 
 
 def _figure(section: int, star: str, name: str, printed: Any, found: Any) -> Figure:
-    """Give a difference, or a coordinate, which only repeats one."""
+    """Return a difference, or a coordinate, which only repeats one."""
     figure = Figure(f"{_SOURCE} §{section}", name, printed, found, 0.015, "arcsec")
     figure = figure._replace(kind=ROW if section == 3 else REPEAT)
     if star in _UNEXPLAINED and figure.status != "agrees":

@@ -29,7 +29,7 @@ def _refraction(
 
 
 def standard_kappa(zeta: Array) -> Array:
-    """Give ϰ at true zenith distances, in the air of the tables."""
+    """Return ϰ at true zenith distances, in the air of the tables."""
     air = models.Air._checked(_PRESSURE, _TEMPERATURE, np.zeros(()), np.zeros(()))
     return micrometer_coefficient(models.get("refraction", "bessel"), zeta, air)
 

@@ -78,7 +78,7 @@ def _known_angles(helio: Heliometer) -> Iterator[Figure]:
 
 
 def _reduced_links(helio: Heliometer, links: QTable, star: SkyCoord) -> dict:
-    """Give each link's corrections, averaged over the nights, as plain numbers."""
+    """Return each link's corrections, averaged over the nights, as plain numbers."""
     table = links["distance", "temperature", "angle"][np.tile(range(5), len(_NIGHTS))]
     # The hour is not printed, and does not matter to these corrections.
     table["time"] = Time(np.repeat(_NIGHTS, 5), scale="ut1") + 19 * u.hour
@@ -167,7 +167,7 @@ def _solved_chain(
         other_method=True,
         reached=0.0008,
         note="He gives ac, cf and their sum an equation each, and his normal equations "
-        "do give 0.00314. Here the three places are the independent observations.",
+        "do give 0.00314. Here the three positions are the independent observations.",
     )
 
 

@@ -44,7 +44,7 @@ def _precession_and_nutation() -> Iterator[Figure]:
 
 
 def figures() -> Iterator[Figure]:
-    """Give what figures the three essays have."""
+    """Return what figures the three essays have."""
     yield Figure(
         "Bessel 1841, I §14",
         "greatest change of the index error on reversing the instrument",

@@ -39,7 +39,7 @@ def _figure(
 
 
 def _printed(dec: Angle, **distance: u.Quantity) -> SkyCoord:
-    """Give a printed declination as a place. On the meridian any RA will do."""
+    """Return a printed declination as a place. On the meridian any RA will do."""
     return SkyCoord(0 * dec, dec, **distance, frame="historicapparent")
 
 

@@ -41,7 +41,7 @@ def _known(*names: str) -> dict[str, Angle]:
 
 
 def _occultation(star: str) -> tuple[QTable, Any]:
-    """Give the timings, and their fit with his Moon and his star."""
+    """Return the timings, and their fit with his Moon and his star."""
     timings, moon = map(datasets.load, ["struve_occultations", "struve_lunar_elements"])
     timings, moon = timings[timings["star"] == star], moon[moon["star"] == star]
     place = SkyCoord(moon["star_ra"][0], moon["star_dec"][0], frame="historicapparent")
@@ -50,7 +50,7 @@ def _occultation(star: str) -> tuple[QTable, Any]:
 
 
 def _by_conjunctions(timings: QTable, errors: dict, known: dict) -> Angle:
-    """Give Dorpat's longitude by the conjunctions that he prints."""
+    """Return Dorpat's longitude by the conjunctions that he prints."""
     wanted = np.isin(timings["station"], ["dorpat", *known])
     rows = timings[wanted & ~timings["printed_conjunction"].mask]
     text = [f"{r['reading'][:10]} {r['printed_conjunction']}" for r in rows]
@@ -74,7 +74,7 @@ def _equations() -> Iterator[Figure]:
 
 
 def _rejected(fit: Any) -> Iterator[Figure]:
-    """Give the phase that differs, at the stations whose emersions he rejects."""
+    """Return the phase that differs, at the stations whose emersions he rejects."""
     for station, phase, other, start, printed, reached in (
         ("dorpat", "emersion", "immersion", "1h37m", 46.9, 13.0),
         ("berlin", "immersion", "emersion", "0h44m", 0.3, 15.0),

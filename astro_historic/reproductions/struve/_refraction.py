@@ -67,7 +67,7 @@ def _weather() -> Figure:
 
 
 def figures() -> Iterator[Figure]:
-    """Give the corrections that he applied to Pfaff's observations."""
+    """Return the corrections that he applied to Pfaff's observations."""
     found = _BRADLEY(Angle("29d53m20.11s"), *_STANDARD)
     arcsec = found.to_value(u.arcsec)
     yield Figure(

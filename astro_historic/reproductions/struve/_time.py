@@ -115,7 +115,7 @@ def _transits() -> Iterator[Figure]:
         )
     note = (
         "by four of his six transits, with a modern Sun: the Sun's second is missing "
-        "from the text, as is his place of the binary γ Virginis"
+        "from the text, as is his position of the binary γ Virginis"
     )
     quantity = "clock correction, beyond 4h13m"
     yield Figure(_TRANSITS, quantity, 43.7, beyond, 0.1, "s", note)

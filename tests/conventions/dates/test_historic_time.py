@@ -181,7 +181,7 @@ def test_options_by_row_and_masked():
         ({"site": 400 * u.deg}, ValueError, "at most 360"),
         ({"clock_error": 3}, u.UnitsError, "has no unit"),
         ({"clock_error": np.inf * u.s}, ValueError, "at most 24"),
-        ({"clock_error": [1, 2, 3] * u.s}, ValueError, "one a row"),
+        ({"clock_error": [1, 2, 3] * u.s}, ValueError, "one for each row"),
         ({"clock_rate": 1 * u.s}, TypeError, "clock_epoch"),
         ({"clock_rate": 1, "clock_epoch": "1810-09-18"}, u.UnitsError, "no unit"),
         ({"clock_rate": 2 * u.h, "clock_epoch": "1810-09-18"}, ValueError, "an hour"),

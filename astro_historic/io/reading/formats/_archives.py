@@ -53,7 +53,7 @@ def _as_text(
 
 
 def _descriptions(readme: str) -> dict[str, list[str]]:
-    """Give the lines that describe each file, by its name or a pattern for it."""
+    """Return the lines that describe each file, by its name or a pattern for it."""
     described: dict[str, list[str]] = {}
     for found in _DESCRIPTION.finditer(readme):
         lines = readme[found.end() : found.end() + _HEAD].split("\n")[1:]
@@ -164,7 +164,7 @@ def _vizier(text: str, sheet: str | None) -> tuple[list[str], Block] | None:
 def archive_block(
     text: str, path: Path | None, sheet: str | None
 ) -> tuple[list[str], Block] | None:
-    """Give the headings and the cells, if the text is in one of these formats."""
+    """Return the headings and the cells, if the text is in one of these formats."""
     head = text[:_HEAD]
     if _DESCRIPTION.search(head):
         return _mrt(text, path, sheet)

@@ -40,7 +40,7 @@ def _reading(kind: str) -> Iterator[None]:
 
 
 def _records(lines: list[str], start: int) -> Iterator[tuple[int, str]]:
-    """Give the filled lines from an index on, with those of a quoted cell joined."""
+    """Return the filled lines from an index on, with those of a quoted cell joined."""
     unclosed: list[str] = []
     for number, line in enumerate(lines[start:], start + 1):
         is_odd = line.count('"') % 2 == 1
@@ -57,7 +57,7 @@ def _records(lines: list[str], start: int) -> Iterator[tuple[int, str]]:
 
 
 def ecsv_table(text: str) -> tuple[QTable, list[int], list[str]]:
-    """Give the table, the file's number for each row, and any caution."""
+    """Return the table, the file's number for each row, and any caution."""
     lines = text.split("\n")
     filled = (i for i, line in enumerate(lines) if line.strip()[:1] not in ("", "#"))
     start = next(filled, len(lines))
@@ -107,7 +107,7 @@ def _checked_yaml(header: Any) -> str:
 
 
 def _written(hdu: Any) -> tuple[list[str], Block]:
-    """Give the cells of an ASCII table. As numbers, both -00 and a blank would be 0."""
+    """Get the cells of an ASCII table. As numbers, both -00 and a blank would be 0."""
     raw, columns = hdu.data.view(np.ndarray), []
     for name, column in zip(raw.dtype.names, hdu.columns, strict=True):
         cells = np.char.strip(np.char.decode(raw[name], "latin-1"))
@@ -119,7 +119,7 @@ def _written(hdu: Any) -> tuple[list[str], Block]:
 
 
 def fits_table(content: bytes, sheet: str | None) -> QTable | tuple[list[str], Block]:
-    """Give the table of a FITS file; ``sheet`` is the name or number of its HDU."""
+    """Return the table of a FITS file; ``sheet`` is the name or number of its HDU."""
     from astropy.io import fits
 
     with (
@@ -160,7 +160,7 @@ def _one_of(tables: dict[str, Any], sheet: str | None) -> Any:
 
 
 def votable(text: str, sheet: str | None) -> QTable:
-    """Give the table of a VOTable; ``sheet`` is its name or number."""
+    """Return the table of a VOTable; ``sheet`` is its name or number."""
     from astropy.io.votable import parse
     from astropy.io.votable.exceptions import VOWarning
 
@@ -210,7 +210,7 @@ def _check_asdf(content: bytes) -> None:
 
 
 def asdf_table(content: bytes, sheet: str | None) -> QTable:
-    """Give the table of an ASDF file; ``sheet`` is its key in the tree."""
+    """Return the table of an ASDF file; ``sheet`` is its key in the tree."""
     with needs_extra("ASDF", "asdf"):
         import asdf
         import asdf_astropy  # noqa: F401

@@ -35,7 +35,7 @@ def keep_filled(rows: Iterable[Row]) -> list[Row]:
 
 
 def filled_lines(text: str, skip: int = 0, comment: str = "") -> tuple[list, list[int]]:
-    """Give the lines that are neither empty nor comments, and their numbers."""
+    """Return the lines that are neither empty nor comments, and their numbers."""
     lines = text.split("\n")
     every = enumerate(lines[skip:], skip + 1)
     numbers = [number for number, line in every if line.strip() and line[0] != comment]
@@ -62,7 +62,7 @@ class Block(NamedTuple):
     columns: list[list[str]]
 
     def rows(self) -> Iterator[Row]:
-        """Give the cells by row."""
+        """Return the cells by row."""
         return zip(self.numbers, map(list, zip(*self.columns)), strict=True)  # noqa: B905
 
 
@@ -86,7 +86,7 @@ def split_body(
     least: int,
     repeats: list[list[str]],
 ) -> tuple[list[int], list[list[str]], list[str], dict[int, str]]:
-    """Give the rows' numbers, the columns, the remarks, and why a row is broken.
+    """Return the rows' numbers, the columns, the remarks, and why a row is broken.
 
     A row needs ``least`` of the ``width`` cells. ``repeats`` are the rows of the
     header, which may come again on each page.

@@ -89,5 +89,5 @@ LAYOUTS = {name: Layout(**said) for name, said in yaml.load(_TEXT, PARSER).items
 
 
 def layout_of(name: str) -> Layout:
-    """Give the layout of a catalogue, whatever the case of its name."""
+    """Return the layout of a catalogue, whatever the case of its name."""
     return look_up("catalogue", str(name).lower(), LAYOUTS)

@@ -145,7 +145,7 @@ def _regular(text: str, delimiter: str, first: int) -> Block | None:
 def delimited_rows(
     text: str, delimiter: str | None
 ) -> tuple[list[Row], Block | None, str]:
-    """Give the filled rows of CSV or TSV, a regular rest of them, and the delimiter."""
+    """Get the filled rows of CSV or TSV, a regular rest of them, and the delimiter."""
     if declared := re.match(r'"?sep=(.)"?(?=\n)', text):
         delimiter, text = delimiter or declared[1], text[declared.end() :]
     delimiter = delimiter or _find_delimiter(text)

@@ -57,7 +57,7 @@ _HEAD = 2**13
 
 
 def _head(content: bytes | str) -> str:
-    """Give the start of a file, well enough decoded to tell its format."""
+    """Return the start of a file, well enough decoded to tell its format."""
     head = content[:_HEAD]
     if isinstance(head, bytes):
         is_wide = head[:2] in (b"\xff\xfe", b"\xfe\xff")
@@ -151,7 +151,7 @@ def _is_headed(text: str) -> bool:
 
 
 def open_sheet(source: Any, options: Options) -> tuple[Sheet, QTable, str | None]:
-    """Give a file's cells, the columns that need no reading, and the delimiter."""
+    """Return a file's cells, the columns that need no reading, and the delimiter."""
     sources = list(source) if isinstance(source, list | tuple) else [source]
     layout = layout_of(options.catalogue) if options.catalogue else None
     content, path, sheet = load(sources[0]), path_of(sources[0]), options.sheet

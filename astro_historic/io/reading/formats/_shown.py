@@ -13,7 +13,7 @@ _HALF = re.compile(r"\b[ap]\. ?m\b\.?|(?<![/\w])[ap]m(?![/\w])", re.IGNORECASE)
 
 @cache
 def _pattern(number_format: str, is_negative: bool) -> tuple[str, ...] | None:
-    """Give a format's digits as "0", "#" and ".", and other text after a "'"."""
+    """Return a format's digits as "0", "#" and ".", and other text after a "'"."""
     sections: list[list[str]] = [[]]
     for quoted, escaped, bare in _TOKEN.findall(number_format):
         if bare == ";":

@@ -97,7 +97,7 @@ def _stays(
 def _sheet(
     table: QTable, cells: dict[str, list[str]], numbers: list[int], options: Options
 ) -> tuple[Sheet, dict[str, Field], set[str]]:
-    """Give the sheet, the field that a column begins, and the columns that stay."""
+    """Return the sheet, the field that a column begins, and the columns that stay."""
     headings = {name: heading(name, table[name].unit) for name in cells}
     rename = {headings.get(old, old): new for old, new in options.rename.items()}
     titles, own_options = list(headings.values()), replace(options, rename=rename)
@@ -115,7 +115,7 @@ def _sheet(
 def typed_sheet(
     table: QTable, numbers: list[int], options: Options
 ) -> tuple[Sheet, QTable]:
-    """Give the columns that are still to be read, and the table that they go into."""
+    """Return the columns that are still to be read, and the table that they go into."""
     names, rename = _readable(table), dict(options.rename)
     for old in [old for old in rename if old in table.colnames and old not in names]:
         table.rename_column(old, rename.pop(old))

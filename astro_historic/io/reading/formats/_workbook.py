@@ -42,7 +42,7 @@ class _Duration(NamedTuple):
 
 
 def _tidied(content: bytes) -> tuple[io.BytesIO, dict[str, list[bytes]]]:
-    """Give the workbook without its empty cells, and each sheet's merged ranges.
+    """Return the workbook without its empty cells, and each sheet's merged ranges.
 
     openpyxl would pad each row up to its last formatted cell. A formula that has no
     saved result becomes its text, and so a bad cell and not an empty one.
@@ -91,7 +91,7 @@ def _choose(book: Any, sheet: str | None) -> Any:
 
 
 def _days(value: Any, epoch: dt.datetime) -> float:
-    """Give back the number that openpyxl took for a date or a time."""
+    """Return back the number that openpyxl took for a date or a time."""
     if isinstance(value, dt.time):
         value = dt.datetime.combine(epoch, value)
     elif isinstance(value, dt.datetime) and epoch < value < dt.datetime(1900, 3, 1):
@@ -101,7 +101,7 @@ def _days(value: Any, epoch: dt.datetime) -> float:
 
 
 def _cell(cell: Any, epoch: dt.datetime) -> Any:
-    """Give a cell's text, or a duration whose text depends on its column."""
+    """Return a cell's text, or a duration whose text depends on its column."""
     value = cell.value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return shown_number(value, cell.number_format)
@@ -188,6 +188,6 @@ def _read(content: bytes, sheet: str | None) -> list[Row]:
 
 
 def workbook_rows(content: bytes, sheet: str | None) -> list[Row]:
-    """Give the rows of an .xlsx sheet that are not empty, all of one width."""
+    """Return the rows of an .xlsx sheet that are not empty, all of one width."""
     with reader_errors("a sound .xlsx workbook"):
         return _read(content, sheet)

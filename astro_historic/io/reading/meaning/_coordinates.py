@@ -195,7 +195,7 @@ def _sort_words(text: str) -> dict[str, list[str]]:
 
 
 def _name(found: dict[str, Any]) -> str:
-    """Give the one angle that the words name; "" if there is none or several."""
+    """Return the one angle that the words name; "" if there is none or several."""
     names = {*found.get("name", ()), *found.get("likely", ())}
     if names & {*POLAR}:
         names.discard("dec")

@@ -30,7 +30,7 @@ _CROSSING = by_word(
 
 
 def _crossing(item: Field) -> str:
-    """Give the name of a heading such as "Comet in" or "Eintritt Stern 2"."""
+    """Return the name of a heading such as "Comet in" or "Eintritt Stern 2"."""
     words = [_CROSSING.get(word, word) for word in words_of(item.title)]
     words = sorted(
         words[: len(words) - len(words_of(item.heading.unit))],
@@ -40,7 +40,7 @@ def _crossing(item: Field) -> str:
 
 
 def _run(fields: list[Field], start: int, pattern: str, least: int) -> list[Field]:
-    """Give the fields from a place on whose whole headings fit a pattern."""
+    """Return the fields from a place on whose whole headings fit a pattern."""
     run = []
     for item in fields[start:]:
         if item.heading.kind or not re.fullmatch(pattern, item.title.rstrip(".")):

@@ -46,7 +46,7 @@ _WHOLE = re.compile(r"\W*\d+(?:[ :°hdm']+\d+){0,2}(?:\W*|[hdms])")
 
 
 def sample(cells: list[str]) -> list[str]:
-    """Give the first cells that say something, simplified."""
+    """Return the first cells that say something, simplified."""
     said = (cell for cell in cells if cell and cell not in _SAY_NOTHING)
     return [simplify(cell[:LONGEST]) for cell in islice(said, SAMPLE)]
 
@@ -60,7 +60,7 @@ def mostly(test: Callable[[str], Any], cells: list[str], spare: int = 0) -> bool
 
 @lru_cache(maxsize=1024)
 def sign_of(cell: str) -> str:
-    """Give +, -, N or S for a cell that says no more than that, else ""."""
+    """Return +, -, N or S for a cell that says no more than that, else ""."""
     return _SIGNS.get(fold(cell).strip(".'"), "")
 
 
@@ -72,7 +72,7 @@ def direction_of(cell: str) -> str:
 
 
 def sign_of_zodiac(cell: str) -> str:
-    """Give the symbol for a cell that names a sign of the zodiac, else ""."""
+    """Return the symbol for a cell that names a sign of the zodiac, else ""."""
     word, pairs = fold(cell), zip(spelt.ZODIAC, spelt.ZODIAC_NAMES, strict=True)
     return next((sign for sign, name in pairs if re.match(f"{sign}|{name}", word)), "")
 
@@ -108,7 +108,7 @@ def has_times(cells: list[str]) -> bool:
 
 
 def decimals_of(cells: list[str]) -> list[float]:
-    """Give the first cells as numbers; nothing if they are mostly something else."""
+    """Return the first cells as numbers; nothing if they are mostly something else."""
     if not mostly(_DECIMAL.fullmatch, cells):
         return []
     found = filter(_DECIMAL.fullmatch, sample(cells))

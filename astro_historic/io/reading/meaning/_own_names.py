@@ -19,7 +19,7 @@ _RENAMED = re.compile(
 
 
 def _under_own_name(field: Field) -> Field | None:
-    """Give a field as an ordinary one, if reading has changed its name."""
+    """Return a field as an ordinary one, if reading has changed its name."""
     is_weather = field.heading.kind in ("barometer", "thermometer")
     if field.is_named or field.columns[1:] or not field.columns[0].title:
         return None
@@ -40,7 +40,7 @@ def _under_own_name(field: Field) -> Field | None:
 
 
 def own_fields(fields: dict[str, Field]) -> dict[str, Field]:
-    """Give the renamed fields as ordinary ones, where their own names are free."""
+    """Return the renamed fields as ordinary ones, where their own names are free."""
     found = {name: own for name in fields if (own := _under_own_name(fields[name]))}
     counts = Counter([*map(family, fields), *(own.name for own in found.values())])
     return {name: own for name, own in found.items() if counts[own.name] == 1}

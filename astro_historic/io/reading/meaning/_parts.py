@@ -31,14 +31,14 @@ class _Group:
     is_open: bool
 
     def next_rank(self, *, padded: bool = False) -> int | None:
-        """Give the rank that a further part would have, if the figure can go on."""
+        """Return the rank that a further part would have, if the figure can go on."""
         rank = max(self.columns)
         count = rank == SIGN or whole_numbers(self.columns[rank].cells, padded=padded)
         return rank + count if count else None
 
 
 def _first_rank(column: Column) -> int | None:
-    """Give the rank of a column that may begin a figure in parts."""
+    """Return the rank of a column that may begin a figure in parts."""
     heading = column.heading
     if not heading.has_parts:
         return 0 if not heading.kind and unit_for(heading) == u.deg else None
@@ -51,7 +51,7 @@ def _first_rank(column: Column) -> int | None:
 
 
 def _rank_after(group: _Group, column: Column, newest: _Group) -> int | None:
-    """Give the rank of a column that goes on with the figure before it."""
+    """Return the rank of a column that goes on with the figure before it."""
     (name, unit), is_adjacent = column.heading[:2], group is newest
     if column.given == UNUSED or (name and column.given and not angle_word(name)):
         return None
@@ -259,7 +259,7 @@ _SIDE_NAMES = {
 
 
 def _side_name(name: str) -> str:
-    """Give the usual name of a coordinate's precession, its epoch and so on."""
+    """Return the usual name of a coordinate's precession, its epoch and so on."""
     for pattern, form in _SIDE_NAMES.items():
         if found := re.fullmatch(pattern, name):
             of = column_name(found["of"] or found["before"])

@@ -23,7 +23,7 @@ def _title(field: Field) -> str:
 
 
 def picture_of(field: Field) -> str | None:
-    """Give the picture of a heading such as "RA (hhmmss)", if the cells are packed."""
+    """Get the picture of a heading such as "RA (hhmmss)", if the cells are packed."""
     found = _PACKED.search(_title(field))
     if not found or not mostly(_LONG.fullmatch, field.parts[0]):
         return None
@@ -51,7 +51,7 @@ def spell_pointed(field: Field) -> None:
 
 
 def doubt_of_one_number(field: Field, cells: list[str]) -> list[str]:
-    """Give a caution for plain numbers that seem to hold minutes too."""
+    """Return a caution for plain numbers that seem to hold minutes too."""
     if not _title(field) or not (numbers := decimals_of(cells)):
         return []
     letter = "h" if field.heading.may_be_time else "d"

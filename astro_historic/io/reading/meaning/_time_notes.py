@@ -57,7 +57,7 @@ def _zone(hours: float) -> dict[str, Any]:
 
 
 def meaning_of(note: str) -> dict[str, Any] | None:
-    """Give the options that a note stands for; None if it is not understood.
+    """Return the options that a note stands for; None if it is not understood.
 
     Besides those of `historic_time`, ``half`` is "a.m." or "p.m.".
     """

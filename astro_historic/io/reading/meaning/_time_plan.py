@@ -155,7 +155,7 @@ def plan_times(sheet: Sheet, options: Options, has_time: bool) -> Plan | None:
 
 
 def lack_of_hours(sheet: Sheet) -> list[str]:
-    """Give a caution for dates without hours, where the hours seem to matter."""
+    """Return a caution for dates without hours, where the hours seem to matter."""
     for field in sheet.fields.values():
         if field.is_free and are_times(field.parts[0]):
             return [
