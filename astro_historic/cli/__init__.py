@@ -99,4 +99,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.set_threshold(100_000)  # or it would search scipy as that is imported
         if isinstance(sys.stdout, TextIOWrapper):  # whose encoding may lack a letter
             sys.stdout.reconfigure(errors="backslashreplace")
-    return copy_context().run(_run, sys.argv[1:] if argv is None else argv)
+    status = copy_context().run(_run, sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        gc.freeze()  # or Python would search all of it once more as it exits
+    return status
