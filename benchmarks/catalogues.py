@@ -53,7 +53,7 @@ def directions(coord):
     return np.asarray(coord.icrs.cartesian.xyz.value).T
 
 
-def accuracy(name, places, layout, radius):
+def accuracy(name, places, layout, radius, epochs):
     """Return the number of stars, the medians, and the share within the errors."""
     rows, school = Rows(places, layout.epoch, None), school_of(Reduction.get(name))
     equinox, epoch = (Time(y, format="byear") for y in (layout.equinox, layout.epoch))
@@ -66,7 +66,7 @@ def accuracy(name, places, layout, radius):
             return directions(coord)
 
     plain, stars = read_as("historicmean", reduction=school), hipparcos()
-    axes, (first, second) = MeanStage(school, equinox).matrix, rows.epochs
+    axes, (first, second) = MeanStage(school, equinox).matrix, epochs
     star, _ = stars.nearest(plain, first, radius=radius, dec_year=second, pole=axes[2])
     star, found = star[:, 0], star[:, 0] >= 0
     truth = stars.at(first, star, second, axes[2])
@@ -95,12 +95,15 @@ def measure(folder, name):
     """Return a row of the table."""
     start = time.process_time()
     places, layout = read_catalogue(folder, name)
-    radius = 6 * calibrated(places, layout).medians["before"].rad
+    result = calibrated(places, layout)
+    radius = 6 * result.medians["before"].rad
+    # The rows that were carried to the equinox hold for that date.
+    epochs = [np.array(result.places[f"{c}_epoch"]) for c in ("ra", "dec")]
     seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     with np.errstate(invalid="ignore"):
-        count, medians, within = accuracy(name, places, layout, radius)
+        count, medians, within = accuracy(name, places, layout, radius, epochs)
     figures = f"{within:.0%}", f"{seconds:.1f}", f"{megabytes:.0f}"
     counts = f"{len(places):,}", f"{count:,}"
     return f"`{name}`", *counts, *(f"{median:.2f}" for median in medians), *figures

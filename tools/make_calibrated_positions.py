@@ -42,8 +42,6 @@ def excerpt(name, path):
     """Return the rows of our stars in one calibration."""
     places = QTable.read(path)
     rows = places[np.isin(np.ma.filled(places["match"], 0), STARS)]["match", *COLUMNS]
-    if name == "stone":  # He prints these stars' motions, and has applied them.
-        rows["ra_epoch"] = rows["dec_epoch"] = rows["equinox"]
     rows.meta, rows["coord"].info.meta = {}, None
     rows.add_column([name] * len(rows), 0, "catalogue")
     return rows
