@@ -199,8 +199,8 @@ def rereduce(
     A calibrated position is one whose reduction has a catalogue's systematic errors,
     such as "weisse", or the ``coord`` of a calibration. That correction is kept. It
     already includes the mean error of the old theories, so the refraction is left as
-    it is, and precession and nutation are corrected only for what the night differs
-    from the catalogue's mean epoch. The aberration is redone in full.
+    it is, and precession and nutation are corrected only for the difference between the
+    night and the catalogue's mean epoch. The aberration is redone in full.
 
     Examples
     --------

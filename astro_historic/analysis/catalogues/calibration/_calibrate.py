@@ -105,12 +105,12 @@ def calibrate_catalogue(
         - ``count``, or ``ra_count`` and ``dec_count``: the number of observations.
         - ``weight``: a row of weight 0 is left out of the fit. How the errors depend
           on other weights, and on the count, is found from the residuals.
-        - ``ra_precision``, ``dec_precision``: the value of the last printed digit,
+        - ``ra_precision``, ``dec_precision``: the unit of the last printed digit,
           as `read_table` gives it where some cells lack their seconds.
         - ``match`` (or ``hip`` or ``source_id``): your own identifications, as
           identifiers or names. Such rows get residuals however far off they are.
-          They stay out of the fit, unless they are over a fifth of the matches; then
-          those are used that would have been matched anyway.
+          They stay out of the fit. If they are over a fifth of the matches, the fit
+          does use those that it would have matched anyway.
         - ``star`` or ``name``: the catalogue's own names. They identify a bright or
           double star that lies a little too far off to be matched.
         - ``proper_motion_ra``, ``proper_motion_dec``: the printed motions, in any
@@ -119,14 +119,14 @@ def calibrate_catalogue(
         - ``precession_ra``, ``precession_dec``: the printed annual precessions,
           which show the catalogue's reduction and check each row.
         - ``ra_correction``, ``dec_correction``: added to the position first, unless
-          ``coord`` holds them already.
+          ``coord`` already includes them.
     equinox : `~astropy.time.Time`, str or float, optional
         The catalogue's equinox, such as "B1825". The default is the one that the
         table states, or else the whole year for which the positions fall on stars.
     epoch : `~astropy.time.Time`, str or float, optional
         When the stars were observed, for rows that do not say. For a catalogue that
-        applied proper motions, give its equinox. If no epoch is known at all, the
-        equinox is taken, unless the stars' proper motions show another.
+        applied proper motions, give its equinox. If no epoch is known at all, the year
+        of the equinox is used, unless the modern proper motions indicate another.
     reference : str, path or `~astropy.table.Table`, optional
         The modern stars: "hipparcos" (the default, from the extra ``stars``), "gaia"
         (downloaded once), or a table or file from the Gaia archive or VizieR.

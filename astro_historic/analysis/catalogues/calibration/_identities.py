@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from astropy.utils.exceptions import AstropyUserWarning
 
-from ...._core.arrays import ARCSEC, Array
+from ...._core.arrays import ARCSEC, Array, as_text
 from ...._core.messages import warn
 from ...._core.vectors import direction_of, length
 from ...._core.wording import name_column, name_rows
 from ...._stars.names import _candidates
 from ...._stars.reference import Reference
+from ...._tables.usage import mark_used
 from ....models.chain._stages import MeanStage, Place
 from ._columns import find_column
 from ._matching import Candidates
@@ -129,10 +130,12 @@ def bright_binaries(
     suits &= free
     if (column := find_column(rows.table, "star")) is not None:
         free &= reference.double[near.stars] | (magnitude < _BRIGHT)
-        names = rows.table.text(column)[near.rows]
+        names = as_text(rows.table.table[column])[near.rows]
         for row in np.flatnonzero(free.any(1) & (names != "")):
             named = np.isin(near.stars[row], _stars_named(str(names[row]), reference))
-            suits[row] |= free[row] & named
+            if np.any(named := named & free[row]):
+                suits[row] |= named
+                mark_used(column)  # Otherwise the names are mere labels.
     at = np.flatnonzero(suits.any(1))
     # Of a pair, a row is the star that is nearer in position and in magnitude.
     odds = suits[at] * np.exp(-(np.nan_to_num(gap[at]) ** 2)) / (distance[at] + 1) ** 2

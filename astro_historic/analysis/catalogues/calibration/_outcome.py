@@ -7,7 +7,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import FK4, ICRS, Angle, SkyCoord
-from astropy.table import MaskedColumn, QTable
+from astropy.table import Column, MaskedColumn, QTable, Table
 from astropy.time import Time
 
 from ...._core.arrays import ARCSEC, Array, masked
@@ -44,6 +44,17 @@ _COMPLETE, _BRIGHTEST_ROWS = 0.95, 200
 
 def _masked(values: Array, unit: u.UnitBase) -> Any:
     return masked(Angle(values, unit), np.isnan(values))
+
+
+def _drop_twins(result: QTable, given: Table) -> None:
+    """Leave out the input's years where the result's own columns repeat them."""
+    for name in ("equinox", "ra_epoch", "dec_epoch"):
+        cells, twin = given.columns.get(name), f"{name}_input"
+        is_plain = isinstance(cells, Column) and cells.dtype.kind in "iuf"
+        if not is_plain or twin in given.colnames or np.ma.is_masked(cells):
+            continue
+        if np.all(np.abs(np.asarray(cells) - result[name]) < 1e-8):
+            result.remove_column(twin)
 
 
 class Outcome:
@@ -264,6 +275,7 @@ class Outcome:
             "dec_epoch": rows.epochs[1].round(9),
         }
         table = before_input(columns, rows.table, self._frame.reduction)
+        _drop_twins(table, rows.table.table)
         table.meta["reference"] = self._reference.name
         table.meta["unmatched_stars"] = self._unknown_names
         table.meta.pop(FITTED, None)

@@ -22,7 +22,7 @@ _FLAGS = {
     "blend": 'another star lies within 10"',
     "ambiguous": "another star is nearly as likely",
     "repeated": "another row has the same star",
-    "identified": "identified apart from the fit, and not used in it",
+    "identified": "identified by you or as a bright binary, and not used in the fit",
     "bright": "unmatched, though bright enough to be in the reference",
     "rough": "printed with fewer digits than the other rows",
     "extrapolated": "no matched stars lie around it",

@@ -28,18 +28,19 @@ class CatalogueCalibration:
         - ``match``, ``match_name``: the star's identifier in the reference, and its
           name if it has one.
         - ``residual_ra``, ``residual_dec``: ``coord`` minus that star, on the sky,
-          along the catalogue's own east and north.
+          towards the east and north of the catalogue's equinox.
         - ``suggested_ra``, ``suggested_dec``: for an unmatched row, the position with
           one misprint corrected, in the catalogue's own frame. ``suggested_match`` is
-          the star on which it falls, and ``slip`` says what was corrected.
+          the star on which it falls, and ``slip`` describes the misprint.
         - ``flags``: any of "double" (according to the reference), "blend" (another
           star lies within 10"), "ambiguous" (another star is nearly as likely),
           "repeated" (another row has the same star), "identified" (by you, or as a
           bright binary, and not used in the fit), "bright" (unmatched, though nearly
           all rows so bright are matched), "rough" (printed with fewer digits than
           others), "extrapolated" (no matched stars lie around it), "run" (in a run of
-          rows that share one fault) and "precession" (the printed one contradicts the
-          position). The uncertainties allow for "rough", "extrapolated" and "run".
+          rows that share one fault) and "precession" (the printed precession
+          contradicts the position). The uncertainties allow for "rough", "extrapolated"
+          and "run".
         - ``used``: whether the row went into the fit.
         - ``match_probability``: the probability that the match is right. It is 1 for
           a star that only you have identified.
@@ -48,7 +49,7 @@ class CatalogueCalibration:
         - ``ra_epoch``, ``dec_epoch``: the Besselian years for which ``coord`` holds.
 
         A cell is masked where there is no value. The input's columns follow, with
-        "_input" added to a name that is taken.
+        "_input" added to a name that is taken, unless they only repeat its years.
     reduction : `~astro_historic.Reduction`
         The historical reduction with the fitted systematic errors, for use in any
         frame. It has the terms that depend on position alone, whereas ``coord`` is
@@ -56,16 +57,18 @@ class CatalogueCalibration:
     frame : `~astro_historic.HistoricMean`
         The catalogue's frame, with its equinox and that reduction.
     school : `~types.SimpleNamespace` or None
-        If the catalogue prints precessions, the constants ``m`` and ``n`` that they
-        give, and the historical ``reduction`` that these fit, or None.
+        What the catalogue's printed precessions show, or None if it has none. ``m`` and
+        ``n`` are the constants of precession, and ``reduction`` is the historical
+        reduction that they fit, or None if they fit none.
     radius : `~astropy.coordinates.Angle`
         The largest distance of a match, for a row with the usual errors.
     medians : dict of `~astropy.coordinates.Angle`
         The median distance of the matched rows from their stars: "before" by the
         historical reduction alone, "after" calibration (cross-validated), and by "fk4".
     held_out : `~astropy.table.QTable`
-        For each row ``ra``, ``dec`` and ``magnitude``, and the residuals behind the
-        first two medians: ``before_ra``, ``before_dec``, ``after_ra``, ``after_dec``.
+        The residuals from which the first two medians come. Each row has ``ra``,
+        ``dec`` and ``magnitude``, the uncalibrated residuals ``before_ra`` and
+        ``before_dec``, and the cross-validated ones ``after_ra`` and ``after_dec``.
 
     Examples
     --------

@@ -205,6 +205,14 @@ def test_the_headings_of_a_count(simulate, headings):
         assert single > 1.4 * mean
 
 
+def test_the_input_epochs_are_kept_apart_only_if_they_differ(simulate):
+    case = simulate(40)
+    case.places["ra_epoch"] = 1823.0
+    case.places["dec_epoch"] = MaskedColumn([1823.0] * 40, mask=np.arange(40) == 3)
+    names = calibrated(case).places.colnames
+    assert [name for name in names if "_input" in name] == ["dec_epoch_input"]
+
+
 def test_a_match_has_its_probability_and_magnitude(simulate):
     case = simulate(400, dec=(10, 20))
     bright = np.asarray(case.places["magnitude"] < 7.5)
