@@ -32,7 +32,7 @@ T = TypeVar("T")
 # The last step of a search is taken unchecked, and leaves a thousandth of itself.
 _CONVERGED_S = 0.01
 _NO_TARGET = (
-    "what was observed must be a SkyCoord or the name of a body or a star, not {}"
+    "what was observed must be a star's name, a SkyCoord or the name of a body, not {}"
 )
 
 

@@ -6,7 +6,7 @@ import pytest
 from astropy.coordinates import TETE, SkyCoord
 from astropy.time import Time
 
-from astro_historic import HistoricApparent, body_place
+from astro_historic import Heliometer, HistoricApparent, body_place
 
 FRAME = HistoricApparent(obstime=Time("2012-06-06 01:30"), reduction="modern")
 
@@ -39,3 +39,14 @@ def test_a_star_beside_the_sun_is_deflected_as_in_astropy(arcsec):
 def test_the_way_back_is_exact_in_between(arcsec):
     places = about_the_sun(arcsec)
     assert places.icrs.frame.transform_to(FRAME).separation(places).max() < 0.01 * u.mas
+
+
+def test_a_diameter_may_be_reduced_with_the_suns_centre_as_the_reference():
+    helio = Heliometer.konigsberg()
+    noon = Time("1838-06-06 10:30", scale="tt")
+    sun = body_place("sun", HistoricApparent(obstime=noon, reduction="modern"))
+    centre = SkyCoord(sun.ra, sun.dec, frame=sun.frame.replicate_without_data())
+    east, west = centre.icrs.directional_offset_by([90, 270] * u.deg, 945.7 * u.arcsec)
+    readings = helio.observe(east, west, noon)
+    found = helio.reduce(readings, centre, reduction="modern")["separation"][0]
+    assert found.to_value(u.arcsec) == pytest.approx(2 * 945.7, abs=0.02)

@@ -100,7 +100,10 @@ def _random_variance(
     together = np.where(is_free, _excess(chi2[tells].sum(), freedom[tells].sum()), 1)
     scale = np.fmax(together, np.where(freedom > 0, _excess(chi2, freedom), 1))
     variance = scale * groups.mean(share * noise**2)
-    return np.where(groups.count(noise) < count, groups.error(residuals) ** 2, variance)
+    # A night without a degree of freedom puts its known stars exactly where they were.
+    least = ~is_free * LEAST_SHARE * ARCSEC**2 / groups.total(np.ones(len(stars)))
+    by_scatter = np.maximum(groups.error(residuals) ** 2, least)
+    return np.where(groups.count(noise) < count, by_scatter, variance)
 
 
 def _error_of_mean(

@@ -49,6 +49,7 @@ def _share_scatter(rows: dict[str, Array], name: str) -> Array:
     """
     sums = np.column_stack([rows[f"{name}_rms"], rows[f"{name}_freedom"]])
     is_short, factor = np.isfinite(sums).all(axis=1), np.ones(len(sums))
+    is_short &= rows[f"{name}_weight"] > 0  # The nadir has a scatter of its own.
     logs, log = np.unique(sums[is_short].round(9), axis=0, return_inverse=True)
     factor[is_short] = _common_scatter(*logs.T)[log.ravel()]
     shared = (rows[f"{name}_shifts"] ** 2).sum(axis=1) * (factor != 1)

@@ -114,3 +114,18 @@ def test_a_much_noisier_night_keeps_its_own_scatter():
     # The mean of the four good nights, each with the error of its polar point
     error = MeridianCircle.catalogue(results)["error_dec"][6].arcsec
     assert error == pytest.approx(0.3 * np.sqrt(7 / 6 / 4), rel=0.4)
+
+
+def test_stars_that_fix_their_nights_exactly_do_not_seem_faultless():
+    season = Season(4, known=(-25, 25, 0), others=(10,))
+    stars = MeridianCircle.catalogue(
+        season.reduce(season.log(np.random.default_rng(8)))
+    )
+    assert np.all(stars["error_ra"].arcsec > 0.1)
+
+
+def test_the_catalogue_of_one_night_by_the_nadir_keeps_the_errors_of_its_rows():
+    season = Season(1, nadirs=3)
+    (result,) = season.reduce(season.log(np.random.default_rng(9)), pole_from="nadir")
+    error = MeridianCircle.catalogue(result)["error_dec"][6].arcsec
+    assert error == pytest.approx(result["error_dec"][6].arcsec)

@@ -152,7 +152,7 @@ def test_what_would_spoil_a_transit_unseen():
         fit_transits(transits, stars[::-1], PERFECT)
     with pytest.raises(ValueError, match="a proper motion but no epoch"):
         fit_transits(transits, SkyCoord(stars[0].frame), PERFECT)
-    with pytest.raises(TypeError, match="name of a body or a star, not NoneType"):
+    with pytest.raises(TypeError, match="name of a body, not NoneType"):
         fit_transits(transits, None, PERFECT)
     transits["limb"] = "west"
     with pytest.raises(ValueError, match="limb must be one of 'centre'"):
