@@ -102,15 +102,17 @@ def fit_constants(
         ``hip`` or ``star`` names it. Give its proper motion and epoch if it moves
         much, since the motion across the measured direction is not fitted.
     reference : `~astropy.coordinates.SkyCoord`, str or list, optional
-        The comparison star, or one for each row, whichever star the heliometer was
-        pointed at; for differences, a pair of these. If it has no distance or no
-        motion, those of ``target`` are relative to it. Without it, the comparison star
-        is placed by the table's separations and position angles, which must then be
-        measured at ``target``; angles that state no equinox are then those of date.
+        The comparison star, or one for each row; for differences, a pair of these. It
+        does not matter at which of the two stars the heliometer was pointed. If it has
+        no distance or no motion, those of ``target`` are relative to it. By default its
+        position is computed from the table's separations and position angles, which
+        must then be measured at ``target``; angles that state no equinox are then those
+        of date.
     equinox, reduction : optional
         The `~astro_historic.HistoricMean` frame of the fitted declination. The
-        reduction gives all that is not fitted. An annual term that its nutation lacks,
-        as Bessel's does, can falsify a parallax from declinations by 0.07".
+        reduction supplies every effect that is not fitted. An annual term that its
+        nutation lacks, as Bessel's does, can bias a parallax from declinations by
+        0.07".
     epoch : `~astropy.time.Time` or str, optional
         The date of the fitted position. The default is the equinox.
     unknowns : list of str, optional
@@ -131,11 +133,12 @@ def fit_constants(
     Returns
     -------
     `~astro_historic.Fit`
-        It holds the measure's mean value at the epoch, as "dec" or under the measure's
-        name, and the unknowns as whole values, not as corrections. "proper_motion" is
-        the yearly change of the mean value. For position angles,
-        "proper_motion_across" and "temperature_across" are arcs on the sky, as are the
-        residuals. ``observations`` has the columns ``outlier`` and ``parallax_factor``.
+        It has the measure's value at the epoch without its periodic terms, as "dec" (a
+        mean place) or under the measure's name. The unknowns are whole values, not
+        corrections. "proper_motion" is the yearly change of that value. For position
+        angles, "proper_motion_across" and "temperature_across" are arcs on the sky, as
+        are the residuals. ``observations`` has the columns ``outlier`` and
+        ``parallax_factor``.
 
         With several stars or comparison stars, each series has its own mean value,
         motion and term in temperature, such as "separation_a", and each star has its
@@ -157,8 +160,9 @@ def fit_constants(
 
     Notes
     -----
-    Only the term of 18.6 years follows the constant of nutation; the lesser terms stay
-    the reduction's. The target's own distance is ignored when the parallax is fitted.
+    Only the term of 18.6 years follows the constant of nutation; the smaller terms are
+    those of the reduction. The target's own distance is ignored when the parallax is
+    fitted.
 
     References
     ----------

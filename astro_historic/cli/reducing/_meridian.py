@@ -38,10 +38,11 @@ def add_options(parser: Any) -> list[argparse.Action]:
     """Add the options that only a meridian circle takes."""
     add = parser.add_argument_group("for a meridian circle").add_argument
     return [
-        add("--known", dest="stars", type=Path, metavar="FILE", help="The same as "
-            "--stars. Only the stars of this list fix the nights. It has a column "
-            "star, and perhaps hip, or ra and dec in --star-frame. By default, every "
-            "star that can be identified by its name or by a column hip is used."),
+        add("--known", dest="stars", type=Path, metavar="FILE", help="A list of the "
+            "known stars, the only ones to which each night is then fitted. --stars "
+            "means the same here. It has a column star, and perhaps hip, or ra and dec "
+            "in --star-frame. By default, every star that can be identified by its "
+            "name or by a column hip is used."),
         add("--pole-from", choices=SOURCES, help="What gives the polar point. By "
             "default it is the first of these that a night has."),
         add("--by", choices=("star", "night"), help="Give a catalogue with a row for "

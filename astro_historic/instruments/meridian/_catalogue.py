@@ -181,8 +181,8 @@ def catalogue_of(results: Sequence[Any]) -> QTable:
             columns["magnitude"] = groups.mean(rows["magnitude"])
     if outliers.any():
         warn(
-            name_rows(outliers) + ": the place disagrees with the others of that name, "
-            "and is left out of the catalogue",
+            name_rows(outliers) + ": the position disagrees with the others of that "
+            "name, and is left out of the catalogue",
             AstropyUserWarning,
         )
     shown = {name: masked_where_nan(column[listed]) for name, column in columns.items()}

@@ -70,8 +70,8 @@ class MeridianCircle:
         The wire to which ``time`` belongs, if the wires have only their seconds.
     collimation, level, azimuth, m, n : `~astropy.units.Quantity`, optional
         The collimation with the circle east, and the errors of the axis in Mayer's or
-        Bessel's form. A star culminates m + n tan δ + c sec δ after it is on the wire.
-        Stars cannot separate m from the clock. Unless the clock, the level or the
+        Bessel's form. The correction m + n tan δ + c sec δ is added to the observed
+        time. Stars cannot separate m from the clock. Unless the clock, the level or the
         azimuth is given, m is therefore 0 and the clock correction includes it, which
         moves a position by less than 0.002 arcsec for each second of m.
     clock_correction, clock_rate, clock_epoch : optional
@@ -277,9 +277,9 @@ class MeridianCircle:
             ``meta["unmatched_stars"]`` lists the names that were not identified.
 
             - ``coord`` and ``apparent`` are the position in `HistoricMean` and
-              `HistoricApparent` at ``obstime``, the true time when the centre was on
-              the middle wire. That of a body is geocentric, and free of its limb. A
-              coordinate that was not measured is the known or the rough one.
+              `HistoricApparent` at ``obstime``, the corrected time at which the centre
+              was on the middle wire. For a body it is the geocentric position of the
+              centre. A coordinate that was not measured is the known or the rough one.
             - ``night``, ``culmination`` and ``flag``, which is empty for a sound row.
               ``match`` and ``match_name`` are the star's Hipparcos number and name.
             - If the log has times: ``ra`` (mean), ``apparent_ra``, ``error_ra`` (an arc
@@ -316,8 +316,8 @@ class MeridianCircle:
         errors then allow 0.5 s for it (5 s a day for the rate), or its size on the
         other nights if that is larger.
 
-        The errors take the known positions as exact. A star that fixed its own night is
-        drawn towards its known position, so its row is no independent measurement.
+        The errors take the known positions as exact. The fit pulls a known star's
+        result towards its known position, so its row is not an independent measurement.
         """
         mean = HistoricMean(equinox=equinox, reduction=reduction)
         sources = Sources(known, reference, ephemeris)
@@ -349,9 +349,9 @@ class MeridianCircle:
             ``error_...``, which is masked unless the value was fitted. ``clock_stars``
             and ``circle_stars`` count the equations, and ``ra_scatter`` and
             ``dec_scatter`` are the standard error of one star, on the sky.
-            ``not_fixed`` lists what was taken as 0 for want of stars.
-            ``collimation_from`` and ``pole_from`` tell where the collimation and the
-            polar point came from.
+            ``not_fixed`` lists the unknowns that were taken as 0 because no star
+            determines them. ``collimation_from`` and ``pole_from`` tell where the
+            collimation and the polar point came from.
         """
         sources = Sources(known, reference, ephemeris)
         return self._work(log, sources, reduction, pole_from).nights()

@@ -168,7 +168,7 @@ def test_the_catalogue_of_three_nights(simulated, rng):
     log["mag"], log["weight"] = 6.0, np.where(np.arange(72) == 1, 0, 1)
     log["star"][29] = "S0-3"
     result = reduce(night, log)[0]
-    with pytest.warns(AstropyUserWarning, match="row 29: the place disagrees"):
+    with pytest.warns(AstropyUserWarning, match="row 29: the position disagrees"):
         stars = MeridianCircle.catalogue(result)
     assert stars["star"].tolist() == night.names.tolist()
     assert stars["dec_count"][:6].tolist() == [3, 2, 3, 3, 3, 2]

@@ -96,7 +96,7 @@ def _rows_in(known: InputTable, log: Logbook, numbers: Array) -> Array:
             apart = coord[again].separation(coord[first[again]]).rad > 0.1 * ARCSEC
             if apart.any():
                 raise ValueError(
-                    f"known has two places for {str(names[again][apart][0])!r}"
+                    f"known has two positions for {str(names[again][apart][0])!r}"
                 )
     by_name = _look_up(_keys(log.names, identified(log.names)), keys)
     by_number = _look_up(

@@ -158,8 +158,8 @@ class Diagnosis:
         yield Problem(
             self.is_crossed,
             "culmination",
-            "the circle shows the other culmination than the log, so the place is "
-            "masked; below the pole a polar distance reads 360° less itself",
+            "the circle shows the other culmination than the log, so the position is "
+            "masked; below the pole the circle reads 360° minus the polar distance",
         )
         yield Problem(
             self._unsure_culminations(),
@@ -199,8 +199,8 @@ class Diagnosis:
             yield Problem(
                 fit.inconsistent & fit.given,
                 "known stars disagree",
-                f"the known stars disagree about the {what}, beyond telling which are "
-                "right; check their names, and give a wrong one the weight 0",
+                f"the known stars disagree about the {what}, and nothing shows which "
+                "are right; check their names, and give a wrong one the weight 0",
             )
 
     def _wild_nights(self) -> Iterator[Problem]:
