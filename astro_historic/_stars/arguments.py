@@ -13,7 +13,7 @@ def _joined(stars: list[SkyCoord], name: str) -> SkyCoord:
     if not any(star.data.differentials for star in stars):
         return SkyCoord(stars)
     try:
-        joined = np.concatenate([star.reshape(-1) for star in stars])
+        joined: SkyCoord = np.concatenate([star.reshape(-1) for star in stars])
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"{name} mixes stars that differ in their frame, their epoch or in having "

@@ -208,6 +208,5 @@ def fit_lines(points: Points, *, errors_are_stated: bool = True) -> Lines:
     correlation = cross / errors.prod(0)
     if not errors_are_stated:
         errors *= np.sqrt(chi2 / spare)
-    return Lines(
-        at_middle + back * slope, slope, *errors, correlation, chi2, freedom, discordant
-    )
+    offset = at_middle + back * slope
+    return Lines._make([offset, slope, *errors, correlation, chi2, freedom, discordant])
