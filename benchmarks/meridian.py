@@ -36,7 +36,7 @@ CIRCLE = MeridianCircle(
 
 
 def simulated() -> tuple[QTable, QTable]:
-    """Give the log, and the true place of each row."""
+    """Return the log, and the true place of each row."""
     rows, night = NIGHTS * A_NIGHT, np.repeat(np.arange(NIGHTS), A_NIGHT)
     dec = np.degrees(np.arcsin(RNG.uniform(-0.99, 0.5, STARS)))
     sky = SkyCoord(np.arange(STARS) * 360 / STARS, dec, unit="deg")

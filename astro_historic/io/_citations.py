@@ -200,7 +200,7 @@ def _as_bibtex(key: str, kind: str, fields: Mapping[str, str]) -> str:
 
 
 def _credits(models: str, *, has_air: bool) -> Iterator[str]:
-    """Give the source of each model that a record names and that was used."""
+    """Return the source of each model that a record names and that was used."""
     for theory, name in re.findall(r"(\w+)=([^;]+)", models):
         with suppress(ValueError):  # a user's own is the user's to cite
             if theory in THEORIES and (has_air or theory != "refraction"):

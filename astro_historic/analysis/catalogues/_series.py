@@ -68,12 +68,12 @@ class Dates(NamedTuple):
         return Path(seen, np.broadcast_to(track, (3, 3)))
 
     def mean_place(self, direction: Array) -> Array:
-        """Give mean places for the equinox."""
+        """Return mean places for the equinox."""
         return self.mean.from_icrs(Place(direction)).direction
 
 
 def _handed_in(stars: Any, rows: int, name: str) -> tuple[list[SkyCoord], Array]:
-    """Give the SkyCoords that were handed in, and which of them each row has."""
+    """Return the SkyCoords that were handed in, and which of them each row has."""
     if isinstance(stars, SkyCoord) and stars.size == 1:
         return [stars if stars.isscalar else stars.ravel()[0]], np.zeros(rows, int)
     parts = stars if isinstance(stars, list | tuple) else [stars]
@@ -116,7 +116,7 @@ def companion(star: Path, dates: Dates, arc: float, angle: float) -> Path:
 
 
 def named_groups(table: InputTable, numbers: Array) -> dict[str, Array]:
-    """Give the rows of each number, named by a column that agrees, or else from 1."""
+    """Return the rows of each number, named by a column that agrees, or else from 1."""
     order = np.sort(np.unique(numbers, return_index=True)[1])
     groups = [numbers == numbers[row] for row in order]
     if len(groups) == 1:
@@ -142,7 +142,7 @@ def declination(star: Path, dates: Dates, rows: Array, *, apparent: bool) -> Exp
 
 
 def _away(direction: Array, other: Array) -> Array:
-    """Give the tangent at ``direction`` that points away from ``other``."""
+    """Return the tangent at ``direction`` that points away from ``other``."""
     return normalized(direction * column(erfa.pdp(direction, other)) - other)
 
 

@@ -23,7 +23,7 @@ _STANDARD_CELSIUS = 10  # Bessel's 50 °F
 
 
 def _constant_of(model: Aberration) -> float:
-    """Give the constant of aberration in arcseconds, if need be from the velocities."""
+    """Get the constant of aberration in arcseconds, if need be from the velocities."""
     if hasattr(model, "constant_arcsec"):
         return model.constant_arcsec
     # On a Kepler ellipse the velocity runs round a circle whose radius is the constant.

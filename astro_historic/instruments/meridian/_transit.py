@@ -136,14 +136,14 @@ class TransitInstrument:
         self._numbers()
 
     def _numbers(self) -> dict[str, float]:
-        """Give all that can be fitted, in seconds or seconds a day."""
+        """Return all that can be fitted, in seconds or seconds a day."""
         numbers = {}
         for name in (*_ERRORS, "clock_correction"):
             numbers[name] = one_error(getattr(self, name), name)
         return numbers | {"clock_rate": daily_gain(self.clock_rate, self.clock_epoch)}
 
     def _factors(self, dec: Array, side: Any) -> dict[str, Array]:
-        """Give l, m and n; ``side`` is 1 above the pole and -1 below it."""
+        """Return l, m and n; ``side`` is 1 above the pole and -1 below it."""
         slopes = factors(self.location.lat.rad, dec, side)
         if self.formulas == "struve":
             slopes["collimation"] = abs(slopes["collimation"])

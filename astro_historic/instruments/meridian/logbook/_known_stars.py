@@ -43,7 +43,7 @@ def identified(names: Array, numbers: Any = 0, *, bare: bool = False) -> Array:
 
 
 def shared_numbers(names: Array, numbers: Array) -> Array:
-    """Give a number that was entered once to all the rows of its name that lack one.
+    """Return a number that was entered once to all the rows of its name that lack one.
 
     A name that has several numbers shares none.
     """

@@ -165,7 +165,7 @@ class Wires:
         return np.where(self._is_whole, reduced, brought_near(reduced, centre, 60))
 
     def _by_time(self, wait: Array, reduced: Array) -> Array:
-        """Give the transit to half a minute, by the wire to which ``time`` belongs."""
+        """Get the transit to half a minute, by the wire to which ``time`` belongs."""
         values = reduced if self.lack_seconds else wait + 0 * reduced
         if self._minute != "middle":
             sign = 1 if self._minute == "first" else -1

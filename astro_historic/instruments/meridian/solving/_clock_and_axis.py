@@ -125,7 +125,7 @@ class ClockAndAxis:
         return self._since * self.speed + later / erfa.DAYSEC
 
     def correction(self, later: Array) -> Array:
-        """Give the clock's correction so many of its seconds after each row's time."""
+        """Get the clock's correction so many of its seconds after each row's time."""
         gained = self.values["clock_rate"] * self._days(later)
         return self.values["clock_correction"] - gained
 

@@ -252,7 +252,7 @@ class Solution:
         return {n.group: n.fit(imposed[n.group].value) for n in nights}, imposed
 
     def _store(self, night: _Night, fit: _Fit, last: _Imposed | None) -> None:
-        """Give a night's rows their values and the errors of these."""
+        """Return a night's rows their values and the errors of these."""
         rows, design, size = night.rows, night.design, len(night.unknowns)
         is_unknown = night.unknowns >= 0
         own = fit.residual.plus(SumOfSquares(0, last.shrinkage - 1 if last else 0))

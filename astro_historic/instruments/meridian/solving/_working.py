@@ -56,7 +56,7 @@ def away_from_zenith(
 
 
 def north_of_centre(log: Logbook, latitude: float, dec: Array, side: Array) -> Array:
-    """Give 1 for a northern limb and -1 for a southern one."""
+    """Return 1 for a northern limb and -1 for a southern one."""
     up_is_north = np.where(side > 0, dec < latitude, latitude > 0)
     return log.limb[:, 2] + np.where(up_is_north, 1, -1) * log.limb[:, 1]
 
@@ -328,7 +328,7 @@ class Working:
         return self.sky.is_known & miss & ~solution.used & ~solution.inconsistent
 
     def _distances(self, rows: Array) -> u.Quantity:
-        """Give a known star its distance, and put all else beyond any parallax."""
+        """Return a known star its distance, and put all else beyond any parallax."""
         distance = np.where(self.sky.is_known, self.computed.distance, FAR_AU)
         return distance[rows] * u.au
 
