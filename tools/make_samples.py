@@ -41,7 +41,7 @@ def catalogue():
 
 def log():
     """Return the lines of the log."""
-    yield "Simulated readings from eta Tauri (Koenigsberg heliometer; Hipparcos places)"
+    yield "Simulated readings from eta Tauri (Koenigsberg heliometer; Hipparcos stars)"
     yield (
         "Star,Date,Time,Screw 1,Screw 2,Circle 1,Circle 2,Axis,"
         "Barometer (Paris lines),Temperature (°R)"

@@ -121,7 +121,7 @@ def catalogue_system(
 
 
 def _medians(x: Array, y: Array) -> Any:
-    """Give the medians of both in bins of x, which hold about as many rows each."""
+    """Return the medians of both in bins of x, which hold about as many rows each."""
     bins = np.clip(len(x) // _LEAST_IN_A_BIN, 1, _MOST_BINS)
     order = np.argsort(x)
     edges = np.searchsorted(x[order], np.quantile(x, np.arange(bins) / bins))
