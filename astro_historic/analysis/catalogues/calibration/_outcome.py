@@ -129,7 +129,9 @@ class Outcome:
         return CatalogueSystem(
             {
                 "name": "fitted",
-                "credit": f"Fitted to {len(used):,} places in {self._reference.name}.",
+                "credit": (
+                    f"Fitted to {len(used):,} positions in {self._reference.name}."
+                ),
                 "equinox": round(self._bare.equinox.byear, 6),
                 "epoch": round(self._rows.epochs[:, used].mean(), 1),
                 "ra_range_deg": [sky.west, sky.east],

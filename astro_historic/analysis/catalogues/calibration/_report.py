@@ -71,8 +71,8 @@ def report(
     reference, matched = places.meta["reference"], np.sum(~places["match"].mask)
     sentences = [
         f"{matched:,} of {len(places):,} rows were matched with stars of {reference}, "
-        f'within about {radius.arcsec:.1f}". The positions are for the mean equator '
-        f"and equinox of {system.equinox:g}.",
+        f'within a radius of about {radius.arcsec:.1f}". The positions are for the '
+        f"mean equator and equinox of {system.equinox:g}.",
         *remarks,
         f"Converted with the reduction '{old}' alone, the catalogue differs from "
         f"{reference} by {offsets[0] / 15:+.3f} s in right ascension and "
