@@ -17,7 +17,6 @@ from ._core.messages import (
     PartialReductionWarning,
     ProperMotionWarning,
 )
-from ._stars.motion import apply_proper_motion
 from ._version import __version__
 from .conventions._figures import TranscriptionError
 from .conventions.dates._timescales import delta_t
@@ -38,6 +37,7 @@ if TYPE_CHECKING:
     from ._observing.bodies import body_place
     from ._observing.pairs.averages import average_measures
     from ._observing.pairs.differences import from_differences, to_differences
+    from ._stars.motion import apply_proper_motion
     from .analysis._compare import compare, compare_pair
     from .analysis._day_numbers import day_numbers, star_constants
     from .analysis._rereduce import rereduce
@@ -76,6 +76,7 @@ else:
             "._observing.pairs.averages": "average_measures",
             "._observing.bodies": "body_place",
             "._observing.pairs.differences": "from_differences to_differences",
+            "._stars.motion": "apply_proper_motion",
             ".analysis._compare": "compare compare_pair",
             ".analysis._day_numbers": "day_numbers star_constants",
             ".analysis._rereduce": "rereduce",

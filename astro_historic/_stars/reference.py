@@ -11,6 +11,7 @@ from astropy.coordinates import SkyCoord
 
 from .._core.arrays import ARCSEC, Array, as_text
 from .._core.sources import drew_on
+from .._core.wording import in_python
 from .._tables.provenance import note
 from .catalogue import Reference, hipparcos, hipparcos_with
 from .gaia import gaia_stars
@@ -80,6 +81,7 @@ def _hip_number(name: str) -> int:
         f"{name!r} is not among the names of the bundled stars; "
         + (f"did you mean {close!r}? Otherwise " if close else "")
         + "give its Hipparcos number, as in 'HIP 87833', or its coordinates"
+        + in_python(" as a SkyCoord")
     )
 
 

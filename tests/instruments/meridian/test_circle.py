@@ -350,7 +350,7 @@ def test_a_log_that_does_not_suit(night, log, columns, changes, message):
 def test_bad_known_stars(night, log):
     twice = QTable({"star": ["S0-0"] * 2, "coord": night.stars[:2]})
     for known, message in (
-        (twice, "two places for 'S0-0'"),
+        (twice, "two positions for 'S0-0'"),
         (night.stars, "known needs names"),
         ({"star": ["S0-0"], "ra": [1] * u.deg}, "needs the column 'coord'"),
         (["S0-0"], "'S0-0' is not among"),
