@@ -7,10 +7,15 @@ from pathlib import Path
 from pygments.lexer import RegexLexer, bygroups
 from pygments.token import Generic
 
-from astro_historic import *  # noqa: F403  (loads every public class)
-from astro_historic import __version__
+import astro_historic
+from astro_historic import __version__, analysis, instruments
 
 sys.path.insert(0, str(Path(__file__).parent))
+
+# The public classes are imported on first use, and the next step needs them all.
+for package in astro_historic, analysis, instruments:
+    for name in package.__all__:
+        getattr(package, name)
 
 # autodoc seeks the fields of a class in its module's source, so undo `public` here.
 for name, module in list(sys.modules.items()):

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-from astropy.table import Column, Table
+from astropy.table import Column, MaskedColumn, Table
 from astropy.units import UnitsWarning
 from astropy.utils.exceptions import AstropyUserWarning
 
@@ -149,6 +149,11 @@ def _fits(file: IO[bytes]) -> Iterator[Table]:
                 continue
             table = Table.read(hdu, unit_parse_strict="silent")
             table.meta.setdefault("name", hdu.name)
+            if isinstance(hdu, fits.TableHDU):  # astropy 7.2 reads a blank as 0.
+                text = hdu.data.view(np.ndarray)
+                for name in table.colnames:
+                    if (blank := np.char.strip(text[name]) == b"").any():
+                        table[name] = MaskedColumn(table[name], mask=blank)
             for number, name in enumerate(hdu.columns.names, 1):
                 if name not in table.colnames or table[name].info.description:
                     continue

@@ -73,6 +73,8 @@ class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         server = self.server
         form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
+        if form.get("ACTION") == ["DELETE"]:  # as pyvo 1.5 asks for it
+            return self.do_DELETE()
         if server.fault == "unavailable":
             return self.send(503, b"Down for maintenance")
         if server.fault == "silent":

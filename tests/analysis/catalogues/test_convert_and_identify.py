@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from astropy.coordinates import FK4, SkyCoord
 from astropy.table import QTable
+from astropy.utils import minversion
 
 from astro_historic import (
     HistoricApparent,
@@ -98,6 +99,8 @@ def test_a_calibrated_position_wins_and_is_not_corrected_again(
 def test_a_stored_calibration_keeps_its_system_and_its_reading(
     modern, tmp_path, ending
 ):
+    if ending == "fits" and not minversion("astropy", "8.0"):
+        pytest.skip("astropy's own reader finds this metadata only from 8.0 on")
     path = tmp_path / "in.csv"
     rows = datasets.load("pleiades_catalogue").iterrows("ra", "dec")
     lines = ["α (deg);δ (deg)", *(f"{ra.deg};{dec.deg}" for ra, dec in rows)]
