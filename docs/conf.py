@@ -34,6 +34,7 @@ extensions = [
     "sphinx_automodapi.automodapi",
     "matplotlib.sphinxext.plot_directive",
     "astropy_links",
+    "attribute_descriptions",
     "computed_tables",
 ]
 exclude_patterns = ["_build", "examples"]
