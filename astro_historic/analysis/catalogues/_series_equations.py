@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import astropy.units as u
@@ -111,6 +111,11 @@ class Equations:
                 self.labels[rows] = label
                 self._add_series(index, rows, path, found, of_star[rows][0])
 
+    @cached_property
+    def _aberration(self) -> float:
+        """The reduction's constant of aberration, which all the series share."""
+        return _constant_of(self._dates.stage.reduction.aberration)
+
     def _shifts(
         self, star: _series.Path, rows: Array
     ) -> Iterator[tuple[str, Array, Any]]:
@@ -122,8 +127,7 @@ class Equations:
             yield "nutation", shift / ARCSEC, constant
         if "aberration" in self._unknowns:
             velocity = np.broadcast_to(stage.velocity, self._earth.shape)[rows]
-            value = _constant_of(reduction.aberration)
-            yield "aberration", velocity / ARCSEC / value, value
+            yield "aberration", velocity / ARCSEC / self._aberration, self._aberration
 
     def _add_series(
         self,

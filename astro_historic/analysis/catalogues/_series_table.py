@@ -154,7 +154,7 @@ class SeriesTable(InputTable):
     @property
     def is_timed(self) -> bool:
         """Whether the rows have times, and not merely epochs."""
-        return bool(self.find("obstime")) or "time" in self
+        return bool(self.find("obstime"))
 
     def instants(self, stars: SkyCoord, location: Any) -> Time:
         """Return the true times, or with a site the culminations that follow them."""

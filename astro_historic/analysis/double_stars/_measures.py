@@ -127,8 +127,10 @@ def average_double_stars(measures: Table, *, by: str | Sequence[str] = ()) -> QT
     keys = list(dict.fromkeys(["star", *keys] if "star" in table else keys))
     table.require(keys, "the groups")
     counts = weights_of(table, name="count")
-    own = weights_of(table) if table.find("weight") else 1.0 * (counts > 0)
-    usual = 1.0 if table.find("weight") else counts
+    # Stated errors multiply the user's weights, but take the place of the counts.
+    has_weights = table.find("weight") is not None
+    own = weights_of(table) if has_weights else 1.0 * (counts > 0)
+    usual = 1.0 if has_weights else counts
     weights = own * usual
     groups = Groups({key: labels(table, key) for key in keys}, weights)
     first, group = groups.first_row, groups.of_row
